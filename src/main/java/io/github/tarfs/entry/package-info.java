@@ -1,0 +1,2 @@
+/** Values that describe the members of a tar archive. */
+package io.github.tarfs.entry;

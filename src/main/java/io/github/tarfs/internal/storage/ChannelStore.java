@@ -1,0 +1,202 @@
+package io.github.tarfs.internal.storage;
+
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.ClosedChannelException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.file.Files;
+import java.nio.file.OpenOption;
+import java.nio.file.Path;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Any provider's channel. A {@link FileChannel} is read by position with no lock; other channels
+ * have one position, so calls take turns.
+ *
+ * <p>An interrupt that is already pending is hidden from the channel. One that arrives during a
+ * call closes the channel, which is then opened again if there is a way to.
+ */
+public final class ChannelStore implements Store {
+  /** Opens the channel again, or fails if the file is no longer the same one. */
+  public interface Opener {
+    SeekableByteChannel open() throws IOException;
+  }
+
+  private interface Call {
+    long on(SeekableByteChannel channel) throws IOException;
+  }
+
+  private static final int MOST_REOPENS = 100;
+
+  private final ReentrantLock turn = new ReentrantLock();
+  private final @Nullable Opener opener;
+  private final @Nullable Closeable afterClose;
+  private volatile SeekableByteChannel channel;
+  private volatile boolean closed;
+
+  private ChannelStore(
+      SeekableByteChannel channel, @Nullable Opener opener, @Nullable Closeable afterClose) {
+    this.channel = channel;
+    this.opener = opener;
+    this.afterClose = afterClose;
+  }
+
+  /** Takes over a channel that cannot be opened again. */
+  public static ChannelStore of(SeekableByteChannel channel) {
+    return new ChannelStore(channel, null, null);
+  }
+
+  public static ChannelStore of(SeekableByteChannel channel, Opener opener) {
+    return new ChannelStore(channel, opener, null);
+  }
+
+  static ChannelStore temporary(Path file) throws IOException {
+    Opener opener = () -> channelTo(file, READ, WRITE);
+    return new ChannelStore(opener.open(), opener, () -> Files.deleteIfExists(file));
+  }
+
+  /** Opens a file channel where the provider has one that is worth having. */
+  public static SeekableByteChannel channelTo(Path file, OpenOption... options) throws IOException {
+    // zipfs serves a FileChannel from a temporary copy beside the zip.
+    if (!file.getFileSystem().provider().getScheme().equals("jar")) {
+      try {
+        return FileChannel.open(file, options);
+      } catch (UnsupportedOperationException e) {
+        // Providers need only offer newByteChannel.
+      }
+    }
+    return Files.newByteChannel(file, options);
+  }
+
+  @Override
+  public long size() throws IOException {
+    return call(SeekableByteChannel::size);
+  }
+
+  @Override
+  public int read(long position, ByteBuffer into) throws IOException {
+    int start = into.position();
+    return (int)
+        call(
+            c -> {
+              into.position(start);
+              return c instanceof FileChannel file
+                  ? file.read(into, position)
+                  : seekAndRead(c, position, into);
+            });
+  }
+
+  private static int seekAndRead(SeekableByteChannel channel, long position, ByteBuffer into)
+      throws IOException {
+    // Some channels, zipfs's among them, stop at the end instead of seeking past it.
+    return channel.position(position).position() == position ? channel.read(into) : -1;
+  }
+
+  @Override
+  public void write(long position, ByteBuffer from) throws IOException {
+    int start = from.position();
+    call(
+        c -> {
+          from.position(start);
+          if (c instanceof FileChannel file) {
+            while (from.hasRemaining()) {
+              file.write(from, position + from.position() - start);
+            }
+            return 0;
+          }
+          // What a gap holds is unspecified for a plain channel, so it is written out.
+          long size = c.size();
+          c.position(Math.min(size, position));
+          for (long gap = position - size; gap > 0; ) {
+            gap -= c.write(ByteBuffer.allocate((int) Math.min(gap, 1 << 16)));
+          }
+          while (from.hasRemaining()) {
+            c.write(from);
+          }
+          return 0;
+        });
+  }
+
+  @Override
+  public void truncate(long size) throws IOException {
+    call(
+        c -> {
+          c.truncate(size);
+          return 0;
+        });
+  }
+
+  @Override
+  public void force() throws IOException {
+    call(
+        c -> {
+          if (c instanceof FileChannel file) {
+            file.force(false);
+          }
+          return 0;
+        });
+  }
+
+  private long call(Call call) throws IOException {
+    boolean interrupted = false;
+    try {
+      for (int attempt = 0; ; attempt++) {
+        interrupted |= Thread.interrupted();
+        SeekableByteChannel current = channel;
+        try {
+          return current instanceof FileChannel ? call.on(current) : inTurn(call, current);
+        } catch (ClosedChannelException e) {
+          interrupted |= Thread.interrupted();
+          if (attempt == MOST_REOPENS || !reopen(current)) {
+            throw e;
+          }
+        }
+      }
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  private long inTurn(Call call, SeekableByteChannel current) throws IOException {
+    turn.lock();
+    try {
+      return call.on(current);
+    } finally {
+      turn.unlock();
+    }
+  }
+
+  private boolean reopen(SeekableByteChannel broken) throws IOException {
+    turn.lock();
+    try {
+      if (closed || opener == null) {
+        return false;
+      }
+      if (channel.equals(broken)) {
+        channel = opener.open();
+      }
+      return true;
+    } finally {
+      turn.unlock();
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    turn.lock();
+    try (afterClose) {
+      closed = true;
+      channel.close();
+    } finally {
+      turn.unlock();
+    }
+  }
+}

@@ -1,0 +1,14 @@
+import org.jspecify.annotations.NullMarked;
+
+/** Tar archives as {@link java.nio.file.FileSystem}s. */
+@NullMarked
+module io.github.tarfs {
+  requires org.apache.commons.io;
+  requires static org.jspecify;
+  requires static org.apache.commons.compress;
+  requires static org.tukaani.xz;
+  requires static com.github.luben.zstd_jni;
+  requires static info.picocli;
+
+  exports io.github.tarfs.entry;
+}
