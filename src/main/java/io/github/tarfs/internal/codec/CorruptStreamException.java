@@ -1,0 +1,16 @@
+package io.github.tarfs.internal.codec;
+
+import java.io.IOException;
+
+/** A compressed stream is cut short or damaged. */
+public final class CorruptStreamException extends IOException {
+  private static final long serialVersionUID = 1;
+
+  CorruptStreamException(Compression format, String problem, long offset) {
+    super("damaged " + format.label() + " stream at compressed byte " + offset + ": " + problem);
+  }
+
+  static CorruptStreamException cutShort(Compression format, long offset) {
+    return new CorruptStreamException(format, "it is cut short", offset);
+  }
+}

@@ -1,0 +1,86 @@
+package io.github.tarfs.internal.codec;
+
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+
+/** The first bytes of each format. Four-byte numbers are as read in little-endian order. */
+final class Magic {
+  static final int GZIP = 0x8b1f;
+  static final int COMPRESS = 0x9d1f;
+  static final int ZSTD = 0xfd2fb528;
+  static final int LZ4 = 0x184d2204;
+  static final int LZ4_LEGACY = 0x184c2102;
+  static final int XZ = 0x587a37fd;
+  static final long BZIP2_BLOCK = 0x314159265359L;
+  static final long BZIP2_END = 0x177245385090L;
+
+  private static final int LZMA_HEADER = 13;
+
+  private Magic() {}
+
+  static Compression detect(byte[] head, int length) {
+    ByteBuffer bytes = ByteBuffer.wrap(head, 0, length).order(ByteOrder.LITTLE_ENDIAN);
+    if (length < 4) {
+      return Compression.NONE;
+    }
+    int first = bytes.getInt(0);
+    if ((first & 0xffffff) == (GZIP | 8 << 16)) {
+      return Compression.GZIP;
+    } else if ((first & 0xffff) == COMPRESS) {
+      return Compression.COMPRESS;
+    } else if (first == XZ && length >= 6 && bytes.getShort(4) == 'Z') {
+      return Compression.XZ;
+    } else if (isBzip2(head, length)) {
+      return Compression.BZIP2;
+    }
+    long at = 0;
+    while (at + 4 <= length && isSkippable(bytes.getInt((int) at))) {
+      at += at + 8 <= length ? 8 + Integer.toUnsignedLong(bytes.getInt((int) at + 4)) : 8;
+    }
+    int frame = at + 4 <= length ? bytes.getInt((int) at) : ZSTD;
+    if (frame == ZSTD) {
+      return Compression.ZSTD;
+    } else if (frame == LZ4 || frame == LZ4_LEGACY) {
+      return Compression.LZ4;
+    }
+    return isLzma(bytes) ? Compression.LZMA : Compression.NONE;
+  }
+
+  /** zstd and lz4 share these sixteen numbers for frames that a decoder passes over. */
+  static boolean isSkippable(int magic) {
+    return (magic & ~0xf) == 0x184d2a50;
+  }
+
+  /** Checks as much as there is of the stream header and the mark that follows it. */
+  static boolean isBzip2(byte[] head, int length) {
+    if (length < 4 || head[0] != 'B' || head[1] != 'Z' || head[2] != 'h') {
+      return false;
+    }
+    int count = Math.min(length - 4, 6);
+    long mark = 0;
+    for (int i = 0; i < count; i++) {
+      mark = mark << 8 | (head[4 + i] & 0xff);
+    }
+    int missing = 8 * (6 - count);
+    return head[3] >= '1'
+        && head[3] <= '9'
+        && (mark == BZIP2_BLOCK >>> missing || mark == BZIP2_END >>> missing);
+  }
+
+  /** The format has no magic number, so this accepts only what encoders are known to write. */
+  private static boolean isLzma(ByteBuffer head) {
+    if (head.limit() <= LZMA_HEADER) {
+      return false;
+    }
+    int properties = head.get(0) & 0xff;
+    int dictionary = head.getInt(1);
+    long size = head.getLong(5);
+    int significant = dictionary >>> Integer.numberOfTrailingZeros(dictionary);
+    boolean round = significant == 1 || significant == 3 || (dictionary & 0xfffff) == 0;
+    return properties < 9 * 5 * 5
+        && Integer.compareUnsigned(dictionary, 4096) >= 0
+        && round
+        && (size == -1 || (size > 0 && size < 1L << 40))
+        && head.get(LZMA_HEADER) == 0;
+  }
+}
