@@ -81,8 +81,12 @@ public enum Compression {
     if (this == NONE) {
       throw new IllegalStateException("nothing to decompress");
     }
-    requireAvailable();
-    return new Interim(this, raw, temp);
+    Compression format = this == ZSTD ? Magic.behindSkippableFrames(raw) : this;
+    format.requireAvailable();
+    Spool spool = new Spool(temp, maxExpandedBytes);
+    return savedSeekPoints == null
+        ? ScannedSource.open(format, raw, spool, Memory.ofThisJvm())
+        : RestoredSource.open(format, raw, spool, Memory.ofThisJvm(), savedSeekPoints);
   }
 
   /**
@@ -94,6 +98,6 @@ public enum Compression {
       throw new IOException(label() + " can be read but not written");
     }
     requireAvailable();
-    return this == NONE ? out : Interim.compress(this, out);
+    return this == NONE ? out : ParallelOutput.open(Codecs.encoder(this), out, Memory.ofThisJvm());
   }
 }

@@ -10,7 +10,11 @@ public final class CorruptStreamException extends IOException {
     super("damaged " + format.label() + " stream at compressed byte " + offset + ": " + problem);
   }
 
-  static CorruptStreamException cutShort(Compression format, long offset) {
-    return new CorruptStreamException(format, "it is cut short", offset);
+  private CorruptStreamException(CorruptStreamException first) {
+    super(first.getMessage(), first.getCause());
+  }
+
+  CorruptStreamException again() {
+    return new CorruptStreamException(this);
   }
 }

@@ -1,11 +1,13 @@
 package io.github.tarfs.internal.codec;
 
+import io.github.tarfs.internal.storage.Source;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
 /** The first bytes of each format. Four-byte numbers are as read in little-endian order. */
 final class Magic {
-  static final int GZIP = 0x8b1f;
+  static final int GZIP = 0x088b1f;
   static final int COMPRESS = 0x9d1f;
   static final int ZSTD = 0xfd2fb528;
   static final int LZ4 = 0x184d2204;
@@ -24,7 +26,7 @@ final class Magic {
       return Compression.NONE;
     }
     int first = bytes.getInt(0);
-    if ((first & 0xffffff) == (GZIP | 8 << 16)) {
+    if ((first & 0xffffff) == GZIP) {
       return Compression.GZIP;
     } else if ((first & 0xffff) == COMPRESS) {
       return Compression.COMPRESS;
@@ -44,6 +46,17 @@ final class Magic {
       return Compression.LZ4;
     }
     return isLzma(bytes) ? Compression.LZMA : Compression.NONE;
+  }
+
+  /** Tells zstd from lz4 behind skippable frames of any length. */
+  static Compression behindSkippableFrames(Source raw) throws IOException {
+    ByteBuffer head = ByteBuffer.allocate(8).order(ByteOrder.LITTLE_ENDIAN);
+    long at = 0;
+    while (raw.readUpTo(at, head.clear()) == 8 && isSkippable(head.getInt(0))) {
+      at += 8 + Integer.toUnsignedLong(head.getInt(4));
+    }
+    int frame = head.getInt(0);
+    return frame == LZ4 || frame == LZ4_LEGACY ? Compression.LZ4 : Compression.ZSTD;
   }
 
   /** zstd and lz4 share these sixteen numbers for frames that a decoder passes over. */

@@ -1,0 +1,36 @@
+package io.github.tarfs.internal.codec;
+
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** Creates decoders and encoders. Only the class of the format asked for is ever loaded. */
+final class Codecs {
+  private Codecs() {}
+
+  /** Decodes from a point; {@code found} is given for a first pass, and collects seek points. */
+  static Decoder decoder(
+      Compression format, RawInput input, SeekPoint from, @Nullable PointTable found, Memory memory)
+      throws IOException {
+    input.seek(from.bit() >>> 3);
+    return switch (format) {
+      case GZIP -> new GzipDecoder(input, from, found);
+      case BZIP2 -> new Bzip2Decoder(input, from, found);
+      case XZ -> new XzDecoder(input, from, found, memory);
+      case ZSTD -> new ZstdDecoder(input, from, found, memory);
+      case LZMA -> new LzmaDecoder(input, memory);
+      case LZ4 -> new Lz4Decoder(input, from, found);
+      case COMPRESS -> new LzwDecoder(input);
+      case NONE -> throw new IllegalArgumentException("nothing to decompress");
+    };
+  }
+
+  static Encoder encoder(Compression format) {
+    return switch (format) {
+      case GZIP -> new GzipEncoder();
+      case BZIP2 -> new Bzip2Encoder();
+      case XZ -> new XzEncoder();
+      case ZSTD -> new ZstdEncoder();
+      default -> throw new IllegalArgumentException("no encoder for " + format.label());
+    };
+  }
+}

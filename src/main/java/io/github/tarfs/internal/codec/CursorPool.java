@@ -1,0 +1,85 @@
+package io.github.tarfs.internal.codec;
+
+import java.io.IOException;
+import java.nio.channels.ClosedChannelException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.ReentrantLock;
+
+/** A bounded set of cursors, lent out so that a reader continues where another read stopped. */
+final class CursorPool {
+  private static final int MOST = Math.max(8, 2 * Runtime.getRuntime().availableProcessors());
+
+  private final CompressedStream stream;
+  private final ReentrantLock lock = new ReentrantLock();
+  private final Condition returned = lock.newCondition();
+
+  /** Least recently used first. */
+  private final List<Cursor> idle = new ArrayList<>();
+
+  private int lent;
+  private boolean closed;
+
+  CursorPool(CompressedStream stream) {
+    this.stream = stream;
+  }
+
+  /** Lends the cursor that is furthest within {@code from..to}, or else any other. */
+  Cursor borrow(long from, long to, long footprint) throws IOException {
+    long each = footprint + Math.max(512 << 10, stream.pages().pageSize());
+    long most = Math.max(1, Math.min(MOST, stream.memory().coders() / each));
+    lock.lock();
+    try {
+      while (!closed && lent >= most) {
+        returned.awaitUninterruptibly();
+      }
+      if (closed) {
+        throw new ClosedChannelException();
+      }
+      int best = idle.size() + lent >= most ? 0 : -1;
+      long furthest = from - 1;
+      for (int i = 0; i < idle.size(); i++) {
+        long position = idle.get(i).position();
+        if (position > furthest && position <= to) {
+          best = i;
+          furthest = position;
+        }
+      }
+      Cursor cursor = best < 0 ? new Cursor(stream) : idle.remove(best);
+      lent++;
+      return cursor;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Takes a cursor back; one that has failed is not {@code usable}. */
+  void giveBack(Cursor cursor, boolean usable) {
+    lock.lock();
+    try {
+      lent--;
+      returned.signalAll();
+      if (usable && !closed) {
+        idle.add(cursor);
+      } else {
+        cursor.close();
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Frees the idle cursors now, and the others as they come back. */
+  void close() {
+    lock.lock();
+    try {
+      closed = true;
+      idle.forEach(Cursor::close);
+      idle.clear();
+      returned.signalAll();
+    } finally {
+      lock.unlock();
+    }
+  }
+}

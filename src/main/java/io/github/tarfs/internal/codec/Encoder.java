@@ -1,0 +1,29 @@
+package io.github.tarfs.internal.codec;
+
+import java.io.IOException;
+import java.io.OutputStream;
+
+/** Compresses one stream in blocks of a fixed size, which depend on no other block's output. */
+interface Encoder {
+  /** The compression of one block, which may run on any thread. */
+  interface Job {
+    Result run() throws IOException;
+  }
+
+  /** A compressed block, to be written in order on the thread that writes the stream. */
+  interface Result {
+    void writeTo(OutputStream out) throws IOException;
+  }
+
+  int blockSize();
+
+  /** Roughly the heap that a running job needs, beside its input and output. */
+  long workingMemory();
+
+  byte[] header();
+
+  /** Takes over the next block, which is not empty. */
+  Job job(byte[] block, int length);
+
+  byte[] ending() throws IOException;
+}

@@ -1,0 +1,146 @@
+package io.github.tarfs.internal.codec;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Cuts what is written into blocks, compresses them on several threads and writes them in order.
+ * The cuts fall at fixed offsets, so neither threads nor write sizes nor flushes change the bytes.
+ */
+final class ParallelOutput extends OutputStream {
+  private final Encoder encoder;
+  private final OutputStream out;
+  private final int threads;
+  private final Deque<CompletableFuture<Encoder.Result>> pending = new ArrayDeque<>();
+  private @Nullable Workers workers;
+  private byte[] block = {};
+  private int filled;
+  private boolean begun;
+  private boolean failed;
+  private boolean closed;
+
+  ParallelOutput(Encoder encoder, OutputStream out, int threads) {
+    this.encoder = encoder;
+    this.out = out;
+    this.threads = threads;
+  }
+
+  /** As many threads as there are cores, or as the heap has room for. */
+  static OutputStream open(Encoder encoder, OutputStream out, Memory memory) {
+    // Each thread has two blocks under way, each with its input and its output.
+    long room = memory.coders() / (encoder.workingMemory() + 4L * encoder.blockSize());
+    long threads = Math.min(room, Runtime.getRuntime().availableProcessors());
+    return new ParallelOutput(encoder, out, (int) Math.max(1, threads));
+  }
+
+  @Override
+  public void write(int b) throws IOException {
+    write(new byte[] {(byte) b}, 0, 1);
+  }
+
+  @Override
+  public void write(byte[] bytes, int offset, int length) throws IOException {
+    Objects.checkFromIndexSize(offset, length, bytes.length);
+    if (closed) {
+      throw new IOException("the compressed stream is closed");
+    }
+    requireIntact();
+    failed = true;
+    for (int done = 0; done < length; ) {
+      if (block.length == 0) {
+        block = new byte[encoder.blockSize()];
+      }
+      int count = Math.min(length - done, block.length - filled);
+      System.arraycopy(bytes, offset + done, block, filled, count);
+      filled += count;
+      done += count;
+      if (filled == block.length) {
+        submit(threads > 1);
+      }
+    }
+    failed = false;
+  }
+
+  private void requireIntact() throws IOException {
+    if (failed) {
+      throw new IOException("the compressed stream is incomplete after an earlier failure");
+    }
+  }
+
+  private void submit(boolean inBackground) throws IOException {
+    Encoder.Job job = encoder.job(block, filled);
+    block = new byte[0];
+    filled = 0;
+    CompletableFuture<Encoder.Result> result = new CompletableFuture<>();
+    pending.add(result);
+    if (inBackground) {
+      if (workers == null) {
+        workers = new Workers(threads);
+      }
+      workers.execute(() -> run(job, result));
+    } else {
+      run(job, result);
+    }
+    drainTo(inBackground ? 2 * threads : 0);
+  }
+
+  private static void run(Encoder.Job job, CompletableFuture<Encoder.Result> result) {
+    try {
+      result.complete(job.run());
+    } catch (IOException | RuntimeException | Error e) {
+      result.completeExceptionally(e);
+    }
+  }
+
+  /** Waits without regard to interrupts: a block takes a bounded time. */
+  private void drainTo(int most) throws IOException {
+    if (!begun) {
+      begun = true;
+      out.write(encoder.header());
+    }
+    while (pending.size() > most) {
+      try {
+        pending.remove().join().writeTo(out);
+      } catch (CompletionException e) {
+        Throwable cause = e.getCause();
+        String hint = cause instanceof OutOfMemoryError ? " (the heap is too small: see -Xmx)" : "";
+        throw new IOException("compression failed: " + cause + hint, cause);
+      }
+    }
+  }
+
+  /** Flushes what has been compressed, but does not end the current block. */
+  @Override
+  public void flush() throws IOException {
+    if (!closed) {
+      out.flush();
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    if (closed) {
+      return;
+    }
+    closed = true;
+    try (out) {
+      requireIntact();
+      if (filled > 0) {
+        submit(workers != null);
+      }
+      drainTo(0);
+      out.write(encoder.ending());
+    } finally {
+      pending.clear();
+      if (workers != null) {
+        workers.stop();
+      }
+    }
+  }
+}

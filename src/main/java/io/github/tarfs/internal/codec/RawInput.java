@@ -1,0 +1,178 @@
+package io.github.tarfs.internal.codec;
+
+import io.github.tarfs.internal.storage.Buffers;
+import java.io.IOException;
+import java.io.InputStream;
+
+/** A buffered cursor over compressed bytes. Decoders in a hurry work on the buffer itself. */
+final class RawInput extends InputStream {
+  /** The most that {@link #ensure} can be asked for. */
+  static final int MOST_AHEAD = 64;
+
+  private static final int READ_SIZE = 256 << 10;
+
+  /** Has room beyond {@link #limit} for reading whole words; what lies there is arbitrary. */
+  final byte[] buffer;
+
+  int at;
+  int limit;
+
+  private final Compression format;
+  private final RawPages pages;
+  private final int readSize;
+  private long bufferStart;
+  private boolean failed;
+  private boolean exhausted;
+
+  RawInput(Compression format, RawPages pages) {
+    this.format = format;
+    this.pages = pages;
+    readSize = Math.max(READ_SIZE, pages.pageSize());
+    buffer = new byte[(int) Math.min(readSize, pages.size()) + 2 * MOST_AHEAD];
+  }
+
+  long position() {
+    return bufferStart + at;
+  }
+
+  long remaining() {
+    return pages.size() - position();
+  }
+
+  void seek(long position) throws IOException {
+    exhausted = false;
+    if (position < bufferStart || position > bufferStart + limit) {
+      bufferStart = position & -pages.pageSize();
+      at = 0;
+      limit = 0;
+      ensure(1);
+    }
+    at = (int) Math.min(limit, position - bufferStart);
+  }
+
+  /** Tries to have {@code count} unread bytes in the buffer, and tells whether there are. */
+  boolean ensure(int count) throws IOException {
+    if (limit - at < count && bufferStart + limit < pages.size()) {
+      System.arraycopy(buffer, at, buffer, 0, limit - at);
+      bufferStart += at;
+      limit -= at;
+      at = 0;
+      failed = true;
+      limit += pages.read(bufferStart + limit, buffer, limit, readSize);
+      failed = false;
+    }
+    return limit - at >= count;
+  }
+
+  /** The next {@code count} bytes as a little-endian number, left unread; -1 if there are fewer. */
+  long peek(int count) throws IOException {
+    if (!ensure(count)) {
+      return -1;
+    }
+    long value = 0;
+    for (int i = 0; i < count; i++) {
+      value |= (buffer[at + i] & 0xffL) << (8 * i);
+    }
+    return value;
+  }
+
+  /** Reads a little-endian number that must be there. */
+  long number(int bytes) throws IOException {
+    require(bytes);
+    long value = peek(bytes);
+    at += bytes;
+    return value;
+  }
+
+  int nextByte() throws IOException {
+    require(1);
+    return buffer[at++] & 0xff;
+  }
+
+  void require(int count) throws IOException {
+    if (!ensure(count)) {
+      throw cutShort();
+    }
+  }
+
+  /** Passes over bytes that must be there. It reads them, so that no page goes unrecorded. */
+  void pass(long count) throws IOException {
+    for (long left = count; left > 0; ) {
+      require(1);
+      int step = (int) Math.min(left, limit - at);
+      at += step;
+      left -= step;
+    }
+  }
+
+  /** Passes over zeros, and tells whether anything follows them. */
+  boolean passZeros() throws IOException {
+    while (ensure(1)) {
+      int found = Buffers.firstNonZero(buffer, at, limit);
+      at = found < 0 ? limit : found;
+      if (found >= 0) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Passes over zstd's and lz4's skippable frames, and returns the magic number behind them. */
+  int passSkippableFrames() throws IOException {
+    while (Magic.isSkippable((int) peek(4))) {
+      at += 4;
+      pass(number(4));
+    }
+    return (int) peek(4);
+  }
+
+  /** Fails if all that is left is the beginning of {@code magic}: the next stream is cut short. */
+  void refuseCut(long magic, int length) throws IOException {
+    // One byte alone is too likely to match by chance.
+    if (!ensure(length) && limit - at >= 2) {
+      int left = limit - at;
+      if (peek(left) == (magic & ((1L << (8 * left)) - 1))) {
+        throw cutShort();
+      }
+    }
+  }
+
+  @Override
+  public int read() throws IOException {
+    return at < limit || more() ? buffer[at++] & 0xff : -1;
+  }
+
+  @Override
+  public int read(byte[] into, int offset, int length) throws IOException {
+    if (length > 0 && !more()) {
+      return -1;
+    }
+    int count = Math.min(length, limit - at);
+    System.arraycopy(buffer, at, into, offset, count);
+    at += count;
+    return count;
+  }
+
+  private boolean more() throws IOException {
+    exhausted = !ensure(1);
+    return !exhausted;
+  }
+
+  /** Tells whether reading the source threw, which is no fault of the stream. */
+  boolean failed() {
+    return failed;
+  }
+
+  /** Tells whether this, as a stream, has reported its end. */
+  boolean exhausted() {
+    return exhausted;
+  }
+
+  CorruptStreamException corrupt(String problem) {
+    return new CorruptStreamException(format, problem, position());
+  }
+
+  CorruptStreamException cutShort() {
+    return new CorruptStreamException(format, "it is cut short", pages.size());
+  }
+}

@@ -1,0 +1,44 @@
+package io.github.tarfs.internal.codec;
+
+import io.github.tarfs.internal.storage.Source;
+import java.io.IOException;
+import java.io.OutputStream;
+import org.jspecify.annotations.Nullable;
+
+/** A stream opened with saved seek points, which needs no first pass. */
+final class RestoredSource extends ChunkedSource {
+  private final SavedPoints saved;
+
+  private RestoredSource(CompressedStream stream, SavedPoints saved, Spool spool) {
+    super(stream, saved, spool);
+    this.saved = saved;
+  }
+
+  static Decompressed open(Compression format, Source raw, Spool spool, Memory memory, Source blob)
+      throws IOException {
+    long size = raw.size();
+    SavedPoints saved = new SavedPoints(blob, format, size);
+    RawPages pages = new RawPages(raw, size, saved.pageShift(), saved);
+    return new RestoredSource(new CompressedStream(format, pages, memory), saved, spool);
+  }
+
+  @Override
+  Passed reach(long position) {
+    return saved.passed();
+  }
+
+  @Override
+  byte @Nullable [] decodeAgain(long start, Passed passed) throws IOException {
+    try {
+      return super.decodeAgain(start, passed);
+    } catch (CorruptStreamException e) {
+      // Points are saved only for a sound stream, so they cannot be this one's.
+      throw (IOException) new StaleSeekPointsException("they lead nowhere").initCause(e);
+    }
+  }
+
+  @Override
+  public void saveSeekPoints(OutputStream out) throws IOException {
+    saved.copyTo(out);
+  }
+}

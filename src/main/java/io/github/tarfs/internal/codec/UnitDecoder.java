@@ -1,0 +1,82 @@
+package io.github.tarfs.internal.codec;
+
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A format made of units (blocks or frames) that a library decodes one at a time. Each unit begins
+ * a seek point, and whatever the library throws is put in our terms.
+ */
+abstract class UnitDecoder implements Decoder {
+  /**
+   * Libraries drop the output of a call that fails. Ending each call where a tar block ends loses
+   * no whole block.
+   */
+  private static final int TAR_BLOCK = 512;
+
+  final RawInput input;
+  private final @Nullable PointTable found;
+  private long plain;
+  private boolean inUnit;
+  private long footprint = 1 << 20;
+
+  UnitDecoder(RawInput input, SeekPoint from, @Nullable PointTable found) {
+    this.input = input;
+    this.found = found;
+    plain = from.plain();
+  }
+
+  /** Moves to the next unit; false at the end of the stream. */
+  abstract boolean beginUnit() throws IOException;
+
+  /** Reads from the current unit; -1 at its end. */
+  abstract int readUnit(byte[] into, int offset, int length) throws IOException;
+
+  @Override
+  public final int read(byte[] into, int offset, int length) throws IOException {
+    try {
+      while (inUnit || beginUnit()) {
+        int count = readUnit(into, offset, length);
+        inUnit = count >= 0;
+        if (count > 0) {
+          plain += count;
+          return count;
+        }
+      }
+      return -1;
+    } catch (CorruptStreamException | LimitException e) {
+      throw e;
+    } catch (IOException | RuntimeException e) {
+      if (input.failed()) {
+        throw e;
+      }
+      String problem = e instanceof IOException && e.getMessage() != null ? e.getMessage() : "" + e;
+      IOException fault = input.exhausted() ? input.cutShort() : input.corrupt(problem);
+      throw (IOException) fault.initCause(e);
+    }
+  }
+
+  /** Only a first pass sees whole streams, so only it can verify what sums up their units. */
+  final boolean isFirstPass() {
+    return found != null;
+  }
+
+  final void offerPoint(long bit, byte... state) {
+    if (found != null) {
+      found.offer(new SeekPoint(plain, bit, state));
+    }
+  }
+
+  final int toTarBlockEnd(int length) {
+    return Math.min(length, TAR_BLOCK - (int) (plain % TAR_BLOCK));
+  }
+
+  final void noteFootprint(long bytes) {
+    footprint = Math.max(footprint, bytes);
+  }
+
+  @Override
+  public final long footprint() {
+    return footprint;
+  }
+}
