@@ -12,9 +12,19 @@ final class Codecs {
       Compression format, RawInput input, SeekPoint from, @Nullable PointTable found, Memory memory)
       throws IOException {
     input.seek(from.bit() >>> 3);
+    try {
+      return create(format, input, from, found, memory);
+    } catch (LinkageError e) {
+      throw format.unusable(e);
+    }
+  }
+
+  private static Decoder create(
+      Compression format, RawInput input, SeekPoint from, @Nullable PointTable found, Memory memory)
+      throws IOException {
     return switch (format) {
       case GZIP -> new GzipDecoder(input, from, found);
-      case BZIP2 -> new Bzip2Decoder(input, from, found);
+      case BZIP2 -> new Bzip2Decoder(input, from, found, memory);
       case XZ -> new XzDecoder(input, from, found, memory);
       case ZSTD -> new ZstdDecoder(input, from, found, memory);
       case LZMA -> new LzmaDecoder(input, memory);

@@ -67,6 +67,18 @@ public enum Compression {
     }
   }
 
+  /** The error for a library that is there, but too old or without what it needs in turn. */
+  IOException unusable(LinkageError cause) {
+    String needed = library == null ? "the JDK" : library.coordinates();
+    return new IOException(
+        label()
+            + " needs a recent "
+            + needed
+            + " with its dependencies, but loading failed: "
+            + cause,
+        cause);
+  }
+
   /**
    * Presents {@code raw} as plain bytes.
    *

@@ -11,6 +11,11 @@ import java.util.concurrent.locks.ReentrantLock;
 final class CursorPool {
   private static final int MOST = Math.max(8, 2 * Runtime.getRuntime().availableProcessors());
 
+  /** Where gzip's points have been thinned, cursors are cheap and losing one is dear. */
+  private static final int MOST_WHEN_FAR = Math.max(64, MOST);
+
+  private static final int FAR = 1 << 20;
+
   private final CompressedStream stream;
   private final ReentrantLock lock = new ReentrantLock();
   private final Condition returned = lock.newCondition();
@@ -28,7 +33,8 @@ final class CursorPool {
   /** Lends the cursor that is furthest within {@code from..to}, or else any other. */
   Cursor borrow(long from, long to, long footprint) throws IOException {
     long each = footprint + Math.max(512 << 10, stream.pages().pageSize());
-    long most = Math.max(1, Math.min(MOST, stream.memory().coders() / each));
+    int wanted = stream.seeksAnywhere() && to - from > FAR ? MOST_WHEN_FAR : MOST;
+    long most = Math.max(1, Math.min(wanted, stream.memory().coders() / each));
     lock.lock();
     try {
       while (!closed && lent >= most) {

@@ -32,12 +32,11 @@ enum Library {
           format.label() + " needs an optional library: add the dependency " + coordinates + hint,
           e);
     } catch (LinkageError e) {
-      throw unusable(format, e);
+      throw format.unusable(e);
     }
   }
 
-  IOException unusable(Compression format, LinkageError cause) {
-    return new IOException(
-        format.label() + " needs " + coordinates + ", which failed to load: " + cause, cause);
+  String coordinates() {
+    return coordinates;
   }
 }

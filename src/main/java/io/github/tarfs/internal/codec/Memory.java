@@ -14,7 +14,7 @@ record Memory(long heap) {
 
   /** For the seek points of all open archives together. */
   long seekPoints() {
-    return Math.min(heap / 4, 1L << 30);
+    return Math.min(heap / 4, 256L << 20);
   }
 
   /** For decoded chunks. A block longer than this is not worth seeking to. */
@@ -25,6 +25,12 @@ record Memory(long heap) {
   /** For the decoders of one archive, or the encoders of one output. */
   long coders() {
     return heap / 4;
+  }
+
+  /** As many threads as there are cores, or as there is room for. */
+  int threadsFor(long bytesEach) {
+    return (int)
+        Math.max(1, Math.min(coders() / bytesEach, Runtime.getRuntime().availableProcessors()));
   }
 
   long window() {

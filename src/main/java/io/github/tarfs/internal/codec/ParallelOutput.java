@@ -31,12 +31,10 @@ final class ParallelOutput extends OutputStream {
     this.threads = threads;
   }
 
-  /** As many threads as there are cores, or as the heap has room for. */
   static OutputStream open(Encoder encoder, OutputStream out, Memory memory) {
     // Each thread has two blocks under way, each with its input and its output.
-    long room = memory.coders() / (encoder.workingMemory() + 4L * encoder.blockSize());
-    long threads = Math.min(room, Runtime.getRuntime().availableProcessors());
-    return new ParallelOutput(encoder, out, (int) Math.max(1, threads));
+    long each = encoder.workingMemory() + 4L * encoder.blockSize();
+    return new ParallelOutput(encoder, out, memory.threadsFor(each));
   }
 
   @Override

@@ -17,7 +17,8 @@ final class RawInput extends InputStream {
   int at;
   int limit;
 
-  private final Compression format;
+  final Compression format;
+
   private final RawPages pages;
   private final int readSize;
   private long bufferStart;

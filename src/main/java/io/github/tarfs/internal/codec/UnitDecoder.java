@@ -46,7 +46,13 @@ abstract class UnitDecoder implements Decoder {
       return -1;
     } catch (CorruptStreamException | LimitException e) {
       throw e;
+    } catch (LinkageError e) {
+      throw input.format.unusable(e);
     } catch (IOException | RuntimeException e) {
+      if (e.getCause() instanceof VirtualMachineError error) {
+        // From a worker thread, and no fault of the stream.
+        throw error;
+      }
       if (input.failed()) {
         throw e;
       }

@@ -2,12 +2,13 @@ package io.github.tarfs.internal.codec;
 
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Executor;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
 /** Threads that are started on first need and are gone when {@link #stop} returns. */
-final class Workers {
+final class Workers implements Executor {
   private final Queue<Thread> threads = new ConcurrentLinkedQueue<>();
   private final ThreadPoolExecutor pool;
 
@@ -15,19 +16,20 @@ final class Workers {
     pool =
         new ThreadPoolExecutor(
             count, count, 10, TimeUnit.SECONDS, new LinkedBlockingQueue<>(), this::newThread);
-    // A stream that is never closed must not keep its threads.
+    // An owner that is never closed must not keep its threads.
     pool.allowCoreThreadTimeOut(true);
   }
 
   private Thread newThread(Runnable work) {
-    Thread thread = new Thread(work, "tarfs-compress");
+    Thread thread = new Thread(work, "tarfs-codec");
     thread.setDaemon(true);
     threads.removeIf(old -> old.getState() == Thread.State.TERMINATED);
     threads.add(thread);
     return thread;
   }
 
-  void execute(Runnable task) {
+  @Override
+  public void execute(Runnable task) {
     pool.execute(task);
   }
 

@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.github.tarfs.internal.storage.ArraySource;
+import io.github.tarfs.internal.storage.Source;
 import io.github.tarfs.internal.storage.SourceStream;
 import io.github.tarfs.internal.storage.TempSpace;
 import java.io.ByteArrayOutputStream;
@@ -15,6 +16,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Random;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -110,6 +112,24 @@ class DamageTest {
         assertTrue(outcome.fault() != null || Arrays.equals(PLAIN, outcome.bytes()), "at " + at);
       } catch (LimitException e) {
         assertTrue(at < 16, "only a header states the window");
+      }
+    }
+  }
+
+  @Test
+  void damageToBzip2LosesOnlyItsBlockAndTheRest() throws IOException {
+    byte[] plain = Samples.text(1, 1 << 20);
+    byte[] raw = Samples.filter(directory, "bzip2 -1 -c", plain);
+    try (Decompressed source = Samples.open(raw)) {
+      Source saved = new ArraySource(Samples.seekPoints(source));
+      SeekPoint block =
+          new SavedPoints(saved, Compression.BZIP2, raw.length).spanAt(500_000).point().load();
+      for (int offset : new int[] {2, 8, 5000}) {
+        byte[] damaged = raw.clone();
+        damaged[(int) (block.bit() / 8) + offset] ^= 1;
+        Samples.Outcome outcome = Samples.salvage(Compression.BZIP2, damaged);
+        assertArrayEquals(Arrays.copyOf(plain, (int) block.plain()), outcome.bytes());
+        assertTrue(outcome.fault().getMessage().contains("byte " + block.bit() / 8 + ":"));
       }
     }
   }

@@ -77,7 +77,7 @@ class LimitsTest {
   @ParameterizedTest
   @EnumSource(names = {"GZIP", "BZIP2", "XZ", "ZSTD"})
   void writingAndReadingFitInASmallHeap(Compression format) throws IOException {
-    assertEquals("ok", inSmallHeap(format, 12));
+    assertEquals("ok", inSmallHeap(format, format == Compression.BZIP2 ? 4 : 9));
   }
 
   @Test

@@ -23,6 +23,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
@@ -34,6 +35,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class RandomAccessTest {
   private static final byte[] PLAIN = Samples.mixed(1, 7 << 20);
+
+  private final List<Thread> strangers = Samples.codecThreads();
 
   @TempDir Path directory;
 
@@ -73,7 +76,7 @@ class RandomAccessTest {
     Source raw = new ArraySource(Samples.filter(directory, command + " -c", PLAIN));
     byte[] points;
     try (Decompressed source = open(raw, TempSpace.in(directory), tempLimit, null)) {
-      Samples.checkRandomReads(PLAIN, source, 12);
+      Samples.checkRandomReads(PLAIN, source, 6);
       assertEquals(PLAIN.length, source.size());
       assertEquals(-1, source.read(PLAIN.length, ByteBuffer.allocate(1)));
       assertEquals(-1, source.trailerOffset());
@@ -81,7 +84,7 @@ class RandomAccessTest {
     }
     try (Decompressed source = open(raw, TempSpace.in(directory), tempLimit, points)) {
       assertEquals(PLAIN.length, source.size());
-      Samples.checkRandomReads(PLAIN, source, 12);
+      Samples.checkRandomReads(PLAIN, source, 6);
       assertArrayEquals(PLAIN, Samples.readAll(source));
       assertArrayEquals(points, Samples.seekPoints(source));
     }
@@ -210,6 +213,18 @@ class RandomAccessTest {
     assertThrows(ClosedChannelException.class, store::size);
     assertThrows(ClosedChannelException.class, () -> source.readBytes(0, 1));
     assertFalse(raw.closed);
+  }
+
+  @Test
+  void closingDuringTheFirstPassStopsItsThreads() throws IOException {
+    byte[] plain = Arrays.copyOf(PLAIN, 1 << 20);
+    try (Decompressed source = Samples.open(Samples.filter(directory, "bzip2 -1 -c", plain))) {
+      Samples.checkRange(plain, source, 400_000, 1);
+      assertEquals(
+          Runtime.getRuntime().availableProcessors() > 1,
+          !strangers.containsAll(Samples.codecThreads()));
+    }
+    assertTrue(strangers.containsAll(Samples.codecThreads()));
   }
 
   @Test

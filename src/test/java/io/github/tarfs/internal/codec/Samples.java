@@ -96,6 +96,12 @@ final class Samples {
     return Files.readAllBytes(directory.resolve("out"));
   }
 
+  static List<Thread> codecThreads() {
+    return Thread.getAllStackTraces().keySet().stream()
+        .filter(thread -> thread.getName().equals("tarfs-codec"))
+        .toList();
+  }
+
   static Compression detect(byte[] raw) {
     return Compression.detect(raw, Math.min(raw.length, 512));
   }

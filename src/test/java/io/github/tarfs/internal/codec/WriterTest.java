@@ -15,6 +15,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.zip.GZIPInputStream;
@@ -27,12 +28,9 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.tukaani.xz.SingleXZInputStream;
 
 class WriterTest {
-  @TempDir Path directory;
+  private final List<Thread> strangers = Samples.codecThreads();
 
-  private static boolean threadsAreRunning() {
-    return Thread.getAllStackTraces().keySet().stream()
-        .anyMatch(thread -> thread.getName().equals("tarfs-compress"));
-  }
+  @TempDir Path directory;
 
   /** Mostly repeats, which even xz gets through quickly. */
   private static byte[] sample(int size) {
@@ -78,7 +76,7 @@ class WriterTest {
         }
       }
       assertArrayEquals(expected, raw.toByteArray());
-      assertFalse(threadsAreRunning());
+      assertTrue(strangers.containsAll(Samples.codecThreads()));
     }
   }
 
@@ -126,11 +124,11 @@ class WriterTest {
     OutputStream out = new ParallelOutput(new GzipEncoder(), full, 3);
     IOException e = assertThrows(IOException.class, () -> out.write(new byte[4 << 20]));
     assertEquals("disk full", e.getMessage());
-    assertTrue(threadsAreRunning());
+    assertFalse(strangers.containsAll(Samples.codecThreads()));
     assertThrows(IOException.class, () -> out.write(1));
     assertThrows(IOException.class, out::close);
     assertTrue(closed.get());
-    assertFalse(threadsAreRunning());
+    assertTrue(strangers.containsAll(Samples.codecThreads()));
   }
 
   @Test
