@@ -14,6 +14,10 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
+    <!-- Tests that need gigabytes or minutes. Set this to nothing to run them. -->
+    <tarfs.skipTags>large</tarfs.skipTags>
+    <!-- Set to -g to see every warning, not only those of the first class that has one. -->
+    <lint.strictness>-Werror</lint.strictness>
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode</errorprone.flags>
   </properties>
 
@@ -127,6 +131,7 @@
         <version>3.6.1</version>
         <configuration>
           <useModulePath>false</useModulePath>
+          <excludedGroups>${tarfs.skipTags}</excludedGroups>
         </configuration>
       </plugin>
       <plugin>
@@ -175,7 +180,7 @@
             <configuration>
               <showWarnings>true</showWarnings>
               <compilerArgs>
-                <arg>-Werror</arg>
+                <arg>${lint.strictness}</arg>
                 <arg>-XDcompilePolicy=simple</arg>
                 <arg>--should-stop=ifError=FLOW</arg>
               </compilerArgs>

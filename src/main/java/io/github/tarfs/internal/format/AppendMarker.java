@@ -1,0 +1,65 @@
+package io.github.tarfs.internal.format;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import io.github.tarfs.internal.storage.Buffers;
+import io.github.tarfs.internal.storage.Source;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The block that ends a file while an append is under way. It claims all bytes between the
+ * archive's end and itself, which tells what a crash leaves from foreign bytes. It names its own
+ * position, so it claims nothing once the file is joined to or stored in another.
+ *
+ * @param start where the archive's members ended when the append began
+ * @param position where this block lies
+ * @param file a hash of the file's identity, which a copy does not share
+ * @param pid the writing process
+ * @param processStart when that process started, in milliseconds since 1970
+ */
+public record AppendMarker(long start, long position, long file, long pid, long processStart) {
+  private static final byte[] MAGIC = "tarfs unfinished append, v1\n\0\0\0\0".getBytes(US_ASCII);
+  private static final int CHECKED = Blocks.SIZE - Integer.BYTES;
+  private static final int STEP = 64 << 10;
+
+  public ByteBuffer encode() {
+    ByteBuffer block = ByteBuffer.allocate(Blocks.SIZE).put(MAGIC);
+    block.putLong(start).putLong(position).putLong(file).putLong(pid).putLong(processStart);
+    CRC32C crc = new CRC32C();
+    crc.update(block.array(), 0, CHECKED);
+    return block.putInt(CHECKED, (int) crc.getValue()).clear();
+  }
+
+  /**
+   * The marker that ends {@code file} after {@code from}, if any. Zeros may follow it: a power cut
+   * can keep a new length and lose the block that was to fill it.
+   */
+  public static @Nullable AppendMarker find(Source file, long from) throws IOException {
+    long size = file.size();
+    if (size % Blocks.SIZE != 0) {
+      return null;
+    }
+    for (long end = size; end > from; end -= STEP) {
+      long begin = Math.max(from, end - STEP);
+      byte[] bytes = new byte[(int) (end - begin)];
+      file.readUpTo(begin, ByteBuffer.wrap(bytes));
+      for (int at = bytes.length - Blocks.SIZE; at >= 0; at -= Blocks.SIZE) {
+        if (Buffers.firstNonZero(bytes, at, at + Blocks.SIZE) >= 0) {
+          return decode(Arrays.copyOfRange(bytes, at, at + Blocks.SIZE), begin + at);
+        }
+      }
+    }
+    return null;
+  }
+
+  private static @Nullable AppendMarker decode(byte[] block, long position) {
+    ByteBuffer in = ByteBuffer.wrap(block).position(MAGIC.length);
+    AppendMarker marker =
+        new AppendMarker(in.getLong(), in.getLong(), in.getLong(), in.getLong(), in.getLong());
+    return marker.position == position && marker.encode().equals(in.clear()) ? marker : null;
+  }
+}

@@ -1,0 +1,291 @@
+package io.github.tarfs.internal.format;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.storage.Buffers;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the headers of one member at a time, and finds where its data lies. For one thread. */
+public final class MemberReader {
+  /** What stands at an offset. */
+  public enum Found {
+    MEMBER,
+    /** A global pax header, with no member begun. */
+    GLOBAL,
+    ZERO_BLOCK,
+    END_OF_INPUT
+  }
+
+  /** Hears of what a read meets besides the member itself. */
+  public interface Listener {
+    Listener NONE = new Listener() {};
+
+    default void warning(String message) {}
+
+    /** A global pax header lies in this range, perhaps among a member's own headers. */
+    default void global(long from, long to) {}
+  }
+
+  /** How every message about damage ends. */
+  public static final String SALVAGE_HINT = "; the salvage option opens the members that are whole";
+
+  private static final byte[] NO_NAME = {};
+  private static final int SHOWN_NAME_LENGTH = 300;
+
+  private final Window window;
+  private final String archive;
+  private final Listener listener;
+  private final MemberFields fields;
+
+  private long headerOffset;
+  private long dataOffset;
+  private long dataEnd;
+  private long size;
+  private byte[] name = NO_NAME;
+  private EntryType type = EntryType.FILE;
+  private @Nullable SparseMap sparse;
+
+  public MemberReader(Window window, String archive, NameCharset charset, Listener listener) {
+    this.window = window;
+    this.archive = archive;
+    this.listener = listener;
+    this.fields = new MemberFields(charset, this::warn);
+  }
+
+  /** The global pax records in effect. */
+  public Map<String, String> globals() {
+    return fields.globals;
+  }
+
+  public void setGlobals(Map<String, String> globals) {
+    fields.globals = globals;
+  }
+
+  /** Reads what starts at {@code offset}. The member's data may yet prove to be missing. */
+  public Found read(long offset) throws IOException {
+    headerOffset = offset;
+    name = NO_NAME;
+    sparse = null;
+    fields.clear();
+    long at = offset;
+    try {
+      while (true) {
+        int count = window.copy(at, fields.block);
+        if (count < Blocks.SIZE || !Blocks.isHeader(fields.block)) {
+          return noHeader(count, at == offset);
+        }
+        dataOffset = at + Blocks.SIZE;
+        if (!TypeFlags.isExtension(fields.flag())) {
+          readMember();
+          return Found.MEMBER;
+        }
+        readExtension(at);
+        if (fields.flag() == TypeFlags.GLOBAL_PAX && at == offset) {
+          return Found.GLOBAL;
+        }
+        at = nextOffset();
+        if (at - offset > Limits.HEADER_BYTES) {
+          throw new Malformed("the headers of one member exceed the limit of 256 MiB");
+        }
+      }
+    } catch (Malformed e) {
+      throw damage(at, e.problem);
+    }
+  }
+
+  private Found noHeader(int count, boolean first) throws Malformed {
+    if (Buffers.firstNonZero(fields.block, 0, count) >= 0) {
+      Arrays.fill(fields.block, count, Blocks.SIZE, (byte) 0);
+      name = Blocks.hasMagic(fields.block) ? fields.nameKey() : NO_NAME;
+      throw new Malformed(
+          count < Blocks.SIZE ? "the archive ends inside a header" : "wrong header checksum");
+    }
+    if (!first) {
+      name = fields.nameKey();
+      throw new Malformed("the archive ends after an extended header, without its member");
+    }
+    return count < Blocks.SIZE ? Found.END_OF_INPUT : Found.ZERO_BLOCK;
+  }
+
+  private void readExtension(long at) throws IOException, Malformed {
+    long length = Field.SIZE.number(fields.block);
+    if (length < 0) {
+      throw new Malformed("an extended header has no valid size");
+    }
+    if (length > Limits.METADATA_BYTES) {
+      throw new Malformed(
+          "a pax header or long name of " + length + " bytes exceeds the limit of 16 MiB");
+    }
+    byte[] bytes = new byte[(int) length];
+    if (window.copy(dataOffset, bytes) < length) {
+      throw new Malformed("the archive ends inside an extended header");
+    }
+    dataEnd = dataOffset + length;
+    switch (fields.flag()) {
+      case TypeFlags.LONG_NAME -> fields.longName = beforeNul(bytes);
+      case TypeFlags.LONG_LINK -> fields.longLink = beforeNul(bytes);
+      case TypeFlags.SOLARIS_ACL -> fields.solarisAcl = bytes;
+      case TypeFlags.GLOBAL_PAX -> {
+        fields.globals = Pax.merge(fields.globals, Pax.parse(bytes));
+        listener.global(at, dataEnd);
+      }
+      default -> fields.records = Pax.parse(bytes);
+    }
+  }
+
+  private static byte[] beforeNul(byte[] bytes) {
+    return Arrays.copyOf(bytes, Keys.indexOf(bytes, 0, '\0'));
+  }
+
+  private void readMember() throws IOException, Malformed {
+    name = fields.nameKey();
+    if (name.length > Limits.PATH_BYTES + 1) { // a directory's slash does not count
+      throw new Malformed(Limits.PATH_TOO_LONG);
+    }
+    byte flag = fields.flag();
+    String recordedSize = fields.record(Field.SIZE.label());
+    long stored = recordedSize != null ? Pax.number(recordedSize) : Field.SIZE.number(fields.block);
+    if (stored < 0 || stored > Limits.ARCHIVE_BYTES - dataOffset) {
+      throw new Malformed("its size is not a number between 0 and the limit of 4 PiB");
+    }
+    type = TypeFlags.typeOf(flag);
+    // Before ustar, only the slash marked a directory.
+    if (type == EntryType.FILE && name.length > 0 && name[name.length - 1] == '/') {
+      type = EntryType.DIRECTORY;
+    }
+    size = type == EntryType.FILE ? stored : 0;
+    dataEnd = dataOffset + (stored == 0 || carriesData(flag) ? stored : 0);
+    if (type == EntryType.FILE && (flag == TypeFlags.GNU_SPARSE || !fields.records.isEmpty())) {
+      readSparseMap(flag, stored);
+    }
+    if (flag == TypeFlags.GNU_CONTINUED) {
+      warn("it continues a file from another volume, so only a part is here");
+    }
+  }
+
+  /**
+   * A size on a link or directory is usually the size of the file itself, with no data behind it,
+   * but pax allows data there. What follows tells which.
+   */
+  private boolean carriesData(byte flag) throws IOException {
+    if (type == EntryType.FILE || flag == TypeFlags.GNU_DUMP_DIRECTORY) {
+      return true;
+    }
+    byte[] next = new byte[Blocks.SIZE];
+    window.copy(dataOffset, next);
+    return !Blocks.isZero(next) && !Blocks.isHeader(next) && !Blocks.hasMagic(next);
+  }
+
+  private void readSparseMap(byte flag, long stored) throws IOException, Malformed {
+    Map<String, String> records = fields.records;
+    String major = records.getOrDefault(Pax.SPARSE_MAJOR, "0");
+    String realSize = records.getOrDefault(Pax.SPARSE_REAL_SIZE, records.get(Pax.SPARSE + "size"));
+    SparseMap map;
+    if (flag == TypeFlags.GNU_SPARSE) {
+      if (!Blocks.isGnu(fields.block)) {
+        throw new Malformed("it is sparse in star's own layout, which tarfs does not read");
+      }
+      SparseParser parser =
+          new SparseParser(window, dataOffset, Field.GNU_REAL_SIZE.number(fields.block));
+      map = parser.fromHeader(fields.block);
+      dataOffset = parser.position();
+      dataEnd = dataOffset + stored;
+    } else if (!major.equals("0") || records.containsKey(Pax.SPARSE_MAP)) {
+      SparseParser parser =
+          new SparseParser(window, dataOffset, realSize == null ? -1 : Pax.number(realSize));
+      map =
+          switch (major) {
+            case "0" -> parser.fromList(records.getOrDefault(Pax.SPARSE_MAP, ""));
+            case "1" -> parser.fromData();
+            default -> throw new Malformed("it uses a sparse format later than 1.0");
+          };
+      dataOffset = parser.position();
+    } else {
+      return;
+    }
+    if (map.dataBytes() > dataEnd - dataOffset) {
+      throw new Malformed("its sparse map lists more data than the member holds");
+    }
+    sparse = map;
+    size = map.size();
+  }
+
+  /** Tells whether the archive reaches to the end of this member's data. */
+  public boolean isWhole() throws IOException {
+    return dataEnd == dataOffset || window.has(dataEnd - 1);
+  }
+
+  /** A fault at {@code offset}, naming the current member if its name is known. */
+  public TarFormatException damage(long offset, String problem) {
+    return new TarFormatException(
+        archive, offset, name.length == 0 ? null : shownName(), problem + SALVAGE_HINT);
+  }
+
+  /** Reports something about the current member. */
+  public void warn(String problem) {
+    listener.warning("member " + shownName() + " at byte " + headerOffset + ": " + problem);
+  }
+
+  private String shownName() {
+    String text = Keys.text(name);
+    return Keys.printable(
+        text.length() > SHOWN_NAME_LENGTH ? text.substring(0, SHOWN_NAME_LENGTH) + "..." : text);
+  }
+
+  /** The stored name as a key; the caller must not change it. */
+  public byte[] name() {
+    return name;
+  }
+
+  public EntryType type() {
+    return type;
+  }
+
+  public MemberFields fields() {
+    return fields;
+  }
+
+  public long size() {
+    return size;
+  }
+
+  public long headerOffset() {
+    return headerOffset;
+  }
+
+  public long dataOffset() {
+    return dataOffset;
+  }
+
+  /** Tells whether the member stores something other than {@link #size} plain bytes. */
+  public boolean isIrregular() {
+    return sparse != null || dataEnd - dataOffset != size;
+  }
+
+  /** Where the next header starts. */
+  public long nextOffset() {
+    return Blocks.padded(dataEnd);
+  }
+
+  /** The header block just read; the caller must not change it. */
+  public byte[] block() {
+    return fields.block;
+  }
+
+  public Header header() {
+    return new Header(
+        Keys.text(name),
+        fields.metadata(type),
+        size,
+        sparse,
+        fields.format(),
+        fields.allRecords(),
+        fields.block.clone(),
+        headerOffset,
+        dataOffset,
+        dataEnd);
+  }
+}

@@ -1,0 +1,85 @@
+package io.github.tarfs.internal.format;
+
+import io.github.tarfs.internal.storage.Buffers;
+import io.github.tarfs.internal.storage.Source;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+
+/**
+ * One thread's buffered view of an archive. Its reads grow while the positions asked for lie close
+ * together and shrink after a jump, so a scan takes large reads over small members and seeks over
+ * large ones.
+ */
+public final class Window {
+  private static final int LEAST = 2 << 10;
+  private static final int MOST = 256 << 10;
+
+  /** A gap that is cheaper to seek over than to copy. */
+  private static final int JUMP = 16 << 10;
+
+  private final Source source;
+  private byte[] bytes = new byte[0];
+  private long start;
+  private int length;
+  private int nextRead = LEAST;
+
+  public Window(Source source) {
+    this.source = source;
+  }
+
+  /** Tells whether the byte at {@code position} can be had without a read. */
+  public boolean holds(long position) {
+    return position >= start && position < start + length;
+  }
+
+  /** Takes {@code count} bytes from {@code position} in one read. */
+  public void prefetch(long position, int count) throws IOException {
+    fill(position, count);
+  }
+
+  /** Fills {@code into} as far as the source reaches, and returns the count. */
+  public int copy(long position, byte[] into) throws IOException {
+    int done = 0;
+    while (done < into.length && has(position + done)) {
+      int offset = (int) (position + done - start);
+      int count = Math.min(into.length - done, length - offset);
+      System.arraycopy(bytes, offset, into, done, count);
+      done += count;
+    }
+    return done;
+  }
+
+  /** Tells whether the source has a byte at {@code position}. */
+  public boolean has(long position) throws IOException {
+    long gap = position - (start + length);
+    if (position < start || gap >= 0) {
+      nextRead = gap < 0 || gap > JUMP ? LEAST : Math.min(MOST, 2 * nextRead);
+      fill(position, nextRead);
+    }
+    return position < start + length;
+  }
+
+  /**
+   * The first position in the range whose byte is not zero; else where the range or source ends.
+   */
+  public long skipZeros(long from, long to) throws IOException {
+    long at = from;
+    while (at < to && has(at)) {
+      int found = Buffers.firstNonZero(bytes, (int) (at - start), length);
+      if (found >= 0) {
+        return Math.min(to, start + found);
+      }
+      at = start + length;
+    }
+    return Math.min(to, at);
+  }
+
+  private void fill(long position, int count) throws IOException {
+    if (bytes.length < count) {
+      bytes = new byte[count];
+    }
+    start = position;
+    length = 0;
+    length = Math.max(0, source.read(position, ByteBuffer.wrap(bytes, 0, count)));
+  }
+}
