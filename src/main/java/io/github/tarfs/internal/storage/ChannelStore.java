@@ -174,6 +174,14 @@ public final class ChannelStore implements Store {
     }
   }
 
+  /** Changes to a newly opened channel. Calls under way on the old one start again. */
+  void refresh() throws IOException {
+    SeekableByteChannel old = channel;
+    if (reopen(old)) {
+      old.close();
+    }
+  }
+
   private boolean reopen(SeekableByteChannel broken) throws IOException {
     turn.lock();
     try {

@@ -1,0 +1,41 @@
+package io.github.tarfs.internal.storage;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Closes several things in order, whatever fails. Unlike {@code IOUtils.close}, it throws the first
+ * failure itself, so that its type and message reach the caller.
+ */
+public final class Closer {
+  private Closer() {}
+
+  public static void closeAll(@Nullable Closeable... resources) throws IOException {
+    closeAll(Arrays.asList(resources));
+  }
+
+  public static void closeAll(List<? extends @Nullable Closeable> resources) throws IOException {
+    Exception first = null;
+    for (Closeable resource : resources) {
+      try {
+        if (resource != null) {
+          resource.close();
+        }
+      } catch (IOException | RuntimeException e) {
+        if (first == null) {
+          first = e;
+        } else if (!first.equals(e)) {
+          first.addSuppressed(e);
+        }
+      }
+    }
+    if (first instanceof RuntimeException unchecked) {
+      throw unchecked;
+    } else if (first != null) {
+      throw (IOException) first;
+    }
+  }
+}

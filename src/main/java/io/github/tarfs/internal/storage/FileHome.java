@@ -1,0 +1,316 @@
+package io.github.tarfs.internal.storage;
+
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
+import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.AccessMode;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.nio.file.attribute.PosixFileAttributeView;
+import java.nio.file.attribute.PosixFileAttributes;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.function.IORunnable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An archive at a path: one writer at a time, and replacement by a sibling that is moved over it.
+ */
+public abstract class FileHome implements Home {
+  /**
+   * The byte that writers lock. It lies beyond any data, so that readers are not shut out where
+   * locks are mandatory.
+   */
+  static final long LOCKED_BYTE = Long.MAX_VALUE - 1;
+
+  /** The files being written in this class loader. File locks do not tell threads apart. */
+  private static final Set<Object> LEASED = ConcurrentHashMap.newKeySet();
+
+  /** The archive, with links resolved: it is the file behind them that gets replaced. */
+  final Path file;
+
+  volatile Stamp stamp;
+
+  FileHome(Path file) throws IOException {
+    this.file = file;
+    this.stamp = Stamp.of(file);
+  }
+
+  public static FileHome at(Path archive) throws IOException {
+    Path real = realPath(archive);
+    return LocalHome.isLocal(real) ? new LocalHome(real) : new ProviderHome(real);
+  }
+
+  /** The path without links, as far as its provider can tell. */
+  public static Path realPath(Path path) throws IOException {
+    try {
+      return path.toRealPath();
+    } catch (UnsupportedOperationException e) {
+      return path.toAbsolutePath();
+    }
+  }
+
+  /** Creates an archive that holds {@code content}; fails if there is a file of that name. */
+  public static void create(Path archive, byte[] content, boolean durable) throws IOException {
+    Store store =
+        LocalHome.isLocal(archive)
+            ? LocalHome.createFile(archive)
+            : ProviderHome.createFile(archive);
+    try (store) {
+      store.write(0, ByteBuffer.wrap(content));
+      if (durable) {
+        store.force();
+      }
+    } catch (IOException e) {
+      IOUtils.closeQuietly(() -> Files.deleteIfExists(archive), e::addSuppressed);
+      throw e;
+    }
+    if (durable) {
+      forceDirectoryOf(archive);
+    }
+  }
+
+  static void forceDirectoryOf(Path file) throws IOException {
+    Path directory = file.toAbsolutePath().getParent();
+    if (directory == null) {
+      return;
+    }
+    Store opened;
+    try {
+      opened =
+          LocalHome.isLocal(file)
+              ? LocalHome.openToRead(directory)
+              : ProviderHome.openDirectory(directory);
+    } catch (IOException | UnsupportedOperationException e) {
+      return; // Windows and most providers cannot open a directory, nor need to.
+    }
+    try (opened) {
+      opened.force();
+    }
+  }
+
+  public final Path file() {
+    return file;
+  }
+
+  /** The name under which a replacement is built. It is fixed, so the next writer can clear it. */
+  public final Path sibling() {
+    String name = String.valueOf(file.getFileName());
+    boolean safe = name.length() <= 200 && name.chars().allMatch(c -> c < 0x7f);
+    String stem = safe ? name : Integer.toHexString(name.hashCode());
+    return file.resolveSibling("." + stem + ".tarfs-new");
+  }
+
+  @Override
+  public final Stamp stamp() {
+    return stamp;
+  }
+
+  @Override
+  public final boolean isWritable() {
+    try {
+      file.getFileSystem().provider().checkAccess(file, AccessMode.WRITE);
+      return !file.getFileSystem().isReadOnly();
+    } catch (IOException | UnsupportedOperationException e) {
+      return false;
+    }
+  }
+
+  /** What tells this file from all others in the process. */
+  abstract Object identity();
+
+  /** Opens the archive for writing and locks it; null where it cannot be written in place. */
+  abstract @Nullable Store openLocked() throws IOException;
+
+  /** Creates the sibling. */
+  abstract Store createSibling(Path sibling) throws IOException;
+
+  /** Closes the finished sibling, has {@code move} move it, and opens it as the archive. */
+  abstract Source switchTo(Path sibling, Store store, IORunnable move) throws IOException;
+
+  /** Closes the store that {@link #openLocked} gave, and takes a new stamp. */
+  abstract void closeAndStamp(Store store, IORunnable first) throws IOException;
+
+  final FileSystemException busy() {
+    return new FileSystemException(
+        file.toString(), null, "another writer has uncommitted changes to this archive");
+  }
+
+  final FileSystemException changed() {
+    return new FileSystemException(
+        file.toString(), null, "the archive has changed since it was opened; open it again");
+  }
+
+  final void verifyStamp(boolean written) throws IOException {
+    Stamp now;
+    try {
+      now = Stamp.of(file);
+    } catch (NoSuchFileException e) {
+      throw (IOException) changed().initCause(e);
+    }
+    if (written ? !now.key().equals(stamp.key()) : !now.sameContent(stamp)) {
+      throw changed();
+    }
+  }
+
+  final boolean isLeased() {
+    return LEASED.contains(identity());
+  }
+
+  @Override
+  public final Lease lease() throws IOException {
+    Object identity = identity();
+    if (!LEASED.add(identity)) {
+      throw busy();
+    }
+    FileLease lease = new FileLease(identity);
+    try {
+      // Before as well as after: opening some other file here could drop a lock held on it.
+      verifyStamp(true);
+      lease.store = openLocked();
+      verifyStamp(false);
+      clearSibling();
+      return lease;
+    } catch (IOException | RuntimeException e) {
+      IOUtils.closeQuietly(lease, e::addSuppressed);
+      throw e;
+    }
+  }
+
+  private void clearSibling() {
+    try {
+      Files.deleteIfExists(sibling());
+    } catch (IOException | UnsupportedOperationException e) {
+      // An append needs no right to the directory, and a rewrite reports the fault itself.
+    }
+  }
+
+  /** Gives the sibling the archive's mode and, as far as this user may, its owner and group. */
+  void copyAccess(Path sibling) throws IOException {
+    PosixFileAttributeView old = Files.getFileAttributeView(file, PosixFileAttributeView.class);
+    PosixFileAttributeView view = Files.getFileAttributeView(sibling, PosixFileAttributeView.class);
+    if (old == null || view == null) {
+      return;
+    }
+    PosixFileAttributes access = old.readAttributes();
+    ifPermitted(() -> view.setGroup(access.group()));
+    ifPermitted(() -> view.setOwner(access.owner()));
+    if (!view.readAttributes().permissions().equals(access.permissions())) {
+      view.setPermissions(access.permissions());
+    }
+  }
+
+  /** Runs a step that only some users and file systems allow, and that no data depends on. */
+  static void ifPermitted(IORunnable step) {
+    try {
+      step.run();
+    } catch (IOException | UnsupportedOperationException | IllegalArgumentException e) {
+      // See above.
+    }
+  }
+
+  private final class FileLease implements Lease {
+    private final Object identity;
+    private @Nullable Store store;
+    private boolean replaced;
+    private boolean closed;
+
+    FileLease(Object identity) {
+      this.identity = identity;
+    }
+
+    @Override
+    public @Nullable Store inPlace() {
+      return store;
+    }
+
+    @Override
+    public void verify(boolean written) throws IOException {
+      verifyStamp(written);
+    }
+
+    @Override
+    public void closeWritten(boolean undone) throws IOException {
+      try (FileLease self = this) {
+        if (self.store != null && !replaced) {
+          FileTime before = FileTime.from(stamp.modified(), TimeUnit.NANOSECONDS);
+          verifyStamp(true);
+          closeAndStamp(
+              self.store,
+              () -> {
+                if (undone) {
+                  ifPermitted(() -> Files.setLastModifiedTime(file, before));
+                }
+              });
+        }
+      }
+    }
+
+    @Override
+    public Replacement replace() throws IOException {
+      Path sibling = sibling();
+      clearSibling();
+      Store draft = createSibling(sibling);
+      return new Replacement() {
+        @Override
+        public Store store() {
+          return draft;
+        }
+
+        @Override
+        public Source install(boolean durable) throws IOException {
+          copyAccess(sibling);
+          if (durable) {
+            draft.force();
+          }
+          return switchTo(
+              sibling,
+              draft,
+              () -> {
+                moveOver(sibling);
+                replaced = true;
+              });
+        }
+
+        @Override
+        public void forceName() throws IOException {
+          forceDirectoryOf(file);
+        }
+
+        @Override
+        public void close() throws IOException {
+          try {
+            draft.close();
+          } finally {
+            if (!replaced) {
+              Files.deleteIfExists(sibling);
+            }
+          }
+        }
+      };
+    }
+
+    @Override
+    public void close() throws IOException {
+      if (!closed) {
+        closed = true;
+        try {
+          IOUtils.close(store);
+        } finally {
+          LEASED.remove(identity);
+        }
+      }
+    }
+  }
+
+  void moveOver(Path sibling) throws IOException {
+    Files.move(sibling, file, ATOMIC_MOVE, REPLACE_EXISTING);
+  }
+}

@@ -1,0 +1,58 @@
+package io.github.tarfs.internal.storage;
+
+import java.io.Closeable;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** Where an archive lives: how to read it, and how to become its one writer. */
+public interface Home extends Closeable {
+  /** Opens the archive's bytes, once. The caller closes them. */
+  Source open() throws IOException;
+
+  /** What the archive looked like from outside when last opened or changed through this home. */
+  Stamp stamp();
+
+  boolean isWritable();
+
+  /** Tells whether a read costs next to nothing, as opposed to a round trip. */
+  boolean isNear();
+
+  /** Becomes the one writer, or fails if there is one or the archive has changed. */
+  Lease lease() throws IOException;
+
+  @Override
+  default void close() throws IOException {}
+
+  /** The right to change the archive. */
+  interface Lease extends Closeable {
+    /** The archive's own bytes, or null where it can only be replaced whole. */
+    @Nullable Store inPlace();
+
+    /** Fails if the archive has been replaced or, unless {@code written} to by us, changed. */
+    default void verify(boolean written) throws IOException {}
+
+    /** Gives up the right, taking what we wrote in place as the archive's known state. */
+    default void closeWritten(boolean undone) throws IOException {
+      close();
+    }
+
+    Replacement replace() throws IOException;
+
+    @Override
+    default void close() throws IOException {}
+  }
+
+  /** A new archive being built. Closed without {@link #install}, it leaves nothing behind. */
+  interface Replacement extends Closeable {
+    Store store();
+
+    /**
+     * Puts the new bytes in the archive's place and opens them. If this fails, the old archive
+     * stands. Sources of the old bytes keep working.
+     */
+    Source install(boolean durable) throws IOException;
+
+    /** Makes the switch itself survive a power cut. */
+    default void forceName() throws IOException {}
+  }
+}

@@ -1,0 +1,121 @@
+package io.github.tarfs.internal.storage;
+
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import java.io.IOException;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.FileSystems;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Set;
+import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.function.IORunnable;
+
+/** An archive on the default file system. */
+final class LocalHome extends FileHome {
+  LocalHome(Path file) throws IOException {
+    super(file);
+  }
+
+  static boolean isLocal(Path path) {
+    return path.getFileSystem().equals(FileSystems.getDefault());
+  }
+
+  static LocalFile openToRead(Path file) throws IOException {
+    return LocalFile.open(file, Set.of(READ));
+  }
+
+  static Store createFile(Path file) throws IOException {
+    return LocalFile.open(file, Set.of(CREATE_NEW, WRITE));
+  }
+
+  @Override
+  public Source open() throws IOException {
+    SharedReader reader = SharedReader.open(file);
+    stamp = reader.stamp();
+    return reader;
+  }
+
+  @Override
+  public boolean isNear() {
+    return true;
+  }
+
+  @Override
+  Object identity() {
+    return stamp.key().isEmpty() ? file : stamp.key();
+  }
+
+  @Override
+  Store openLocked() throws IOException {
+    LocalFile store = LocalFile.open(file, Set.of(READ, WRITE));
+    try {
+      if (store.tryLock(LOCKED_BYTE) == null) {
+        throw busy();
+      }
+      return store;
+    } catch (OverlappingFileLockException e) {
+      store.close();
+      throw (IOException) busy().initCause(e);
+    } catch (IOException e) {
+      IOUtils.closeQuietly(store, e::addSuppressed);
+      throw e;
+    }
+  }
+
+  @Override
+  Store createSibling(Path sibling) throws IOException {
+    if (!isUnix()) {
+      return createFile(sibling);
+    }
+    // Nobody else may open it before it has the archive's own permissions.
+    return LocalFile.open(
+        sibling,
+        Set.of(CREATE_NEW, WRITE),
+        PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
+  }
+
+  private boolean isUnix() {
+    return file.getFileSystem().supportedFileAttributeViews().contains("unix");
+  }
+
+  @Override
+  void copyAccess(Path sibling) throws IOException {
+    super.copyAccess(sibling);
+    if (isUnix()) {
+      int mode = (Integer) Files.getAttribute(file, "unix:mode");
+      ifPermitted(() -> Files.setAttribute(sibling, "unix:mode", mode));
+    }
+  }
+
+  @Override
+  Source switchTo(Path sibling, Store store, IORunnable move) throws IOException {
+    store.close();
+    // Opened before the move, so that nothing can fail after it.
+    SharedReader reader = SharedReader.open(sibling);
+    try {
+      move.run();
+    } catch (IOException | RuntimeException e) {
+      IOUtils.closeQuietly(reader, e::addSuppressed);
+      throw e;
+    }
+    stamp = reader.stamp();
+    ifPermitted(
+        () -> {
+          Stamp moved = Stamp.of(file); // a move sets the change time
+          stamp = moved.sameContent(stamp) ? moved : stamp;
+        });
+    return reader;
+  }
+
+  @Override
+  void closeAndStamp(Store store, IORunnable first) throws IOException {
+    try (store) {
+      first.run();
+      stamp = Stamp.of(file);
+    }
+  }
+}

@@ -1,0 +1,70 @@
+package io.github.tarfs.internal.storage;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.apache.commons.io.IOUtils;
+import org.jspecify.annotations.Nullable;
+
+/** A store whose first megabytes are on the heap, and the rest in temporary space. */
+public final class SpillStore implements Store {
+  private static final int IN_MEMORY =
+      (int) Math.min(4 << 20, Runtime.getRuntime().maxMemory() / 32);
+
+  private final MemoryStore head = new MemoryStore();
+  private final TempSpace space;
+  private volatile @Nullable Store rest;
+
+  public SpillStore(TempSpace space) {
+    this.space = space;
+  }
+
+  @Override
+  public long size() throws IOException {
+    Store spilled = rest;
+    return head.size() + (spilled == null ? 0 : spilled.size());
+  }
+
+  @Override
+  public int read(long position, ByteBuffer into) throws IOException {
+    Store spilled = rest;
+    return position < IN_MEMORY || spilled == null
+        ? head.read(position, into)
+        : spilled.read(position - IN_MEMORY, into);
+  }
+
+  /** Writers take turns. */
+  @Override
+  public void write(long position, ByteBuffer from) throws IOException {
+    int inHead = (int) Math.max(0, Math.min(from.remaining(), IN_MEMORY - position));
+    head.write(position, Buffers.take(from, inHead));
+    if (from.hasRemaining()) {
+      Store spilled = rest;
+      if (spilled == null) {
+        spilled = space.newStore();
+        rest = spilled;
+      }
+      if (head.size() < IN_MEMORY) {
+        head.write(IN_MEMORY - 1, ByteBuffer.allocate(1));
+      }
+      spilled.write(position + inHead - IN_MEMORY, from);
+    }
+  }
+
+  @Override
+  public void truncate(long size) throws IOException {
+    Store spilled = rest;
+    if (spilled != null) {
+      spilled.truncate(Math.max(0, size - IN_MEMORY));
+    }
+    head.truncate(size);
+  }
+
+  @Override
+  public void force() {}
+
+  @Override
+  public void close() throws IOException {
+    head.truncate(0);
+    IOUtils.close(rest);
+  }
+}

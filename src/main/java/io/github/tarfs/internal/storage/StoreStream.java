@@ -1,0 +1,45 @@
+package io.github.tarfs.internal.storage;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+
+/**
+ * Fills an empty store, unbuffered. Long runs of zeros are stepped over, so that a sparse file
+ * stays sparse. Closing the stream leaves the store open.
+ */
+public final class StoreStream extends OutputStream {
+  private static final int LEAST_HOLE = 64 << 10;
+
+  private final Store store;
+  private long position;
+  private boolean endsInHole;
+
+  public StoreStream(Store store) {
+    this.store = store;
+  }
+
+  @Override
+  public void write(int b) throws IOException {
+    write(new byte[] {(byte) b}, 0, 1);
+  }
+
+  @Override
+  public void write(byte[] bytes, int offset, int length) throws IOException {
+    if (length > 0) {
+      endsInHole = length >= LEAST_HOLE && Buffers.firstNonZero(bytes, offset, offset + length) < 0;
+      if (!endsInHole) {
+        store.write(position, ByteBuffer.wrap(bytes, offset, length));
+      }
+      position += length;
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    if (endsInHole) {
+      endsInHole = false;
+      store.write(position - 1, ByteBuffer.allocate(1));
+    }
+  }
+}
