@@ -1,0 +1,261 @@
+package io.github.tarfs.internal.index;
+
+import io.github.tarfs.internal.codec.Compression;
+import io.github.tarfs.internal.codec.Decompressed;
+import io.github.tarfs.internal.format.Header;
+import io.github.tarfs.internal.format.MemberReader;
+import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.format.Window;
+import io.github.tarfs.internal.storage.ArraySource;
+import io.github.tarfs.internal.storage.Closer;
+import io.github.tarfs.internal.storage.Counted;
+import io.github.tarfs.internal.storage.Home;
+import io.github.tarfs.internal.storage.Slice;
+import io.github.tarfs.internal.storage.Source;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.FileSystemException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** One file of tar bytes with its index. It can grow by an append; a rewrite makes a new one. */
+public final class Archive {
+  /** With a saved index, a member up to this size comes in the same read as its header. */
+  private static final int READ_WITH_HEADER = 64 << 10;
+
+  private final Source raw;
+  private final Counted rawUsers;
+  private final Source plain;
+  private final Counted users;
+  private final Compression compression;
+  private final Home home;
+  private final ReadOptions options;
+  private final Index index;
+  private final boolean restored;
+  private volatile List<String> tailWarnings = List.of();
+  private volatile @Nullable String saveWarning;
+
+  /** Where the archive ended when its index was last saved, or -1. */
+  private long savedEnd;
+
+  /** Whether every member in the index is known to be in this very file. */
+  boolean confirmed = true;
+
+  /** The global records after so many global headers. Lookups mostly move forwards. */
+  private record Globals(int count, Map<String, String> records) {}
+
+  private volatile Globals globals = new Globals(0, Map.of());
+
+  Archive(
+      Source raw,
+      Counted rawUsers,
+      Source plain,
+      Compression compression,
+      Home home,
+      ReadOptions options,
+      Index index,
+      @Nullable SavedIndex saved) {
+    this.raw = raw;
+    this.rawUsers = rawUsers;
+    this.plain = plain;
+    this.compression = compression;
+    this.home = home;
+    this.options = options;
+    this.index = index;
+    this.restored = saved != null;
+    this.savedEnd = restored ? index.end : -1;
+    rawUsers.retain();
+    this.users =
+        new Counted(
+            () -> Closer.closeAll(plain.equals(raw) ? null : plain, saved, rawUsers::release));
+  }
+
+  public Index index() {
+    return index;
+  }
+
+  /** The file as it is stored. */
+  public Source raw() {
+    return raw;
+  }
+
+  /** The tar bytes, decompressed if need be. */
+  public Source plain() {
+    return plain;
+  }
+
+  public Compression compression() {
+    return compression;
+  }
+
+  /** Those who keep the file open: the file system while this is current, and open readers. */
+  public Counted users() {
+    return users;
+  }
+
+  /** Tells whether decoding a header costs next to nothing. */
+  public boolean isNear() {
+    return compression == Compression.NONE && home.isNear();
+  }
+
+  void scan(Window window) throws IOException {
+    tailWarnings =
+        new Scanner(index, plain, window, compression != Compression.NONE, options)
+            .run(globalsAt(index.end));
+  }
+
+  /** Adds what has been appended to the index. No other thread may use the index meanwhile. */
+  public void extend() throws IOException {
+    scan(new Window(plain));
+  }
+
+  /** The same file under an index made afresh. */
+  public Archive rescan() throws IOException {
+    return new Loader(raw, rawUsers, home, options).load(false);
+  }
+
+  /**
+   * Fails unless the index is fit to base a change on: all in memory, and known to be this file's.
+   *
+   * @throws StaleIndexException if a scan is needed first
+   */
+  public void requireConfirmed() {
+    if (!confirmed) {
+      throw new StaleIndexException("the saved index was made from another file");
+    }
+    if (restored) {
+      for (Pages section : index.sections()) {
+        for (int page = 0; page < section.pageCount(); page++) {
+          section.page(page);
+        }
+      }
+    }
+  }
+
+  /** Saves the index if one is kept and it has grown. The archive can do without, so this warns. */
+  public void saveIndex() {
+    Path path = options.savedIndex();
+    boolean healed = plain instanceof HealingStream stream && stream.hasHealed();
+    if (path == null || (savedEnd == index.end && !healed) || options.salvage()) {
+      return;
+    }
+    try {
+      int edges = compression == Compression.NONE ? 0 : Loader.edges(raw);
+      SavedIndex.write(
+          path,
+          new SavedIndex.Origin(
+              Loader.reading(compression, options), home.stamp(), confirmed, edges),
+          index,
+          plain instanceof Decompressed stream ? stream : null);
+      savedEnd = index.end;
+      saveWarning = null;
+    } catch (IOException | RuntimeException e) {
+      saveWarning = "the index could not be saved to " + path + ": " + e;
+    }
+  }
+
+  public List<String> warnings() {
+    List<String> all = new ArrayList<>(index.warnings);
+    if (index.droppedWarnings > 0) {
+      all.add("and " + index.droppedWarnings + " more warnings about members");
+    }
+    all.addAll(tailWarnings);
+    String unsaved = saveWarning;
+    if (unsaved != null) {
+      all.add(unsaved);
+    }
+    return List.copyOf(all);
+  }
+
+  private MemberReader reader(Window window) {
+    return new MemberReader(
+        window, options.archive(), options.charset(), MemberReader.Listener.NONE);
+  }
+
+  /** The global pax records that apply to a member at {@code offset}. */
+  public Map<String, String> globalsAt(long offset) throws IOException {
+    Globals known = globals;
+    if (known.count > 0 && index.globalStart(known.count - 1) >= offset) {
+      known = new Globals(0, Map.of());
+    }
+    while (known.count < index.globalCount() && index.globalStart(known.count) < offset) {
+      MemberReader reader = reader(new Window(plain));
+      reader.setGlobals(known.records);
+      if (reader.read(index.globalStart(known.count)) != MemberReader.Found.GLOBAL) {
+        throw changed();
+      }
+      known = new Globals(known.count + 1, reader.globals());
+      globals = known;
+    }
+    return known.records;
+  }
+
+  /** Decodes a member's headers. */
+  public Header header(int member) throws IOException {
+    Window window = new Window(plain);
+    if (restored) {
+      verify(window, member);
+    }
+    long offset = index.members().headerOffset(member);
+    MemberReader reader = reader(window);
+    reader.setGlobals(globalsAt(offset));
+    if (reader.read(offset) != MemberReader.Found.MEMBER
+        || reader.dataOffset() != index.members().dataOffset(member)) {
+      throw changed();
+    }
+    return reader.header();
+  }
+
+  /** The error for an archive that someone else has changed. */
+  public FileSystemException changed() {
+    return new FileSystemException(
+        options.archive(), null, "the archive has changed since it was opened; open it again");
+  }
+
+  /** Fails unless the member's headers are where a saved index says, and what it says. */
+  void verify(Window window, int member) throws IOException {
+    MemberTable members = index.members();
+    verify(
+        member, Fingerprints.of(window, members.headerOffset(member), members.dataOffset(member)));
+  }
+
+  private void verify(int member, int fingerprint) {
+    if (fingerprint != index.fingerprints.getInt((long) member * Integer.BYTES)) {
+      throw new StaleIndexException("a member is not where the saved index says");
+    }
+  }
+
+  /** Where a file's holes are, or null if it is stored whole. */
+  public @Nullable SparseMap sparseMap(int member) throws IOException {
+    return index.members().is(member, MemberTable.IRREGULAR) ? header(member).sparse() : null;
+  }
+
+  /** A member's content; empty unless it is a file. */
+  public Source content(int member) throws IOException {
+    MemberTable members = index.members();
+    long data = members.dataOffset(member);
+    long size = members.size(member);
+    SparseMap sparse = sparseMap(member);
+    if (sparse != null) {
+      return sparse.expand(plain, data);
+    }
+    return restored ? verifiedContent(member, data, size) : new Slice(plain, data, size);
+  }
+
+  private Source verifiedContent(int member, long data, long size) throws IOException {
+    long start = index.members().headerOffset(member);
+    if (data - start + size > READ_WITH_HEADER) {
+      verify(new Window(plain), member);
+      return new Slice(plain, data, size);
+    }
+    byte[] bytes = new byte[(int) (data - start + size)];
+    if (plain.readUpTo(start, ByteBuffer.wrap(bytes)) < bytes.length) {
+      throw new StaleIndexException("the archive ends before a member of the saved index");
+    }
+    verify(member, Fingerprints.of(bytes, (int) (data - start)));
+    return new Slice(new ArraySource(bytes), data - start, size);
+  }
+}

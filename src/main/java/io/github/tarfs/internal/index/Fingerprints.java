@@ -1,0 +1,33 @@
+package io.github.tarfs.internal.index;
+
+import io.github.tarfs.internal.format.Blocks;
+import io.github.tarfs.internal.format.MemberReader;
+import io.github.tarfs.internal.format.Window;
+import java.io.IOException;
+import java.util.zip.CRC32C;
+
+/** Checksums of a member's headers, by which a saved index knows that the member is still there. */
+final class Fingerprints {
+  private Fingerprints() {}
+
+  static int of(Window window, MemberReader reader) throws IOException {
+    return reader.dataOffset() - reader.headerOffset() == Blocks.SIZE
+        ? of(reader.block(), Blocks.SIZE)
+        : of(window, reader.headerOffset(), reader.dataOffset());
+  }
+
+  static int of(Window window, long from, long to) throws IOException {
+    CRC32C crc = new CRC32C();
+    byte[] block = new byte[Blocks.SIZE];
+    for (long at = from; at < to; at += Blocks.SIZE) {
+      crc.update(block, 0, window.copy(at, block));
+    }
+    return (int) crc.getValue();
+  }
+
+  static int of(byte[] bytes, int length) {
+    CRC32C crc = new CRC32C();
+    crc.update(bytes, 0, length);
+    return (int) crc.getValue();
+  }
+}

@@ -1,0 +1,138 @@
+package io.github.tarfs.internal.index;
+
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** All that a scan learns of an archive. A later scan can go on where the last one ended. */
+public final class Index {
+  private static final int MOST_WARNINGS = 1000;
+
+  final Arena arena = new Arena();
+  final long seed;
+  private final NameTree tree;
+  private final MemberTable members = new MemberTable(arena);
+
+  /** Pairs of a data member and a node that was given it by, or for, a hard link. */
+  final Pages links = new Pages();
+
+  /** Pairs of offsets: the start and end of each global pax header. */
+  final Pages globals = new Pages();
+
+  /** A checksum of each member's headers, kept only for an index that is to be saved. */
+  final Pages fingerprints = new Pages();
+
+  final List<String> warnings = new ArrayList<>();
+  long droppedWarnings;
+
+  /** Members and implied directories so far. */
+  long entries;
+
+  /** Where the last member, or global header, ends. */
+  long end;
+
+  private final Map<Integer, Set<Integer>> linkedNodes = new HashMap<>();
+  private long linksRead;
+  private final Map<Integer, List<Integer>> liveNames = new HashMap<>();
+  private int namesValidAt;
+
+  Index(long seed) {
+    this.seed = seed;
+    this.tree = new NameTree(arena, seed);
+  }
+
+  public NameTree tree() {
+    return tree;
+  }
+
+  public MemberTable members() {
+    return members;
+  }
+
+  public long entries() {
+    return entries;
+  }
+
+  public long end() {
+    return end;
+  }
+
+  /** The parts that a saved index holds, in its order. */
+  List<Pages> sections() {
+    return List.of(arena.pages, members.rows, members.times, links, globals, fingerprints);
+  }
+
+  void warn(String message) {
+    if (warnings.size() == MOST_WARNINGS) {
+      droppedWarnings++;
+    } else if (warnings.isEmpty() || !warnings.get(warnings.size() - 1).equals(message)) {
+      warnings.add(message);
+    }
+  }
+
+  void addLink(int holder, int node) {
+    long at = links.grow(2 * Integer.BYTES);
+    links.putInt(at, holder);
+    links.putInt(at + Integer.BYTES, node);
+  }
+
+  /** The nodes in the tree that show a {@linkplain MemberTable#LINKED linked} member's data. */
+  public synchronized List<Integer> namesOf(int holder) {
+    for (; linksRead < links.length(); linksRead += 2 * Integer.BYTES) {
+      linkedNodes
+          .computeIfAbsent(links.getInt(linksRead), key -> new LinkedHashSet<>())
+          .add(links.getInt(linksRead + Integer.BYTES));
+    }
+    if (namesValidAt != members.count()) {
+      namesValidAt = members.count();
+      liveNames.clear();
+    }
+    return liveNames.computeIfAbsent(holder, this::findNames);
+  }
+
+  private List<Integer> findNames(int holder) {
+    return linkedNodes.getOrDefault(holder, Set.of()).stream()
+        .filter(node -> !tree.isDirectory(node) && members.holder(tree.member(node)) == holder)
+        .filter(tree::isReachable)
+        .toList();
+  }
+
+  /** The members that have a name in the tree. */
+  public BitSet visibleMembers() {
+    BitSet visible = new BitSet();
+    int node = NameTree.ROOT;
+    while (node != NameTree.NONE) {
+      if (tree.member(node) != NameTree.IMPLIED) {
+        visible.set(tree.member(node));
+      }
+      int next = tree.isDirectory(node) ? tree.firstChild(node) : NameTree.NONE;
+      for (; next == NameTree.NONE && node != NameTree.NONE; node = tree.parent(node)) {
+        next = tree.nextSibling(node);
+      }
+      node = next;
+    }
+    return visible;
+  }
+
+  public int globalCount() {
+    return (int) (globals.length() / (2 * Long.BYTES));
+  }
+
+  public long globalStart(int number) {
+    return globals.getLong(2L * Long.BYTES * number);
+  }
+
+  public long globalEnd(int number) {
+    return globals.getLong(2L * Long.BYTES * number + Long.BYTES);
+  }
+
+  void addGlobal(long from, long to) {
+    long at = globals.grow(2 * Long.BYTES);
+    globals.putLong(at, from);
+    globals.putLong(at + Long.BYTES, to);
+  }
+}

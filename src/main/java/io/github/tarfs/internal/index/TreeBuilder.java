@@ -1,0 +1,185 @@
+package io.github.tarfs.internal.index;
+
+import static io.github.tarfs.internal.index.NameTree.IMPLIED;
+import static io.github.tarfs.internal.index.NameTree.NONE;
+import static io.github.tarfs.internal.index.NameTree.ROOT;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.format.Limits;
+import io.github.tarfs.internal.format.MemberReader;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** Puts each member where extraction would leave it. */
+final class TreeBuilder {
+  private final Index index;
+  private final NameTree tree;
+  private final MemberTable members;
+  private final MemberReader reader;
+
+  /** The last name placed, whose directory the next one nearly always shares. */
+  private byte @Nullable [] lastName;
+
+  private int lastLeafStart;
+  private int lastDirectory;
+
+  /** Whether the lookup under way has passed a symbolic link. */
+  private boolean rerouted;
+
+  private int linksLeft;
+
+  TreeBuilder(Index index, MemberReader reader) {
+    this.index = index;
+    this.tree = index.tree();
+    this.members = index.members();
+    this.reader = reader;
+  }
+
+  /** Adds the member that the reader has just read. */
+  void add() throws TarFormatException {
+    CleanName name = CleanName.of(reader.name());
+    if (name.components() > Limits.PATH_COMPONENTS) {
+      throw reader.damage(reader.headerOffset(), Limits.PATH_TOO_DEEP);
+    }
+    int member = members.add(reader);
+    index.entries++;
+    if (reader.type() == EntryType.LABEL) {
+      return;
+    }
+    if (name.hadDotDot()) {
+      members.mark(member, MemberTable.DOT_DOT);
+    }
+    int target = reader.type() == EntryType.HARD_LINK ? resolveHardLink(member) : NONE;
+    if (name.length() == 0 && reader.type() != EntryType.DIRECTORY) {
+      reader.warn("it has no name and is left out of the tree");
+      return;
+    }
+    int node = name.length() == 0 ? ROOT : place(name, member);
+    if (node == NONE || (name.hadDotDot() && node > 0 && !mayDisplace(node))) {
+      reader.warn("its name holds '..' and leads to a name already taken; it is left out");
+      return;
+    }
+    if (name.hadDotDot()) {
+      reader.warn("its name holds '..'; it is listed as /" + name.shown());
+    }
+    if (node > 0) {
+      lastName = null; // the replaced node may be on the remembered way
+    }
+    node = Math.abs(node);
+    if (reader.type() == EntryType.DIRECTORY) {
+      tree.setDirectory(node, member);
+    } else {
+      tree.setLeaf(node, member);
+    }
+    if (target != NONE) {
+      index.addLink(members.holder(member), target);
+      index.addLink(members.holder(member), node);
+    }
+  }
+
+  /** A member with {@code ..} in its name may replace only another such. */
+  private boolean mayDisplace(int node) {
+    return !tree.isDirectory(node) && members.is(tree.member(node), MemberTable.DOT_DOT);
+  }
+
+  /** The node for the name, negated if new; or NONE if its way is barred. */
+  private int place(CleanName name, int member) {
+    byte[] bytes = name.bytes();
+    int leaf = name.leafStart();
+    if (lastName == null || !Arrays.equals(bytes, 0, leaf, lastName, 0, lastLeafStart)) {
+      lastName = null;
+      lastDirectory = makeDirectories(name);
+      if (lastDirectory == NONE) {
+        return NONE;
+      }
+      // Where a link leads can change with any later member, so that way is not remembered.
+      if (rerouted) {
+        members.mark(member, MemberTable.REROUTED);
+      } else {
+        lastName = bytes;
+        lastLeafStart = leaf;
+      }
+    }
+    return tree.childOrNew(lastDirectory, bytes, leaf, name.length());
+  }
+
+  private int makeDirectories(CleanName name) {
+    startLookup();
+    int directory = ROOT;
+    for (int at = 0, end; at < name.leafStart(); at = end + 1) {
+      end = Keys.indexOf(name.bytes(), at, '/');
+      int node = tree.childOrNew(directory, name.bytes(), at, end);
+      directory = node > 0 ? asDirectory(node) : NONE;
+      if (directory == NONE) {
+        if (node > 0 && name.hadDotDot() && !mayDisplace(node)) {
+          return NONE;
+        }
+        directory = Math.abs(node);
+        tree.setDirectory(directory, IMPLIED);
+        index.entries++;
+      }
+    }
+    return directory;
+  }
+
+  private void startLookup() {
+    rerouted = false;
+    linksLeft = Limits.SYMBOLIC_LINKS;
+  }
+
+  /** The directory that the node is or links to, or NONE. */
+  private int asDirectory(int node) {
+    if (node == NONE || tree.isDirectory(node)) {
+      return node;
+    }
+    int link = members.holder(tree.member(node));
+    if (members.type(link) != EntryType.SYMBOLIC_LINK || linksLeft-- <= 0) {
+      return NONE;
+    }
+    byte[] target = members.linkTarget(link);
+    if (target.length == 0) {
+      return NONE;
+    }
+    int directory =
+        findDirectory(target[0] == '/' ? ROOT : tree.parent(node), target, target.length);
+    rerouted |= directory != NONE;
+    return directory;
+  }
+
+  private int findDirectory(int start, byte[] path, int length) {
+    int directory = start;
+    for (int at = 0, end; at < length && directory != NONE; at = end + 1) {
+      end = Keys.indexOf(path, at, '/');
+      if (Keys.isDotDot(path, at, end)) {
+        directory = directory == ROOT ? ROOT : tree.parent(directory);
+      } else if (end > at && !Keys.isDot(path, at, end)) {
+        directory = asDirectory(tree.child(directory, path, at, end));
+      }
+    }
+    return directory;
+  }
+
+  /** Gives a hard link the content its target has now, and returns the target's node or NONE. */
+  private int resolveHardLink(int link) {
+    String stored = reader.fields().linkName();
+    CleanName name = CleanName.of(Keys.of(stored));
+    startLookup();
+    int directory = findDirectory(ROOT, name.bytes(), name.leafStart());
+    int node =
+        directory == NONE
+            ? NONE
+            : tree.child(directory, name.bytes(), name.leafStart(), name.length());
+    int holder = node == NONE || tree.isDirectory(node) ? link : members.holder(tree.member(node));
+    if (members.type(holder) == EntryType.HARD_LINK) {
+      reader.warn("it is a hard link to '" + Keys.printable(stored) + "', which is missing");
+      return NONE;
+    }
+    members.setHolder(link, holder);
+    if (!rerouted && tree.member(node) == holder) {
+      members.mark(link, MemberTable.DIRECT_LINK);
+    }
+    return node;
+  }
+}
