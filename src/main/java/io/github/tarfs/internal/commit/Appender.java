@@ -1,0 +1,136 @@
+package io.github.tarfs.internal.commit;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.format.Blocks;
+import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.index.CleanName;
+import io.github.tarfs.internal.index.NameTree;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Commits by adding members after the old ones, where that can express the changes. */
+final class Appender {
+  /** A copy of a smaller member is appended even if that member is most of the archive. */
+  private static final long LEAST_WORTH_REWRITING = 1 << 20;
+
+  private final Tree tree;
+  private final boolean renamed;
+  private final List<Node> changed = new ArrayList<>();
+  private boolean possible = true;
+  private long recopied;
+
+  /** Surveys the changes; {@code renamed} says whether any was a rename. */
+  Appender(Tree tree, boolean renamed) throws IOException {
+    this.tree = tree;
+    this.renamed = renamed;
+    Walk.attached(tree, this::survey);
+  }
+
+  /** Attaches every name of each changed file, since each needs a member. */
+  static void attachChangedNames(Tree tree) {
+    for (Inode inode : tree.touched.values()) {
+      if (inode.dirty) {
+        for (int base : tree.committedNames(inode)) {
+          Node node = tree.find(base);
+          if (node != null) {
+            tree.attach(node);
+          }
+        }
+      }
+    }
+  }
+
+  private void survey(Node node, boolean moved) {
+    Inode inode = tree.inode(node);
+    if (node.isNew() || (inode != null && inode.dirty)) {
+      changed.add(node);
+    }
+    if (inode != null && inode.dirty && inode.body == null && inode.member != Inode.NO_MEMBER) {
+      recopied += tree.members.size(inode.member) / inode.links;
+    }
+    possible &= node.isNew() || !moved;
+    if (node.changes != null && !node.isNew()) {
+      for (Map.Entry<Name, Node> change : node.changes.entrySet()) {
+        Node now = change.getValue();
+        int old = now.isNew() ? tree.committedChild(node, change.getKey()) : NameTree.NONE;
+        possible &=
+            old == NameTree.NONE || (now != Node.GONE && supersedes(now, new Node(node, old)));
+      }
+    }
+  }
+
+  /** Tells whether a later member can stand for deleting {@code old} and creating {@code now}. */
+  private boolean supersedes(Node now, Node old) {
+    if (tree.isDirectory(old)) {
+      return tree.childCount(old) == 0; // a repeated directory keeps its children
+    }
+    if (tree.type(old) == EntryType.SYMBOLIC_LINK) {
+      // Python writes a later file through the link. GNU tar makes a link that may lead outside
+      // only after all else, and can then put it back over its successor.
+      byte[] target = tree.linkTarget(old);
+      return tree.type(now) == EntryType.SYMBOLIC_LINK
+          && !Keys.text(target).startsWith("/")
+          && !CleanName.of(target).hadDotDot();
+    }
+    // A file moved into the directory may be staged before it, where the old file bars its way.
+    return !(renamed && tree.isDirectory(now));
+  }
+
+  boolean hasChanges() {
+    return !possible || !changed.isEmpty();
+  }
+
+  /** Tells whether an append can express the changes, and costs less than a rewrite. */
+  boolean isSuitable() {
+    return possible && recopied <= Math.max(LEAST_WORTH_REWRITING, tree.archive.index().end() / 2);
+  }
+
+  Outcome commit(Layout layout, Staging staging, Tail tail) throws IOException {
+    layout.finish();
+    try {
+      for (Node node : changed) {
+        if (node.slot == null) {
+          Inode inode = Objects.requireNonNull(tree.inode(node));
+          layout.place(node, inode, inode.slot != null ? inode.slot.node : committedName(inode));
+        }
+      }
+      publish(staging, tail);
+    } catch (IOException | RuntimeException e) {
+      // Such a member counts on committed names, and those may change before the next try.
+      layout.slots().stream().filter(slot -> !slot.inode.dirty).forEach(Slot::kill);
+      throw e;
+    }
+    Outcome outcome = new Outcome();
+    layout.slots().forEach(slot -> outcome.wrote(tree, slot.node));
+    return outcome;
+  }
+
+  /** A name under which the archive already holds the file as it is, for a hard link to use. */
+  private @Nullable Node committedName(Inode inode) {
+    if (inode.dirty) {
+      return null;
+    }
+    return tree.committedNames(inode).stream()
+        .map(tree::find)
+        .filter(Objects::nonNull)
+        .findFirst()
+        .orElse(null);
+  }
+
+  private static void publish(Staging staging, Tail tail) throws IOException {
+    long end = staging.position();
+    long size = Blocks.archiveSize(end);
+    try {
+      tail.reserve(size);
+      staging.zerosTo(size);
+      staging.flush();
+      tail.publish(size);
+    } finally {
+      staging.rewind(end);
+    }
+  }
+}

@@ -1,0 +1,451 @@
+package io.github.tarfs.internal.commit;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.commit.Lookup.Spot;
+import io.github.tarfs.internal.format.HeaderWriter;
+import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.format.Limits;
+import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.format.Pax;
+import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.format.Times;
+import io.github.tarfs.internal.index.NameTree;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.FileSystemException;
+import java.nio.file.attribute.FileTime;
+import java.util.Objects;
+import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.function.IORunnable;
+import org.apache.commons.io.function.IOUnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** The operations that change a volume. Each checks all it can before it changes anything. */
+public final class Editor {
+  private static final int COPY_BUFFER = 128 << 10;
+
+  private final Volume volume;
+
+  public Editor(Volume volume) {
+    this.volume = volume;
+  }
+
+  /** The time as this volume stores it. */
+  public FileTime storable(FileTime time) {
+    return Times.storable(time, keepsPreciseTimes());
+  }
+
+  public boolean keepsPreciseTimes() {
+    return volume.writing.preciseTimes();
+  }
+
+  /** How to open a file for writing. */
+  public record Opening(boolean create, boolean createNew, boolean truncate, boolean follow) {}
+
+  /** The metadata of a file that is made now. */
+  public Metadata fresh(EntryType type) {
+    return Metadata.fresh(type, volume.now());
+  }
+
+  /** Opens a file to write; {@code initial} is its metadata if it has to be created. */
+  public OpenFile open(Location path, Opening how, Metadata initial) throws IOException {
+    return volume.edit(
+        tree -> {
+          Spot spot = Lookup.locate(tree, path, how.follow && !how.createNew);
+          Node node = spot.node();
+          if (node == null && !how.create && !how.createNew) {
+            throw Errors.missing(path);
+          } else if (node == null) {
+            node = newNode(tree, spot, path, newInode(path, initial));
+            Transaction transaction = volume.begin(tree);
+            put(transaction, spot, node);
+            return writeAnew(transaction, path, node);
+          } else if (how.createNew) {
+            throw Errors.exists(path);
+          }
+          return reopen(tree, path, node, how.truncate);
+        });
+  }
+
+  private OpenFile reopen(Tree tree, Location path, Node node, boolean truncate)
+      throws IOException {
+    Errors.requireOpenable(path, tree.type(node));
+    Inode inode = tree.load(node);
+    if (tree.type(node) == EntryType.HARD_LINK) {
+      throw Errors.danglingLink(path, inode.metadata.linkName());
+    } else if (tree.type(node) != EntryType.FILE) {
+      throw Errors.failure(path, "a FIFO or device entry has no content to write");
+    }
+    Transaction transaction = volume.begin(tree);
+    volume.reshape(() -> tree.register(node, inode));
+    Body old = inode.body;
+    if (truncate && (old == null || old.writers == 0)) {
+      // Readers keep the old content.
+      if (inode.slot != null) {
+        inode.slot.kill();
+      }
+      if (node.slot != null) {
+        node.slot.kill();
+      }
+      inode.body = new Body(volume.bodies.scratch);
+      inode.metadata = inode.metadata.withModified(volume.now());
+      inode.dirty = true;
+      if (old != null) {
+        volume.bodies.dropIfUnused(inode, old);
+      }
+      return writeAnew(transaction, path, node);
+    }
+    Body body = old != null ? old : new Body(volume.bodies.scratch);
+    if (old == null) {
+      OpenBodies.rebase(body, tree.archive, inode.member);
+      inode.body = body;
+    }
+    PendingFile file = new PendingFile(volume, path, inode, body, true);
+    return truncate ? closingOnFailure(file, () -> file.resize(0)) : file;
+  }
+
+  private PendingFile writeAnew(Transaction transaction, Location path, Node node)
+      throws IOException {
+    Inode inode = Objects.requireNonNull(transaction.tree.inode(node));
+    PendingFile file =
+        new PendingFile(volume, path, inode, Objects.requireNonNull(inode.body), true);
+    return closingOnFailure(file, () -> file.begin(transaction, node));
+  }
+
+  private static PendingFile closingOnFailure(PendingFile file, IORunnable step)
+      throws IOException {
+    try {
+      step.run();
+      return file;
+    } catch (IOException | RuntimeException e) {
+      IOUtils.closeQuietly(file, e::addSuppressed);
+      throw e;
+    }
+  }
+
+  /**
+   * Makes an entry of any type, with a copy of {@code content} if that is given. What it replaces
+   * stays unless the whole copy succeeds.
+   */
+  public void create(Location path, Metadata metadata, @Nullable OpenFile content, boolean replace)
+      throws IOException {
+    SparseMap holes = content == null ? null : content.sparseMap();
+    volume.edit(
+        tree -> {
+          Spot spot = Lookup.locate(tree, path, false);
+          requireFree(tree, spot, path, replace);
+          Node node = newNode(tree, spot, path, newInode(path, metadata));
+          Transaction transaction = volume.begin(tree);
+          if (metadata.type() == EntryType.FILE) {
+            fill(transaction, spot, path, node, content, holes);
+          } else {
+            put(transaction, spot, node);
+          }
+          transaction.guard(() -> transaction.layout.offer(node));
+          return node;
+        });
+  }
+
+  private void fill(
+      Transaction transaction,
+      Spot spot,
+      Location path,
+      Node node,
+      @Nullable OpenFile content,
+      @Nullable SparseMap holes)
+      throws IOException {
+    Inode inode = Objects.requireNonNull(node.inode);
+    Metadata metadata = inode.metadata;
+    try (PendingFile file = writeAnew(transaction, path, node)) {
+      try {
+        if (content != null) {
+          copy(content, holes, file);
+        }
+        inode.metadata = metadata;
+        put(transaction, spot, node);
+      } catch (IOException | RuntimeException e) {
+        forget(node, inode);
+        throw e;
+      }
+    }
+  }
+
+  private static void copy(OpenFile from, @Nullable SparseMap holes, PendingFile to)
+      throws IOException {
+    long size = holes != null ? holes.size() : from.size();
+    ByteBuffer buffer = ByteBuffer.allocate((int) Math.min(size, COPY_BUFFER));
+    for (int range = 0; range < (holes == null ? 1 : holes.count()); range++) {
+      long end = holes == null ? size : holes.end(range);
+      for (long at = holes == null ? 0 : holes.start(range); at < end; ) {
+        from.readFully(at, buffer.clear().limit((int) Math.min(buffer.capacity(), end - at)));
+        at = to.write(at, buffer.flip());
+      }
+    }
+    if (to.size() < size) {
+      to.resize(size);
+    }
+  }
+
+  /** Gives {@code existing}, which is not followed if it is a symbolic link, a further name. */
+  public void link(Location path, Location existing) throws IOException {
+    volume.edit(
+        tree -> {
+          Lookup.existing(tree, existing, false);
+          requireFree(tree, Lookup.locate(tree, path, false), path, false);
+          Node old = Lookup.existing(tree, existing, false);
+          Inode inode = tree.load(old);
+          if (tree.isDirectory(old)) {
+            throw new FileSystemException(
+                Errors.shown(path), Errors.shown(existing), "Operation not permitted");
+          } else if (tree.type(old) == EntryType.HARD_LINK) {
+            throw Errors.danglingLink(existing, inode.metadata.linkName());
+          }
+          newNode(tree, Lookup.locate(tree, path, false), path, inode);
+          Transaction transaction = volume.begin(tree);
+          volume.reshape(() -> tree.register(old, inode));
+          // Looked up only now, so that the two paths share the nodes they have in common.
+          Spot spot = Lookup.locate(tree, path, false);
+          Node node = newNode(tree, spot, path, inode);
+          inode.links++;
+          put(transaction, spot, node);
+          transaction.guard(() -> transaction.layout.offer(node));
+          return node;
+        });
+  }
+
+  public void delete(Location path) throws IOException {
+    volume.edit(
+        tree -> {
+          Spot spot = Lookup.locate(tree, path, false);
+          Node node = removable(spot, path);
+          requireFree(tree, spot, path, true);
+          Inode inode = countedInode(tree, node);
+          volume.begin(tree);
+          volume.reshape(() -> unlink(tree, node, inode));
+          return node;
+        });
+  }
+
+  /** Renames. {@code atomic} replaces by the rules of rename(2), and {@code replace} any type. */
+  public void move(Location from, Location to, boolean replace, boolean atomic) throws IOException {
+    volume.edit(
+        tree -> {
+          Node source = removable(Lookup.locate(tree, from, false), from);
+          Spot target = Lookup.locate(tree, to, false);
+          Node old = target.node();
+          if (old != null && tree.key(old) == tree.key(source)) {
+            return source;
+          }
+          if (atomic && old != null && tree.isDirectory(old) != tree.isDirectory(source)) {
+            throw tree.isDirectory(old) ? Errors.isDirectory(to) : Errors.notDirectory(to);
+          }
+          requireFree(tree, target, to, replace || atomic);
+          Name name = nameOf(tree, target, to);
+          requireRoomBelow(tree, source, target.directory(), name, from);
+          Inode replaced = old == null ? null : countedInode(tree, old);
+          Transaction transaction = volume.begin(tree);
+          volume.reshape(
+              () -> {
+                tree.attach(source);
+                // Looked up again, so that the two paths share the nodes they have in common.
+                Spot spot = Lookup.locate(tree, to, false);
+                tree.attach(spot.directory());
+                if (spot.node() != null) {
+                  unlink(tree, spot.node(), replaced);
+                }
+                tree.remove(source);
+                tree.insert(spot.directory(), name, source);
+              });
+          transaction.renamed = true;
+          transaction.layout.renamed(source);
+          return source;
+        });
+  }
+
+  /** Refuses to move a directory into itself, or to where a path below it would be too long. */
+  private static void requireRoomBelow(
+      Tree tree, Node source, Node directory, Name name, Location from) throws IOException {
+    for (Node above = directory; above != null; above = above.parent) {
+      if (tree.key(above) == tree.key(source)) {
+        throw Errors.failure(from, "Invalid argument: a directory cannot move into itself");
+      }
+    }
+    Node stand = new Node(directory, source.base);
+    stand.name = name;
+    byte[] newPath = tree.path(stand);
+    byte[] oldPath = tree.path(source);
+    int oldLength = oldPath.length;
+    if (newPath.length <= oldLength && Members.depth(newPath) <= Members.depth(oldPath)) {
+      return;
+    }
+    Walk.all(
+        tree,
+        source,
+        (node, moved) -> {
+          byte[] path = tree.path(node);
+          if (newPath.length + path.length - oldLength > Limits.PATH_COMPONENTS) {
+            Members.requireWithinLimits(Lookup.splice(newPath, path, oldLength));
+          }
+        });
+  }
+
+  /** Changes a file's attributes. */
+  public void change(Location path, boolean follow, IOUnaryOperator<Metadata> change)
+      throws IOException {
+    volume.edit(
+        tree -> {
+          Node node = Lookup.existing(tree, path, follow);
+          Inode inode = tree.load(node);
+          Metadata changed = change.apply(inode.metadata);
+          if (!changed.equals(inode.metadata)) {
+            requireStorable(path, changed, inode.metadata);
+            volume.begin(tree);
+            volume.reshape(
+                () -> {
+                  tree.register(node, inode);
+                  inode.metadata = changed;
+                  inode.dirty = true;
+                });
+          }
+          return node;
+        });
+  }
+
+  private static Node removable(Spot spot, Location path) throws IOException {
+    Node node = spot.node();
+    if (node == null) {
+      throw Errors.missing(path);
+    } else if (!spot.byName()) {
+      throw Errors.failure(path, "Invalid argument: the root, \".\" and \"..\" cannot be removed");
+    }
+    return node;
+  }
+
+  private static void requireFree(Tree tree, Spot spot, Location path, boolean replace)
+      throws IOException {
+    Node node = spot.node();
+    if (node != null && !replace) {
+      throw Errors.exists(path);
+    } else if (node != null && tree.isDirectory(node) && tree.childCount(node) > 0) {
+      throw Errors.notEmpty(path);
+    } else if (node != null) {
+      removable(spot, path);
+    }
+  }
+
+  private Name nameOf(Tree tree, Spot spot, Location path) throws IOException {
+    Name name = spot.freeName();
+    if (name == null) {
+      return tree.name(Objects.requireNonNull(spot.node()));
+    }
+    if (!Keys.isAscii(name.bytes, 0, name.bytes.length)) {
+      Node stand = new Node(spot.directory(), NameTree.NONE);
+      stand.name = name;
+      requireStorable(path, "name", Keys.text(tree.path(stand)));
+    }
+    return name;
+  }
+
+  private Inode newInode(Location path, Metadata metadata) throws IOException {
+    requireStorable(path, metadata, null);
+    Inode inode = new Inode(volume.newKey(), metadata);
+    inode.dirty = true;
+    inode.body = metadata.type() == EntryType.FILE ? new Body(volume.bodies.scratch) : null;
+    return inode;
+  }
+
+  /** A node for the spot that is not in the tree yet. */
+  private Node newNode(Tree tree, Spot spot, Location path, Inode inode) throws IOException {
+    Node node = new Node(spot.directory(), NameTree.NONE);
+    node.name = nameOf(tree, spot, path);
+    node.inode = inode;
+    Members.requireWithinLimits(tree.path(node));
+    Transaction transaction = volume.transaction();
+    long entries = tree.archive.index().entries() + (transaction == null ? 0 : transaction.created);
+    if (entries >= volume.reading.maxEntries()) {
+      throw Errors.failure(
+          path,
+          "the archive would have more than maxEntries = "
+              + volume.reading.maxEntries()
+              + " entries");
+    }
+    return node;
+  }
+
+  /** Puts a new node in the tree, in place of what is there. */
+  private void put(Transaction transaction, Spot spot, Node node) throws IOException {
+    Tree tree = transaction.tree;
+    Node old = spot.node();
+    Inode replaced = old == null ? null : countedInode(tree, old);
+    volume.reshape(
+        () -> {
+          tree.attach(spot.directory());
+          if (old != null) {
+            unlink(tree, old, replaced);
+          }
+          tree.insert(spot.directory(), tree.name(node), node);
+        });
+    transaction.created++;
+  }
+
+  /** The node's inode if its link count matters after the node is gone. */
+  private static @Nullable Inode countedInode(Tree tree, Node node) throws IOException {
+    return tree.isLinked(node) ? tree.load(node) : tree.inode(node);
+  }
+
+  private void unlink(Tree tree, Node node, @Nullable Inode inode) throws IOException {
+    tree.attach(node);
+    if (inode != null) {
+      tree.register(node, inode);
+    }
+    tree.remove(node);
+    if (inode != null) {
+      forget(node, inode);
+    }
+  }
+
+  private void forget(Node node, Inode inode) throws IOException {
+    inode.links--;
+    if (node.slot != null) {
+      node.slot.kill();
+    }
+    Body body = inode.body;
+    if (body != null) {
+      volume.bodies.dropIfUnused(inode, body);
+    }
+  }
+
+  private void requireStorable(Location path, Metadata metadata, @Nullable Metadata before)
+      throws IOException {
+    requireStorable(path, "link target", metadata.linkName());
+    requireStorable(path, "owner name", metadata.owner().user());
+    requireStorable(path, "group name", metadata.owner().group());
+    if (before != null && before.extras().records().equals(metadata.extras().records())) {
+      return;
+    }
+    for (var record : metadata.extras().records().entrySet()) {
+      if (!Pax.canStore(record.getKey(), record.getValue())) {
+        throw Errors.failure(
+            path, "no pax record can hold the attribute " + Errors.shown(record.getKey()));
+      }
+    }
+    if (!HeaderWriter.withinLimits(metadata)) {
+      throw Errors.failure(path, "its pax header would exceed the limit of 16 MiB or 100,000 keys");
+    }
+  }
+
+  private void requireStorable(Location path, String what, String text) throws IOException {
+    if (text.length() > Limits.PATH_BYTES) {
+      throw Errors.failure(path, "the " + what + " exceeds the limit of 64 KiB");
+    }
+    if (!text.isEmpty() && !volume.reading.charset().canStore(text)) {
+      throw Errors.failure(
+          path,
+          "the "
+              + what
+              + " has no bytes in "
+              + volume.reading.charset().charset()
+              + " that would read back the same");
+    }
+  }
+}

@@ -1,0 +1,61 @@
+package io.github.tarfs.internal.commit;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.format.Keys;
+import java.nio.file.DirectoryNotEmptyException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
+import java.nio.file.NoSuchFileException;
+
+/** The exceptions, and the wording, of the default file system on Linux. */
+public final class Errors {
+  private Errors() {}
+
+  /** The path with control characters escaped. */
+  public static String shown(Object path) {
+    return Keys.printable(path.toString());
+  }
+
+  public static FileSystemException failure(Object path, String reason) {
+    return new FileSystemException(shown(path), null, reason);
+  }
+
+  static NoSuchFileException missing(Location path) {
+    return new NoSuchFileException(shown(path));
+  }
+
+  static FileAlreadyExistsException exists(Location path) {
+    return new FileAlreadyExistsException(shown(path));
+  }
+
+  public static DirectoryNotEmptyException notEmpty(Location path) {
+    return new DirectoryNotEmptyException(shown(path));
+  }
+
+  static FileSystemException isDirectory(Location path) {
+    return failure(path, "Is a directory");
+  }
+
+  static FileSystemException notDirectory(Location path) {
+    return failure(path, "Not a directory");
+  }
+
+  static FileSystemException linkLoop(Location path) {
+    return failure(path, "Too many levels of symbolic links (the limit is 40)");
+  }
+
+  /** Refuses to open what is not a file, a FIFO or a device. */
+  static void requireOpenable(Location path, EntryType type) throws FileSystemException {
+    if (type == EntryType.DIRECTORY) {
+      throw isDirectory(path);
+    }
+    if (type == EntryType.SYMBOLIC_LINK) {
+      throw failure(path, "Too many levels of symbolic links (NOFOLLOW_LINKS specified)");
+    }
+  }
+
+  static FileSystemException danglingLink(Object path, String target) {
+    return new FileSystemException(
+        shown(path), shown(target), "the target of this hard link is missing from the archive");
+  }
+}

@@ -1,0 +1,5 @@
+package io.github.tarfs.internal.commit;
+
+/** A directory's children at one moment: the path of each, and its {@link Location#hint}. */
+@SuppressWarnings("ArrayRecordComponent") // Handed over once, never compared.
+public record Listing(byte[][] paths, long[] hints) {}

@@ -1,0 +1,115 @@
+package io.github.tarfs.internal.commit;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.format.Limits;
+import io.github.tarfs.internal.index.NameTree;
+import java.io.IOException;
+import java.nio.file.NotDirectoryException;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Finds what a path names, following symbolic links inside the archive. */
+final class Lookup {
+  private Lookup() {}
+
+  /**
+   * Where a path leads.
+   *
+   * @param directory the directory that holds, or would hold, the name
+   * @param node what is there, if anything
+   * @param freeName the last name, if nothing is there
+   * @param byName false if the path ends in no name of its own: the root, "." or ".."
+   */
+  record Spot(Node directory, @Nullable Node node, @Nullable Name freeName, boolean byName) {}
+
+  static Spot locate(Tree tree, Location location, boolean followLast) throws IOException {
+    byte[] path = location.key();
+    Node directory = tree.root;
+    int links = 0;
+    for (int at = 0, end; at < path.length; at = end + 1) {
+      end = Keys.indexOf(path, at, '/');
+      if (Keys.isDotDot(path, at, end)) {
+        directory = directory.parent != null ? directory.parent : directory;
+      } else if (end > at && !Keys.isDot(path, at, end)) {
+        boolean last = end == path.length;
+        Node node = tree.child(directory, path, at, end);
+        if (node == null && last) {
+          return new Spot(directory, null, new Name(path, at, end), true);
+        } else if (node == null) {
+          throw Errors.missing(location);
+        }
+        EntryType type = tree.type(node);
+        if (type == EntryType.SYMBOLIC_LINK && (followLast || !last)) {
+          byte[] target = tree.linkTarget(node);
+          if (target.length == 0) {
+            throw Errors.missing(location);
+          } else if (++links > Limits.SYMBOLIC_LINKS) {
+            throw Errors.linkLoop(location);
+          }
+          directory = target[0] == '/' ? tree.root : directory;
+          path = splice(target, path, end);
+          end = -1;
+        } else if (last) {
+          return new Spot(directory, node, null, true);
+        } else if (type == EntryType.DIRECTORY) {
+          directory = node;
+        } else {
+          throw Errors.notDirectory(location);
+        }
+      }
+    }
+    return new Spot(directory, directory, null, false);
+  }
+
+  static byte[] splice(byte[] target, byte[] path, int restFrom) {
+    byte[] joined = Arrays.copyOf(target, target.length + path.length - restFrom);
+    System.arraycopy(path, restFrom, joined, target.length, path.length - restFrom);
+    return joined;
+  }
+
+  static Node existing(Tree tree, Location location, boolean followLast) throws IOException {
+    Node node = locate(tree, location, followLast).node;
+    if (node == null) {
+      throw Errors.missing(location);
+    }
+    return node;
+  }
+
+  /** Like {@link #existing}, for a caller that needs nothing of the node's parents. */
+  static Node peek(Tree tree, Location location, boolean followLast) throws IOException {
+    long hint = location.hint();
+    if (hint != 0 && !tree.mutable && (int) (hint >>> Integer.SIZE) == tree.version) {
+      Node node = new Node(null, (int) hint);
+      if (!followLast || tree.type(node) != EntryType.SYMBOLIC_LINK) {
+        return node;
+      }
+    }
+    return existing(tree, location, followLast);
+  }
+
+  /** The children of a directory, each path being {@code prefix} and the child's name. */
+  static Listing list(Tree tree, Location location, byte[] prefix) throws IOException {
+    Node directory = peek(tree, location, true);
+    if (!tree.isDirectory(directory)) {
+      throw new NotDirectoryException(Errors.shown(location));
+    }
+    int count = tree.childCount(directory);
+    Listing listing = new Listing(new byte[count][], new long[count]);
+    if (tree.mutable) {
+      List<Node> children = tree.children(directory);
+      Arrays.setAll(listing.paths(), i -> splice(prefix, tree.name(children.get(i)).bytes, 0));
+      return listing;
+    }
+    NameTree names = tree.names;
+    for (int i = 0, node = names.firstChild(directory.base); i < count; i++) {
+      byte[] path = Arrays.copyOf(prefix, prefix.length + names.nameLength(node));
+      names.copyName(node, path, prefix.length);
+      listing.paths()[i] = path;
+      listing.hints()[i] = (long) tree.version << Integer.SIZE | node;
+      node = names.nextSibling(node);
+    }
+    return listing;
+  }
+}

@@ -1,0 +1,227 @@
+package io.github.tarfs.internal.commit;
+
+import io.github.tarfs.internal.format.AppendMarker;
+import io.github.tarfs.internal.format.Blocks;
+import io.github.tarfs.internal.index.Archive;
+import io.github.tarfs.internal.storage.Buffers;
+import io.github.tarfs.internal.storage.Home;
+import io.github.tarfs.internal.storage.Store;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.apache.commons.io.IOUtils;
+
+/**
+ * The archive's file from its end blocks on, as a place to write that no reader sees until {@link
+ * #publish}. Two rules make an append atomic without a journal:
+ *
+ * <ul>
+ *   <li>The first 1,024 bytes stay in memory, so the old end blocks stand until the last write.
+ *   <li>An {@link AppendMarker} is on disk beyond every byte written, so that what a crash leaves
+ *       can be told from bytes that belong to someone else.
+ * </ul>
+ */
+final class Tail implements Staging.Space {
+  private static final long LEAST_SLACK = 1 << 20;
+  private static final long MOST_SLACK = 1 << 30;
+
+  /**
+   * Below this, forcing the data by itself first would cost more than it shortens the next force.
+   */
+  private static final long WORTH_OWN_FORCE = 1 << 20;
+
+  private final Archive archive;
+  private final Home.Lease lease;
+  private final Store file;
+  private final long fileIdentity;
+  private final boolean durable;
+  private final long start;
+  private final byte[] held = new byte[Blocks.END_SIZE];
+
+  private long originalSize;
+  private long marker = -1;
+
+  /** From here on the file holds only zeros, and the marker. */
+  private long written;
+
+  private long unforced;
+  private boolean touched;
+  private boolean reclaimed;
+
+  /** Set once bytes may have been lost, after which they must never be published. */
+  private boolean spoilt;
+
+  Tail(Archive archive, Home.Lease lease, Store file, long fileIdentity, boolean durable)
+      throws IOException {
+    this.archive = archive;
+    this.lease = lease;
+    this.file = file;
+    this.fileIdentity = fileIdentity;
+    this.durable = durable;
+    this.start = archive.index().end();
+    this.originalSize = file.size();
+    this.written = start;
+  }
+
+  /**
+   * Tells whether the file has been written to, so that its size and time are no longer the same.
+   */
+  boolean isTouched() {
+    return touched;
+  }
+
+  /** Tells whether undoing the writes gives back the very file that was opened. */
+  boolean isRestorable() {
+    return !reclaimed;
+  }
+
+  /** Clears what an earlier writer's crash left. */
+  void reclaim(AppendMarker left) throws IOException {
+    touched = true;
+    reclaimed = true;
+    originalSize = Math.min(Blocks.archiveSize(start), left.position());
+    clear(originalSize);
+  }
+
+  @Override
+  public void write(long position, ByteBuffer from) throws IOException {
+    int kept = (int) Math.max(0, Math.min(from.remaining(), start + held.length - position));
+    if (kept > 0) {
+      from.get(held, (int) (position - start), kept);
+    }
+    if (!from.hasRemaining()) {
+      return;
+    }
+    long at = position + kept;
+    long end = at + from.remaining();
+    verify();
+    if (end > marker) {
+      // Each move costs a force, so the room doubles.
+      moveMarker(end + Math.max(LEAST_SLACK, Math.min(MOST_SLACK, end - start)));
+    }
+    if (at >= written && Buffers.isZero(from)) {
+      from.position(from.limit()); // a hole in the host file reads the same and costs nothing
+      return;
+    }
+    written = Math.max(written, end);
+    unforced += from.remaining();
+    file.write(at, from);
+  }
+
+  /** Makes room for exactly {@code size} bytes, when no more will come. */
+  void reserve(long size) throws IOException {
+    if (size > marker) {
+      verify();
+      moveMarker(size);
+    }
+  }
+
+  private void moveMarker(long least) throws IOException {
+    long position = Blocks.padded(Math.max(least, Math.max(originalSize, written)));
+    long before = written;
+    written = position + Blocks.SIZE; // in case this fails half done
+    touched = true;
+    file.write(position, Writers.markerAt(start, position, fileIdentity).encode());
+    force();
+    if (marker >= 0) {
+      file.write(marker, ByteBuffer.allocate(Blocks.SIZE));
+    }
+    marker = position;
+    written = before;
+  }
+
+  /** Fails if a program that ignores locks, such as {@code tar -r}, has been at the archive. */
+  private void verify() throws IOException {
+    if (!touched) {
+      lease.verify(false);
+    }
+    if (!endStands()) {
+      throw archive.changed();
+    }
+  }
+
+  private boolean endStands() throws IOException {
+    byte[] block = new byte[Blocks.SIZE];
+    file.readUpTo(start, ByteBuffer.wrap(block));
+    return Blocks.isZero(block);
+  }
+
+  /** Fails unless the archive is as it was opened, but for what has been written here. */
+  void verifyAll() throws IOException {
+    verify();
+    if (touched) {
+      lease.verify(true);
+    }
+    if (spoilt) {
+      throw new IOException(
+          "the disk may have lost uncommitted data; roll back and write it again");
+    }
+    if (marker >= 0 && !isMarkerLast()) {
+      throw archive.changed();
+    }
+  }
+
+  private boolean isMarkerLast() throws IOException {
+    AppendMarker found = AppendMarker.find(file, start);
+    return found != null && found.equals(Writers.markerAt(start, found.position(), fileIdentity));
+  }
+
+  /** The commit point: shows all that was written, as an archive of {@code size} bytes. */
+  void publish(long size) throws IOException {
+    verifyAll();
+    if (unforced > WORTH_OWN_FORCE) {
+      force(); // GNU tar warns of a lone zero block between the next two writes, so keep that short
+    }
+    file.write(start + Blocks.SIZE, ByteBuffer.wrap(held, Blocks.SIZE, Blocks.SIZE));
+    force();
+    try {
+      file.write(start, ByteBuffer.wrap(held, 0, Blocks.SIZE));
+      force();
+    } catch (IOException e) {
+      spoilt = true;
+      IOUtils.closeQuietly(
+          () -> file.write(start, ByteBuffer.allocate(Blocks.SIZE)), e::addSuppressed);
+      throw e;
+    }
+    // The commit stands even if the marker cannot be cut off: the next writer clears it.
+    IOUtils.closeQuietly(() -> file.truncate(size));
+  }
+
+  /** Leaves the file as it was found, unless someone else has written to it since. */
+  void discard() throws IOException {
+    if (touched && (!endStands() || (marker >= 0 && !isMarkerLast()))) {
+      throw archive.changed();
+    } else if (touched) {
+      clear(Math.min(originalSize, Math.max(written, start + held.length)));
+    }
+  }
+
+  private void clear(long dirtyEnd) throws IOException {
+    for (long at = start; at < dirtyEnd; at += LEAST_SLACK) {
+      file.write(at, ByteBuffer.allocate((int) Math.min(LEAST_SLACK, dirtyEnd - at)));
+    }
+    force(); // the marker must outlast what it vouches for
+    file.truncate(originalSize);
+  }
+
+  private void force() throws IOException {
+    if (durable) {
+      try {
+        file.force();
+      } catch (IOException e) {
+        spoilt = true; // Linux drops the pages that failed, and a second force would succeed
+        throw e;
+      }
+    }
+    unforced = 0;
+  }
+
+  @Override
+  public int read(long position, ByteBuffer into) throws IOException {
+    if (position >= start + held.length) {
+      return file.read(position, into);
+    }
+    int count = (int) Math.min(into.remaining(), start + held.length - position);
+    into.put(held, (int) (position - start), count);
+    return count;
+  }
+}
