@@ -10,5 +10,9 @@ module io.github.tarfs {
   requires static com.github.luben.zstd_jni;
   requires static info.picocli;
 
+  exports io.github.tarfs;
   exports io.github.tarfs.entry;
+
+  provides java.nio.file.spi.FileSystemProvider with
+      io.github.tarfs.TarFileSystemProvider;
 }

@@ -1,0 +1,104 @@
+package io.github.tarfs;
+
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
+import static java.nio.file.StandardCopyOption.COPY_ATTRIBUTES;
+import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.commit.Editor;
+import io.github.tarfs.internal.commit.Errors;
+import io.github.tarfs.internal.commit.OpenFile;
+import io.github.tarfs.internal.commit.Stat;
+import io.github.tarfs.internal.format.Metadata;
+import java.io.IOException;
+import java.nio.file.AtomicMoveNotSupportedException;
+import java.nio.file.CopyOption;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.attribute.FileTime;
+import java.util.List;
+
+/** Copies and moves one entry, within an archive or between two. */
+final class Copier {
+  private static final int PERMISSION_BITS = 0777;
+
+  private Copier() {}
+
+  private static List<CopyOption> checked(CopyOption[] options, CopyOption special) {
+    List<CopyOption> given = List.of(options);
+    for (CopyOption option : given) {
+      if (option != special && option != REPLACE_EXISTING && option != NOFOLLOW_LINKS) {
+        throw new UnsupportedOperationException("Unsupported option: " + option);
+      }
+    }
+    return given;
+  }
+
+  static void copy(TarPath from, TarPath to, CopyOption... options) throws IOException {
+    List<CopyOption> given = checked(options, COPY_ATTRIBUTES);
+    copy(
+        from,
+        to,
+        !given.contains(NOFOLLOW_LINKS),
+        given.contains(COPY_ATTRIBUTES),
+        given.contains(REPLACE_EXISTING));
+  }
+
+  private static void copy(
+      TarPath from, TarPath to, boolean follow, boolean attributes, boolean replace)
+      throws IOException {
+    TarFileSystem source = from.getFileSystem();
+    Editor editor = to.getFileSystem().editor;
+    Stat stat = source.reader.stat(from, follow, Stat.Detail.BASIC);
+    if (source.equals(to.getFileSystem()) && isAt(to, stat)) {
+      return;
+    }
+    Metadata original = source.reader.metadata(from, follow);
+    Metadata metadata =
+        attributes
+            ? withStorableTimes(original, editor)
+            : editor
+                .fresh(original.type())
+                .withMode(original.mode() & PERMISSION_BITS)
+                .withLinkName(original.linkName())
+                .withDevice(original.extras().devMajor(), original.extras().devMinor());
+    boolean hasContent = stat.type() == EntryType.FILE || stat.type() == EntryType.HARD_LINK;
+    try (OpenFile content = hasContent ? source.reader.open(from, follow) : null) {
+      editor.create(to, metadata, content, replace);
+    }
+  }
+
+  private static Metadata withStorableTimes(Metadata metadata, Editor editor) {
+    FileTime accessed = metadata.extras().accessed();
+    Metadata rounded = metadata.withModified(editor.storable(metadata.modified()));
+    return accessed == null ? rounded : rounded.withAccessed(editor.storable(accessed));
+  }
+
+  private static boolean isAt(TarPath path, Stat file) throws IOException {
+    try {
+      return path.getFileSystem().reader.stat(path, false, Stat.Detail.BASIC).key() == file.key();
+    } catch (NoSuchFileException e) {
+      return false;
+    }
+  }
+
+  static void move(TarPath from, TarPath to, CopyOption... options) throws IOException {
+    List<CopyOption> given = checked(options, ATOMIC_MOVE);
+    TarFileSystem source = from.getFileSystem();
+    if (source.equals(to.getFileSystem())) {
+      source.editor.move(from, to, given.contains(REPLACE_EXISTING), given.contains(ATOMIC_MOVE));
+      return;
+    }
+    if (given.contains(ATOMIC_MOVE)) {
+      throw new AtomicMoveNotSupportedException(
+          Errors.shown(from), Errors.shown(to), "the two are in different file systems");
+    }
+    source.volume.requireWritable();
+    if (source.reader.stat(from, false, Stat.Detail.BASIC).type() == EntryType.DIRECTORY
+        && source.reader.list(from, new byte[0]).paths().length > 0) {
+      throw Errors.notEmpty(from);
+    }
+    copy(from, to, false, true, given.contains(REPLACE_EXISTING));
+    source.editor.delete(from);
+  }
+}

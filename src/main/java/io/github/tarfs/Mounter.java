@@ -1,0 +1,224 @@
+package io.github.tarfs;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import io.github.tarfs.TarOptions.AccessMode;
+import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.codec.Compression;
+import io.github.tarfs.internal.commit.Errors;
+import io.github.tarfs.internal.commit.Volume;
+import io.github.tarfs.internal.commit.WriteOptions;
+import io.github.tarfs.internal.format.Blocks;
+import io.github.tarfs.internal.format.Limits;
+import io.github.tarfs.internal.format.NameCharset;
+import io.github.tarfs.internal.index.NotTarException;
+import io.github.tarfs.internal.index.ReadOptions;
+import io.github.tarfs.internal.storage.FileHome;
+import io.github.tarfs.internal.storage.Home;
+import io.github.tarfs.internal.storage.TempSpace;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.charset.Charset;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** Turns a place and options into an open file system. */
+final class Mounter {
+  private static final long DEFAULT_MAX_ENTRIES = 50_000_000;
+  private static final long DEFAULT_MAX_EXPANDED_BYTES = 1L << 40;
+
+  /** Not 1970, which GNU tar calls implausibly old. */
+  private static final Instant DEFAULT_FIXED_TIME = Instant.ofEpochSecond(946_684_800);
+
+  private final TarOptions options;
+
+  Mounter(TarOptions options) {
+    this.options = options;
+  }
+
+  /** Tells whether the failure says that the file is no tar archive at all. */
+  static boolean isNotTar(IOException failure) {
+    return failure.getCause() instanceof NotTarException;
+  }
+
+  @Nullable AccessMode accessMode() {
+    return options.get(OptionKey.ACCESS_MODE, AccessMode.class);
+  }
+
+  TempSpace tempSpace() {
+    return TempSpace.in(options.get(OptionKey.TEMP_DIRECTORY, Path.class));
+  }
+
+  long maxExpandedBytes() {
+    return requireNonNullElse(
+        options.get(OptionKey.MAX_EXPANDED_BYTES, Long.class), DEFAULT_MAX_EXPANDED_BYTES);
+  }
+
+  /** Opens the archive at a path; {@code owned} is a file system to close along with it. */
+  TarFileSystem mount(Path archive, @Nullable TarFileSystem owned) throws IOException {
+    String name = Errors.shown(archive);
+    WriteOptions writing = writing(String.valueOf(archive.getFileName()));
+    if (options.isOn(OptionKey.CREATE)) {
+      createIfMissing(archive, writing);
+    }
+    requireRegularFile(archive, name);
+    FileHome home = FileHome.at(archive);
+    Path index = savedIndex(archive);
+    if (index != null && Files.exists(index) && FileHome.realPath(index).equals(home.file())) {
+      throw OptionKey.INDEX.bad(index, "a file apart from the archive");
+    }
+    Volume volume = open(home, name, index, tempSpace(), writing);
+    return TarFileSystem.start(volume, new Origin(archive, home, index, owned), this);
+  }
+
+  /** Opens an archive that has no path. */
+  TarFileSystem mount(Home home, String name, TempSpace space) throws IOException {
+    WriteOptions writing;
+    Path index;
+    try {
+      writing = writing("");
+      index = savedIndex(null);
+    } catch (RuntimeException e) {
+      home.open().close();
+      home.close();
+      throw e;
+    }
+    return TarFileSystem.start(
+        open(home, name, index, space, writing), new Origin(name, index), this);
+  }
+
+  private Volume open(
+      Home home, String name, @Nullable Path index, TempSpace space, WriteOptions writing)
+      throws IOException {
+    ReadOptions reading =
+        new ReadOptions(
+            name,
+            new NameCharset(
+                requireNonNullElse(options.get(OptionKey.ENCODING, Charset.class), UTF_8)),
+            options.isOn(OptionKey.IGNORE_ZEROS),
+            options.isOn(OptionKey.SALVAGE),
+            Math.min(
+                Integer.MAX_VALUE - 8,
+                requireNonNullElse(
+                    options.get(OptionKey.MAX_ENTRIES, Long.class), DEFAULT_MAX_ENTRIES)),
+            maxExpandedBytes(),
+            space,
+            index);
+    Volume volume;
+    try {
+      volume = Volume.open(home, reading, writing, accessMode() == AccessMode.READ_ONLY);
+    } catch (NotTarException e) {
+      throw (IOException)
+          new TarFormatException(name, 0, null, String.valueOf(e.getMessage())).initCause(e);
+    }
+    if (accessMode() == AccessMode.READ_WRITE && volume.whyReadOnly() != null) {
+      volume.close();
+      throw new AccessDeniedException(
+          name, null, "accessMode is readWrite, but " + volume.whyReadOnly());
+    }
+    return volume;
+  }
+
+  private static void requireRegularFile(Path archive, String name) throws IOException {
+    BasicFileAttributes attributes;
+    try {
+      attributes = Files.readAttributes(archive, BasicFileAttributes.class);
+    } catch (UnsupportedOperationException e) {
+      return; // a provider need only offer channels
+    }
+    if (!attributes.isRegularFile()) {
+      String problem =
+          attributes.isDirectory()
+              ? "not a tar archive but a directory"
+              : "not a regular file; open a pipe or device as an InputStream";
+      throw (IOException)
+          new TarFormatException(name, 0, null, problem).initCause(new NotTarException(problem));
+    }
+  }
+
+  private void createIfMissing(Path archive, WriteOptions writing) throws IOException {
+    if (accessMode() == AccessMode.READ_ONLY || options.isOn(OptionKey.SALVAGE)) {
+      throw OptionKey.CREATE.bad(true, "possible with accessMode readOnly or with salvage");
+    }
+    if (Files.exists(archive)) {
+      return;
+    }
+    requireWritten(writing.compression(), archive);
+    ByteArrayOutputStream empty = new ByteArrayOutputStream();
+    try (OutputStream out = writing.compression().compress(empty)) {
+      out.write(new byte[(int) Blocks.archiveSize(0)]);
+    }
+    try {
+      FileHome.create(behindLinks(archive), empty.toByteArray(), writing.durable());
+    } catch (FileAlreadyExistsException e) {
+      // Someone else has just made it.
+    }
+  }
+
+  /** Where a dangling symbolic link points: the archive is made there. */
+  private static Path behindLinks(Path archive) throws IOException {
+    Path path = archive;
+    for (int links = 0; Files.isSymbolicLink(path); links++) {
+      if (links == Limits.SYMBOLIC_LINKS) {
+        throw new NoSuchFileException(archive.toString(), null, "a loop of symbolic links");
+      }
+      path = path.resolveSibling(Files.readSymbolicLink(path));
+    }
+    return path;
+  }
+
+  private static void requireWritten(Compression compression, Path archive) throws IOException {
+    if (!compression.writable()) {
+      throw Errors.failure(
+          archive,
+          "tarfs reads "
+              + compression.label()
+              + " but does not write it; choose gzip, bzip2, xz or zstd");
+    }
+  }
+
+  private @Nullable Path savedIndex(@Nullable Path archive) {
+    if (options.get(OptionKey.INDEX, Object.class) instanceof Path path) {
+      return path;
+    } else if (!options.isOn(OptionKey.INDEX)) {
+      return null;
+    } else if (archive == null) {
+      throw OptionKey.INDEX.bad(true, "possible for an archive with no path; give the index one");
+    }
+    return archive.resolveSibling(archive.getFileName() + ".tarfs-index");
+  }
+
+  private WriteOptions writing(String fileName) {
+    TarOptions.Compression chosen =
+        options.get(OptionKey.COMPRESSION, TarOptions.Compression.class);
+    return new WriteOptions(
+        chosen != null ? Compression.valueOf(chosen.name()) : Compression.forFileName(fileName),
+        options.isOn(OptionKey.PRECISE_TIMES),
+        requireNonNullElse(options.get(OptionKey.DURABLE, Boolean.class), true),
+        options.isOn(OptionKey.REPRODUCIBLE) ? fixedTime() : null);
+  }
+
+  private static FileTime fixedTime() {
+    String seconds = System.getenv("SOURCE_DATE_EPOCH");
+    if (seconds == null || seconds.isEmpty()) {
+      return FileTime.from(DEFAULT_FIXED_TIME);
+    }
+    try {
+      return FileTime.from(Long.parseLong(seconds), TimeUnit.SECONDS);
+    } catch (NumberFormatException e) {
+      throw new IllegalArgumentException(
+          "option reproducible: SOURCE_DATE_EPOCH is '" + seconds + "', not a number of seconds",
+          e);
+    }
+  }
+}

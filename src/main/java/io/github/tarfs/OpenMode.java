@@ -1,0 +1,101 @@
+package io.github.tarfs;
+
+import static java.nio.file.StandardOpenOption.APPEND;
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.DELETE_ON_CLOSE;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.commit.Editor;
+import io.github.tarfs.internal.commit.OpenFile;
+import java.io.IOException;
+import java.nio.file.LinkOption;
+import java.nio.file.OpenOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileAttribute;
+import java.util.Collection;
+import java.util.EnumSet;
+import java.util.Objects;
+import java.util.Set;
+import org.apache.commons.io.IOUtils;
+
+/** A checked set of open options. SYNC, DSYNC and SPARSE are accepted, and ask for nothing more. */
+final class OpenMode {
+  private final Set<StandardOpenOption> options = EnumSet.noneOf(StandardOpenOption.class);
+  private boolean follow = true;
+
+  OpenMode(Collection<? extends OpenOption> given) {
+    for (OpenOption option : given) {
+      if (Objects.requireNonNull(option) instanceof StandardOpenOption standard) {
+        options.add(standard);
+      } else if (option == LinkOption.NOFOLLOW_LINKS) {
+        follow = false;
+      } else {
+        throw new UnsupportedOperationException(option + " not supported");
+      }
+    }
+    if (appends() && (options.contains(READ) || options.contains(TRUNCATE_EXISTING))) {
+      throw new IllegalArgumentException(
+          options.contains(READ)
+              ? "READ + APPEND not allowed"
+              : "APPEND + TRUNCATE_EXISTING not allowed");
+    }
+  }
+
+  static boolean follows(LinkOption... options) {
+    for (LinkOption option : options) {
+      Objects.requireNonNull(option);
+    }
+    return options.length == 0;
+  }
+
+  /** This mode for an output stream, which always writes. */
+  OpenMode forOutput() {
+    if (options.contains(READ)) {
+      throw new IllegalArgumentException("READ not allowed");
+    }
+    options.add(WRITE);
+    return this;
+  }
+
+  boolean appends() {
+    return options.contains(APPEND);
+  }
+
+  boolean writes() {
+    return options.contains(WRITE) || appends();
+  }
+
+  boolean reads() {
+    return options.contains(READ) || !writes();
+  }
+
+  OpenFile open(TarPath path, FileAttribute<?>... attributes) throws IOException {
+    TarFileSystem system = path.getFileSystem();
+    boolean delete = options.contains(DELETE_ON_CLOSE);
+    OpenFile file =
+        writes()
+            ? system.editor.open(
+                path,
+                new Editor.Opening(
+                    options.contains(CREATE),
+                    options.contains(CREATE_NEW),
+                    options.contains(TRUNCATE_EXISTING),
+                    follow && !delete),
+                AttributeNames.initial(path, EntryType.FILE, attributes))
+            : system.reader.open(path, follow && !delete);
+    if (delete) {
+      // As on Unix, the name goes at once and the content with the last channel.
+      try {
+        system.editor.delete(path);
+      } catch (IOException | RuntimeException e) {
+        IOUtils.closeQuietly(file, e::addSuppressed);
+        throw e;
+      }
+    }
+    return file;
+  }
+}

@@ -1,0 +1,125 @@
+package io.github.tarfs;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import io.github.tarfs.TarOptions.AccessMode;
+import io.github.tarfs.TarOptions.Compression;
+import java.io.File;
+import java.nio.charset.Charset;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Locale;
+
+/** The option keys, and the values that each takes. */
+enum OptionKey {
+  CREATE("create"),
+  ACCESS_MODE("accessMode"),
+  ENCODING("encoding"),
+  COMPRESSION("compression"),
+  INDEX("index"),
+  IGNORE_ZEROS("ignoreZeros"),
+  SALVAGE("salvage"),
+  PRECISE_TIMES("preciseTimes"),
+  REPRODUCIBLE("reproducible"),
+  DURABLE("durable"),
+  TEMP_DIRECTORY("tempDirectory"),
+  MAX_ENTRIES("maxEntries"),
+  MAX_EXPANDED_BYTES("maxExpandedBytes");
+
+  private static final String ASCII_SAMPLE = "az/AZ.09_-\n";
+
+  final String label;
+
+  OptionKey(String label) {
+    this.label = label;
+  }
+
+  /** The typed value. */
+  Object parse(Object value) {
+    return switch (this) {
+      case ACCESS_MODE -> choice(value, AccessMode.values(), "readOnly or readWrite");
+      case COMPRESSION -> choice(value, Compression.values(), "none, gzip, bzip2, xz or zstd");
+      case ENCODING -> charset(value);
+      case INDEX -> isFlag(value) ? flag(value) : path(value);
+      case TEMP_DIRECTORY -> path(value);
+      case MAX_ENTRIES, MAX_EXPANDED_BYTES -> limit(value);
+      default -> flag(value);
+    };
+  }
+
+  /** A typed value as other providers know it, since one map may go to all of them. */
+  static Object external(Object value) {
+    if (value instanceof AccessMode mode) {
+      return mode == AccessMode.READ_ONLY ? "readOnly" : "readWrite";
+    } else if (value instanceof Charset charset) {
+      return charset.name();
+    }
+    return value instanceof Compression compression
+        ? compression.name().toLowerCase(Locale.ROOT)
+        : value;
+  }
+
+  IllegalArgumentException bad(Object value, String expected) {
+    return new IllegalArgumentException("option " + label + ": '" + value + "' is not " + expected);
+  }
+
+  private static boolean isFlag(Object value) {
+    return value instanceof Boolean
+        || (value instanceof String text
+            && (text.equalsIgnoreCase("true") || text.equalsIgnoreCase("false")));
+  }
+
+  private Boolean flag(Object value) {
+    if (!isFlag(value)) {
+      throw bad(value, "true or false");
+    }
+    return Boolean.valueOf(value.toString());
+  }
+
+  private Object choice(Object value, Object[] choices, String expected) {
+    return Arrays.stream(choices)
+        .filter(c -> c.equals(value) || external(c).toString().equalsIgnoreCase(value.toString()))
+        .findFirst()
+        .orElseThrow(() -> bad(value, expected));
+  }
+
+  private Charset charset(Object value) {
+    Charset charset;
+    try {
+      charset = value instanceof Charset given ? given : Charset.forName(value.toString());
+    } catch (IllegalArgumentException e) {
+      throw (IllegalArgumentException) bad(value, "a known charset").initCause(e);
+    }
+    if (!charset.canEncode()
+        || !Arrays.equals(ASCII_SAMPLE.getBytes(charset), ASCII_SAMPLE.getBytes(US_ASCII))) {
+      throw bad(value, "a charset that agrees with ASCII");
+    }
+    return charset;
+  }
+
+  private Path path(Object value) {
+    if (value instanceof Path path) {
+      return path;
+    }
+    if ((value instanceof String || value instanceof File) && !value.toString().isEmpty()) {
+      try {
+        return Path.of(value.toString());
+      } catch (IllegalArgumentException e) {
+        throw (IllegalArgumentException) bad(value, "a path").initCause(e);
+      }
+    }
+    throw bad(value, "a path");
+  }
+
+  private Long limit(Object value) {
+    try {
+      long limit = Long.parseLong(value.toString());
+      if (limit > 0) {
+        return limit;
+      }
+    } catch (NumberFormatException e) {
+      // Reported below.
+    }
+    throw bad(value, "a positive whole number");
+  }
+}

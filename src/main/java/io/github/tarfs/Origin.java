@@ -1,0 +1,71 @@
+package io.github.tarfs;
+
+import io.github.tarfs.internal.storage.FileHome;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/** Where a file system came from: its names in URIs, and the files that belong to it. */
+final class Origin {
+  private static final AtomicLong OPENED = new AtomicLong();
+
+  /** Tells this open from every other. */
+  final long number = OPENED.incrementAndGet();
+
+  final String name;
+
+  /** The archive's URI as it stands inside a tar URI. */
+  final String uri;
+
+  /** The same with links resolved, which is equal for all ways to one archive. */
+  final String realUri;
+
+  /** The tar file system that holds the archive, if one does. */
+  final @Nullable TarFileSystem outer;
+
+  /** Whether {@link #outer} was opened only for this archive's sake. */
+  final boolean ownsOuter;
+
+  private final @Nullable FileHome home;
+  private final @Nullable Path index;
+
+  Origin(Path archive, FileHome home, @Nullable Path index, @Nullable TarFileSystem owned) {
+    this.name = archive.toString();
+    this.uri = TarUri.ofArchive(archive, number);
+    this.realUri = TarUri.ofArchive(home.file(), number);
+    this.outer = archive.getFileSystem() instanceof TarFileSystem tar ? tar : null;
+    this.ownsOuter = owned != null;
+    this.home = home;
+    this.index = index;
+  }
+
+  Origin(String name, @Nullable Path index) {
+    this.name = name;
+    this.uri = TarUri.ofNameless(number);
+    this.realUri = uri;
+    this.outer = null;
+    this.ownsOuter = false;
+    this.home = null;
+    this.index = index;
+  }
+
+  /** The archive's file, or null if it has none. */
+  @Nullable Path file() {
+    return home == null ? null : home.file();
+  }
+
+  /** Tells whether the file is the archive under any name, its replacement, or its saved index. */
+  boolean owns(Path file) throws IOException {
+    return (home != null && (isSame(file, home.file()) || isSame(file, home.sibling())))
+        || (index != null && isSame(file, index));
+  }
+
+  private static boolean isSame(Path file, Path own) throws IOException {
+    return Files.exists(own)
+        && Files.isRegularFile(file, LinkOption.NOFOLLOW_LINKS)
+        && Files.isSameFile(file, own);
+  }
+}

@@ -1,0 +1,31 @@
+package io.github.tarfs;
+
+import io.github.tarfs.internal.commit.Stat;
+import io.github.tarfs.internal.format.Modes;
+import java.nio.file.attribute.GroupPrincipal;
+import java.nio.file.attribute.PosixFileAttributes;
+import java.nio.file.attribute.PosixFilePermission;
+import java.nio.file.attribute.UserPrincipal;
+import java.util.Set;
+
+/** The {@code posix} attributes of a file. */
+class PosixAttributes extends BasicAttributes implements PosixFileAttributes {
+  PosixAttributes(TarPath path, Stat stat) {
+    super(path, stat);
+  }
+
+  @Override
+  public UserPrincipal owner() {
+    return Principals.user(stat.owner());
+  }
+
+  @Override
+  public GroupPrincipal group() {
+    return Principals.group(stat.owner());
+  }
+
+  @Override
+  public Set<PosixFilePermission> permissions() {
+    return Modes.permissions(stat.mode());
+  }
+}

@@ -1,0 +1,258 @@
+package io.github.tarfs;
+
+import io.github.tarfs.internal.commit.OpenFile;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.ByteBuffer;
+import java.nio.MappedByteBuffer;
+import java.nio.channels.ClosedChannelException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.FileLock;
+import java.nio.channels.NonReadableChannelException;
+import java.nio.channels.NonWritableChannelException;
+import java.nio.channels.ReadableByteChannel;
+import java.nio.channels.WritableByteChannel;
+import java.util.Objects;
+import java.util.concurrent.locks.ReentrantLock;
+import org.apache.commons.io.function.IOSupplier;
+
+/**
+ * A channel to a file. An interrupted thread's read or write fails before it starts, and unlike the
+ * JDK's channels this one then stays open for everyone else.
+ */
+final class TarFileChannel extends FileChannel {
+  private static final int TRANSFER_BUFFER = 128 << 10;
+
+  private final TarFileSystem system;
+  private final OpenFile file;
+  private final OpenMode mode;
+  private final ReentrantLock positionLock = new ReentrantLock();
+  private volatile long position;
+
+  TarFileChannel(TarFileSystem system, OpenFile file, OpenMode mode) {
+    this.system = system;
+    this.file = file;
+    this.mode = mode;
+  }
+
+  private void requireReadable() throws IOException {
+    file.requireOpen();
+    if (!mode.reads()) {
+      throw new NonReadableChannelException();
+    }
+    requireUninterrupted();
+  }
+
+  private void requireWritable() throws IOException {
+    file.requireOpen();
+    if (!mode.writes()) {
+      throw new NonWritableChannelException();
+    }
+    requireUninterrupted();
+  }
+
+  private static void requireUninterrupted() throws InterruptedIOException {
+    if (Thread.currentThread().isInterrupted()) {
+      throw new InterruptedIOException("the thread is interrupted");
+    }
+  }
+
+  private static void requireNotNegative(long value, String what) {
+    if (value < 0) {
+      throw new IllegalArgumentException("Negative " + what);
+    }
+  }
+
+  private <T> T atPosition(IOSupplier<T> operation) throws IOException {
+    positionLock.lock();
+    try {
+      return operation.get();
+    } finally {
+      positionLock.unlock();
+    }
+  }
+
+  @Override
+  public int read(ByteBuffer into, long at) throws IOException {
+    requireNotNegative(at, "position");
+    if (into.isReadOnly()) {
+      throw new IllegalArgumentException("Read-only buffer");
+    }
+    requireReadable();
+    return file.read(at, into);
+  }
+
+  @Override
+  public int read(ByteBuffer into) throws IOException {
+    return atPosition(
+        () -> {
+          long at = position;
+          int count = read(into, at);
+          position = at + Math.max(0, count);
+          return count;
+        });
+  }
+
+  @Override
+  public long read(ByteBuffer[] buffers, int offset, int length) throws IOException {
+    Objects.checkFromIndexSize(offset, length, buffers.length);
+    requireReadable();
+    return atPosition(
+        () -> {
+          long total = 0;
+          for (int i = offset; i < offset + length; i++) {
+            int count = read(buffers[i]);
+            if (count < 0) {
+              return total > 0 ? total : -1;
+            }
+            total += count;
+          }
+          return total;
+        });
+  }
+
+  @Override
+  public int write(ByteBuffer from, long at) throws IOException {
+    requireNotNegative(at, "position");
+    int count = from.remaining();
+    requireWritable();
+    file.write(mode.appends() ? OpenFile.AT_END : at, from);
+    return count;
+  }
+
+  @Override
+  public int write(ByteBuffer from) throws IOException {
+    return atPosition(
+        () -> {
+          long at = position;
+          int count = write(from, at);
+          position = at + count;
+          return count;
+        });
+  }
+
+  @Override
+  public long write(ByteBuffer[] buffers, int offset, int length) throws IOException {
+    Objects.checkFromIndexSize(offset, length, buffers.length);
+    requireWritable();
+    return atPosition(
+        () -> {
+          long total = 0;
+          for (int i = offset; i < offset + length; i++) {
+            total += write(buffers[i]);
+          }
+          return total;
+        });
+  }
+
+  @Override
+  public long position() throws IOException {
+    file.requireOpen();
+    return mode.appends() ? file.size() : position;
+  }
+
+  @Override
+  public FileChannel position(long newPosition) throws IOException {
+    file.requireOpen();
+    requireNotNegative(newPosition, "position");
+    return atPosition(
+        () -> {
+          position = newPosition;
+          return this;
+        });
+  }
+
+  @Override
+  public long size() throws IOException {
+    return file.size();
+  }
+
+  @Override
+  public FileChannel truncate(long size) throws IOException {
+    file.requireOpen();
+    requireNotNegative(size, "size");
+    requireWritable();
+    return atPosition(
+        () -> {
+          file.truncate(size);
+          position = Math.min(position, size);
+          return this;
+        });
+  }
+
+  /** Does nothing: only a commit makes changes last, and it takes all of them. */
+  @Override
+  public void force(boolean metaData) throws IOException {
+    file.requireOpen();
+  }
+
+  @Override
+  public long transferTo(long at, long count, WritableByteChannel target) throws IOException {
+    requireTransfer(at, count, target.isOpen());
+    requireReadable();
+    long wanted = Math.max(0, Math.min(count, size() - at));
+    ByteBuffer buffer = ByteBuffer.allocate((int) Math.min(wanted, TRANSFER_BUFFER));
+    long done = 0;
+    while (done < wanted && read(limited(buffer, wanted - done), at + done) > 0) {
+      done += target.write(buffer.flip());
+      if (buffer.hasRemaining()) {
+        break; // a non-blocking target is full
+      }
+    }
+    return done;
+  }
+
+  @Override
+  public long transferFrom(ReadableByteChannel source, long at, long count) throws IOException {
+    requireTransfer(at, count, source.isOpen());
+    requireWritable();
+    if (at > size()) {
+      return 0;
+    }
+    ByteBuffer buffer = ByteBuffer.allocate((int) Math.min(count, TRANSFER_BUFFER));
+    long done = 0;
+    while (done < count && source.read(limited(buffer, count - done)) > 0) {
+      done += write(buffer.flip(), at + done);
+    }
+    return done;
+  }
+
+  private static void requireTransfer(long at, long count, boolean otherIsOpen) throws IOException {
+    requireNotNegative(at, "position");
+    requireNotNegative(count, "count");
+    if (!otherIsOpen) {
+      throw new ClosedChannelException();
+    }
+  }
+
+  private static ByteBuffer limited(ByteBuffer buffer, long most) {
+    return buffer.clear().limit((int) Math.min(buffer.capacity(), most));
+  }
+
+  @Override
+  public MappedByteBuffer map(MapMode mapMode, long at, long size) {
+    throw new UnsupportedOperationException("a file in a tar archive cannot be mapped");
+  }
+
+  @Override
+  public FileLock lock(long at, long size, boolean shared) throws IOException {
+    if (shared) {
+      requireReadable();
+    } else {
+      requireWritable();
+    }
+    return system.locks.lock(this, file.key(), at, size, shared);
+  }
+
+  @Override
+  public FileLock tryLock(long at, long size, boolean shared) throws IOException {
+    return lock(at, size, shared);
+  }
+
+  @Override
+  protected void implCloseChannel() throws IOException {
+    system.channels.remove(this);
+    system.locks.releaseAll(this);
+    file.close();
+  }
+}

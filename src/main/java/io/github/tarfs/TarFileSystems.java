@@ -1,0 +1,200 @@
+package io.github.tarfs;
+
+import io.github.tarfs.TarOptions.AccessMode;
+import io.github.tarfs.internal.storage.ArraySource;
+import io.github.tarfs.internal.storage.ChannelHome;
+import io.github.tarfs.internal.storage.DetachedHome;
+import io.github.tarfs.internal.storage.MemoryStore;
+import io.github.tarfs.internal.storage.Source;
+import io.github.tarfs.internal.storage.SpillStore;
+import io.github.tarfs.internal.storage.Store;
+import io.github.tarfs.internal.storage.StoreStream;
+import io.github.tarfs.internal.storage.TempSpace;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.file.Path;
+import java.util.Objects;
+import org.apache.commons.io.IOUtils;
+
+/**
+ * Opens and creates archives, plain or compressed. These methods look up no service, so they also
+ * work in fat jars and plugins. Each file system they return has its own lifetime.
+ *
+ * <p>A damaged archive, or a file that is none, gives a {@link
+ * io.github.tarfs.entry.TarFormatException}.
+ */
+public final class TarFileSystems {
+  private TarFileSystems() {}
+
+  /**
+   * Opens an archive. The file system is writable if the archive is.
+   *
+   * @param archive a path on any provider
+   * @return the file system
+   * @throws IOException if the archive cannot be read
+   */
+  public static TarFileSystem open(Path archive) throws IOException {
+    return open(archive, TarOptions.defaults());
+  }
+
+  /**
+   * Opens an archive.
+   *
+   * @param archive a path on any provider
+   * @param options how to
+   * @return the file system
+   * @throws IOException if the archive cannot be read
+   */
+  public static TarFileSystem open(Path archive, TarOptions options) throws IOException {
+    return new Mounter(options).mount(archive, null);
+  }
+
+  /**
+   * Opens an archive, and first creates it, compressed as its name says, if it is missing. An
+   * existing archive keeps its members.
+   *
+   * @param archive a path on any provider
+   * @return the file system
+   * @throws IOException if the archive cannot be read or made
+   */
+  public static TarFileSystem create(Path archive) throws IOException {
+    return create(archive, TarOptions.defaults());
+  }
+
+  /**
+   * Opens an archive, and first creates it if it is missing. An existing archive keeps its members.
+   *
+   * @param archive a path on any provider
+   * @param options how to
+   * @return the file system
+   * @throws IOException if the archive cannot be read or made
+   */
+  public static TarFileSystem create(Path archive, TarOptions options) throws IOException {
+    return open(archive, options.withCreate(true));
+  }
+
+  /**
+   * Opens the archive that a channel holds from its byte 0, and takes the channel over.
+   *
+   * @param channel the channel
+   * @return the file system
+   * @throws IOException if the archive cannot be read
+   * @see #open(SeekableByteChannel, TarOptions)
+   */
+  public static TarFileSystem open(SeekableByteChannel channel) throws IOException {
+    return open(channel, TarOptions.defaults());
+  }
+
+  /**
+   * Opens the archive that a channel holds from its byte 0. The channel is closed with the file
+   * system, or if opening fails.
+   *
+   * <p>The file system is writable if the channel is. Keeping other writers away is up to the
+   * caller, and a rewrite, having no name to move a new file to, does not survive a crash.
+   *
+   * @param channel the channel
+   * @param options how to
+   * @return the file system
+   * @throws IOException if the archive cannot be read
+   */
+  public static TarFileSystem open(SeekableByteChannel channel, TarOptions options)
+      throws IOException {
+    Mounter mounter = new Mounter(options);
+    ChannelHome home = new ChannelHome(Objects.requireNonNull(channel), mounter.tempSpace());
+    return mounter.mount(home, "(channel)", mounter.tempSpace());
+  }
+
+  /**
+   * Reads a stream to its end, and opens the copy read-only. The stream stays open.
+   *
+   * @param in the stream
+   * @return the file system
+   * @throws IOException if the archive cannot be read
+   */
+  public static TarFileSystem open(InputStream in) throws IOException {
+    return open(in, TarOptions.defaults());
+  }
+
+  /**
+   * Reads a stream to its end into memory or, if it is long, temporary space, and opens the copy.
+   * The stream stays open. Changes would reach nobody but through {@link TarFileSystem#writeTo}, so
+   * the file system is read-only unless the options ask for {@link AccessMode#READ_WRITE}.
+   *
+   * @param in the stream
+   * @param options how to
+   * @return the file system
+   * @throws IOException if the archive cannot be read
+   */
+  public static TarFileSystem open(InputStream in, TarOptions options) throws IOException {
+    Mounter mounter = new Mounter(options);
+    Store copy = new SpillStore(mounter.tempSpace());
+    try (OutputStream out = new StoreStream(copy)) {
+      long limit = mounter.maxExpandedBytes();
+      if (IOUtils.copyLarge(in, out, 0, limit, new byte[1 << 16]) == limit && in.read() >= 0) {
+        throw new IOException("the stream is longer than maxExpandedBytes = " + limit);
+      }
+    } catch (IOException | RuntimeException e) {
+      IOUtils.closeQuietly(copy, e::addSuppressed);
+      throw e;
+    }
+    return detached(mounter, copy, "(stream)");
+  }
+
+  /**
+   * Opens an archive in an array, read-only. The array must not change while it is open.
+   *
+   * @param archive the bytes
+   * @return the file system
+   * @throws IOException if the archive cannot be read
+   */
+  public static TarFileSystem open(byte[] archive) throws IOException {
+    return open(archive, TarOptions.defaults());
+  }
+
+  /**
+   * Opens an archive in an array, which must not change while it is open and is never written to.
+   * Changes would reach nobody but through {@link TarFileSystem#writeTo}, so the file system is
+   * read-only unless the options ask for {@link AccessMode#READ_WRITE}.
+   *
+   * @param archive the bytes
+   * @param options how to
+   * @return the file system
+   * @throws IOException if the archive cannot be read
+   */
+  public static TarFileSystem open(byte[] archive, TarOptions options) throws IOException {
+    return detached(
+        new Mounter(options), new ArraySource(Objects.requireNonNull(archive)), "(bytes)");
+  }
+
+  private static TarFileSystem detached(Mounter mounter, Source bytes, String name)
+      throws IOException {
+    TempSpace space = mounter.tempSpace();
+    boolean writable = mounter.accessMode() == AccessMode.READ_WRITE;
+    return mounter.mount(
+        new DetachedHome(bytes, () -> new SpillStore(space), writable), name, space);
+  }
+
+  /**
+   * Creates an empty archive on the heap. {@link TarFileSystem#writeTo} gives its bytes.
+   *
+   * @return the file system
+   * @throws IOException never, with the default options
+   */
+  public static TarFileSystem inMemory() throws IOException {
+    return inMemory(TarOptions.defaults());
+  }
+
+  /**
+   * Creates an empty archive on the heap. {@link TarFileSystem#writeTo} gives its bytes.
+   *
+   * @param options how to
+   * @return the file system
+   * @throws IOException if the options cannot be met
+   */
+  public static TarFileSystem inMemory(TarOptions options) throws IOException {
+    DetachedHome home = new DetachedHome(new MemoryStore(), TempSpace.MEMORY, true);
+    return new Mounter(options).mount(home, "(memory)", TempSpace.MEMORY);
+  }
+}

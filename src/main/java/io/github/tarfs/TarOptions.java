@@ -1,0 +1,248 @@
+package io.github.tarfs;
+
+import java.nio.charset.Charset;
+import java.nio.file.Path;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How to open an archive. Options are immutable; each {@code with} method returns a changed copy,
+ * and is named after the key that means the same in the map given to {@link
+ * java.nio.file.FileSystems#newFileSystem(java.net.URI, Map)}.
+ */
+public final class TarOptions {
+  private static final TarOptions DEFAULTS = new TarOptions(new EnumMap<>(OptionKey.class));
+
+  /** Whether the archive may be changed. */
+  public enum AccessMode {
+    /** Every change is refused. */
+    READ_ONLY,
+    /** Opening fails unless the archive can be changed. */
+    READ_WRITE
+  }
+
+  /** The compressions that tarfs writes. */
+  public enum Compression {
+    /** A plain tar archive. */
+    NONE,
+    /** gzip. */
+    GZIP,
+    /** bzip2; needs Commons Compress. */
+    BZIP2,
+    /** xz; needs XZ for Java. */
+    XZ,
+    /** Zstandard; needs zstd-jni. */
+    ZSTD
+  }
+
+  private final Map<OptionKey, Object> values;
+
+  private TarOptions(Map<OptionKey, Object> values) {
+    this.values = values;
+  }
+
+  /** {@return the options with every key at its default} */
+  public static TarOptions defaults() {
+    return DEFAULTS;
+  }
+
+  /**
+   * Reads options from a map. Values may be typed or strings, and unknown keys are ignored.
+   *
+   * @param environment the keys and values
+   * @return the options
+   * @throws IllegalArgumentException naming the key, if a value is bad
+   */
+  public static TarOptions from(Map<String, ?> environment) {
+    TarOptions options = DEFAULTS;
+    for (OptionKey key : OptionKey.values()) {
+      Object value = environment.get(key.label);
+      options = value == null ? options : options.with(key, value);
+    }
+    return options;
+  }
+
+  /** {@return the keys that have been set, as a map for {@code FileSystems.newFileSystem}} */
+  public Map<String, Object> toMap() {
+    Map<String, Object> map = new LinkedHashMap<>();
+    values.forEach((key, value) -> map.put(key.label, OptionKey.external(value)));
+    return map;
+  }
+
+  private TarOptions with(OptionKey key, Object value) {
+    Map<OptionKey, Object> changed = new EnumMap<>(values);
+    changed.put(key, key.parse(Objects.requireNonNull(value, key.label)));
+    return new TarOptions(changed);
+  }
+
+  <T> @Nullable T get(OptionKey key, Class<T> type) {
+    return type.cast(values.get(key));
+  }
+
+  boolean isOn(OptionKey key) {
+    return values.getOrDefault(key, false).equals(true);
+  }
+
+  /**
+   * Creates the archive if it is missing. Off by default.
+   *
+   * @param create whether to
+   * @return the changed options
+   */
+  public TarOptions withCreate(boolean create) {
+    return with(OptionKey.CREATE, create);
+  }
+
+  /**
+   * Insists on a mode. By default a file system is writable if its archive is.
+   *
+   * @param mode the mode
+   * @return the changed options
+   */
+  public TarOptions withAccessMode(AccessMode mode) {
+    return with(OptionKey.ACCESS_MODE, mode);
+  }
+
+  /**
+   * Sets the charset of names outside pax records, UTF-8 by default.
+   *
+   * @param encoding a charset that agrees with ASCII
+   * @return the changed options
+   */
+  public TarOptions withEncoding(Charset encoding) {
+    return with(OptionKey.ENCODING, encoding);
+  }
+
+  /**
+   * Sets the compression of a new archive, which by default follows its file name. An existing
+   * archive keeps the compression it has.
+   *
+   * @param compression the compression
+   * @return the changed options
+   */
+  public TarOptions withCompression(Compression compression) {
+    return with(OptionKey.COMPRESSION, compression);
+  }
+
+  /**
+   * Keeps a saved index beside the archive, with {@code .tarfs-index} added to its name.
+   *
+   * @param beside whether to
+   * @return the changed options
+   */
+  public TarOptions withIndex(boolean beside) {
+    return with(OptionKey.INDEX, beside);
+  }
+
+  /**
+   * Keeps a saved index in a file, which is made or replaced as needed.
+   *
+   * @param index the file
+   * @return the changed options
+   */
+  public TarOptions withIndex(Path index) {
+    return with(OptionKey.INDEX, index);
+  }
+
+  /**
+   * Reads on past end-of-archive blocks, as concatenated archives need. Off by default.
+   *
+   * @param ignoreZeros whether to
+   * @return the changed options
+   */
+  public TarOptions withIgnoreZeros(boolean ignoreZeros) {
+    return with(OptionKey.IGNORE_ZEROS, ignoreZeros);
+  }
+
+  /**
+   * Opens a damaged archive, read-only, with every whole member. Off by default.
+   *
+   * @param salvage whether to
+   * @return the changed options
+   */
+  public TarOptions withSalvage(boolean salvage) {
+    return with(OptionKey.SALVAGE, salvage);
+  }
+
+  /**
+   * Writes fractions of a second, at the cost of a pax header for each member. By default times
+   * round down when they are set.
+   *
+   * @param preciseTimes whether to
+   * @return the changed options
+   */
+  public TarOptions withPreciseTimes(boolean preciseTimes) {
+    return with(OptionKey.PRECISE_TIMES, preciseTimes);
+  }
+
+  /**
+   * Makes the same tree give the same bytes: every commit rewrites the archive sorted, with ids 0,
+   * modes 0644 and 0755, and one time, {@code SOURCE_DATE_EPOCH} if that is set. Off by default.
+   *
+   * @param reproducible whether to
+   * @return the changed options
+   */
+  public TarOptions withReproducible(boolean reproducible) {
+    return with(OptionKey.REPRODUCIBLE, reproducible);
+  }
+
+  /**
+   * Forces each commit to disk, so that it survives a power cut. On by default.
+   *
+   * @param durable whether to
+   * @return the changed options
+   */
+  public TarOptions withDurable(boolean durable) {
+    return with(OptionKey.DURABLE, durable);
+  }
+
+  /**
+   * Sets where temporary files go, by default {@code java.io.tmpdir}.
+   *
+   * @param directory the directory
+   * @return the changed options
+   */
+  public TarOptions withTempDirectory(Path directory) {
+    return with(OptionKey.TEMP_DIRECTORY, directory);
+  }
+
+  /**
+   * Limits the entries, implied directories included, to other than 50 million.
+   *
+   * @param limit a positive number
+   * @return the changed options
+   */
+  public TarOptions withMaxEntries(long limit) {
+    return with(OptionKey.MAX_ENTRIES, limit);
+  }
+
+  /**
+   * Limits the bytes decompressed to temporary space, or written by one extraction, to other than 1
+   * TiB.
+   *
+   * @param limit a positive number
+   * @return the changed options
+   */
+  public TarOptions withMaxExpandedBytes(long limit) {
+    return with(OptionKey.MAX_EXPANDED_BYTES, limit);
+  }
+
+  @Override
+  @SuppressWarnings("exports") // JSpecify is needed to build tarfs, not to use it.
+  public boolean equals(@Nullable Object other) {
+    return other instanceof TarOptions options && values.equals(options.values);
+  }
+
+  @Override
+  public int hashCode() {
+    return values.hashCode();
+  }
+
+  @Override
+  public String toString() {
+    return "TarOptions" + toMap();
+  }
+}
