@@ -1,0 +1,281 @@
+package io.github.tarfs;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Collection;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How {@link TarFiles} copies a tree. Options are immutable; each {@code with} method returns a
+ * changed copy. One that is not set has the default of the method it is passed to. Filters,
+ * listeners and cancellation checks run on the thread that called that method.
+ */
+public final class TreeOptions {
+  private static final TreeOptions DEFAULTS = new TreeOptions(new EnumMap<>(Key.class));
+
+  /** Chooses the entries to copy. */
+  @FunctionalInterface
+  public interface Filter {
+    /**
+     * Judges one entry. A rejected directory is not entered.
+     *
+     * @param source the entry: {@code from}, resolved against the entry's name
+     * @param attributes those of the entry itself, also if it is a symbolic link
+     * @return whether to copy it
+     * @throws IOException to end the copy
+     */
+    boolean accept(Path source, BasicFileAttributes attributes) throws IOException;
+  }
+
+  /** What to do where the target has an entry already. Two directories are always merged. */
+  public enum Overwrite {
+    /** Replaces it, unless it is a directory that is not empty, which fails the copy. */
+    REPLACE,
+    /** Leaves it, and reports the source as skipped. A directory keeps its attributes. */
+    KEEP,
+    /** Throws {@link java.nio.file.FileAlreadyExistsException}. */
+    FAIL
+  }
+
+  /** What to do with a symbolic or hard link that the target cannot hold. */
+  public enum LinkFallback {
+    /**
+     * Copies the file that the link names. A symbolic link that does not lead to a regular file
+     * inside {@code from} is skipped.
+     */
+    COPY,
+    /** Reports the link as skipped. */
+    SKIP,
+    /** Throws a {@link java.nio.file.FileSystemException}. */
+    FAIL
+  }
+
+  /** Follows a copy. */
+  @FunctionalInterface
+  public interface Progress {
+    /**
+     * Called once for each entry that has been copied, with {@code entries} one higher than before,
+     * and now and then in the course of a large file, with {@code entries} unchanged.
+     *
+     * @param source the entry
+     * @param entries how many entries have been copied
+     * @param bytes how much content has been dealt with, holes included
+     * @param totalBytes what {@code bytes} will come to at most if the source is an archive, else
+     *     -1
+     */
+    void update(Path source, long entries, long bytes, long totalBytes);
+  }
+
+  enum Key {
+    MEMBERS,
+    FILTER,
+    STRIP_COMPONENTS,
+    OVERWRITE,
+    OWNERS,
+    SETUID_BITS,
+    EXTENDED_ATTRIBUTES,
+    SPECIAL_FILES,
+    LINK_FALLBACK,
+    PROGRESS,
+    CANCELLATION,
+    MAX_BYTES
+  }
+
+  private final Map<Key, Object> values;
+
+  private TreeOptions(Map<Key, Object> values) {
+    this.values = values;
+  }
+
+  /** {@return the options with nothing set} */
+  public static TreeOptions defaults() {
+    return DEFAULTS;
+  }
+
+  private TreeOptions with(Key key, Object value) {
+    Map<Key, Object> changed = new EnumMap<>(values);
+    changed.put(key, Objects.requireNonNull(value));
+    return new TreeOptions(changed);
+  }
+
+  <T> T get(Key key, Class<T> type, T fallback) {
+    return type.cast(values.getOrDefault(key, fallback));
+  }
+
+  <T> @Nullable T get(Key key, Class<T> type) {
+    return type.cast(values.get(key));
+  }
+
+  /**
+   * Copies only these entries of {@code from} and what lies below them, each under its relative
+   * name, as {@code tar -C from members...} does. Links on the way to a member are followed; the
+   * member itself is not. Directories on the way are created where the target lacks them, and
+   * otherwise left alone. The empty path or "." stands for all of {@code from}.
+   *
+   * @param members relative paths of the file system of {@code from}, which must exist
+   * @return the changed options
+   * @throws IllegalArgumentException if a member has a root, or has ".." among its names
+   */
+  public TreeOptions withMembers(Collection<? extends Path> members) {
+    List<Path> copy = List.copyOf(members);
+    for (Path member : copy) {
+      boolean climbs = false;
+      for (Path name : member) {
+        climbs |= name.toString().equals("..");
+      }
+      if (climbs || member.getRoot() != null) {
+        throw new IllegalArgumentException(
+            "a member must be a relative path without \"..\": " + member);
+      }
+    }
+    return with(Key.MEMBERS, copy);
+  }
+
+  /**
+   * Copies only what a filter accepts. The rest is not reported as skipped.
+   *
+   * @param filter the filter
+   * @return the changed options
+   */
+  public TreeOptions withFilter(Filter filter) {
+    return with(Key.FILTER, filter);
+  }
+
+  /**
+   * Drops leading names from each entry's path below {@code from}, and leaves out the entries that
+   * have no more.
+   *
+   * @param count how many names, 0 by default
+   * @return the changed options
+   * @throws IllegalArgumentException if {@code count} is negative
+   */
+  public TreeOptions withStripComponents(int count) {
+    if (count < 0) {
+      throw new IllegalArgumentException("stripComponents is negative: " + count);
+    }
+    return with(Key.STRIP_COMPONENTS, count);
+  }
+
+  /**
+   * Sets what happens to entries that are in the way, by default {@link Overwrite#REPLACE}.
+   *
+   * @param policy the policy
+   * @return the changed options
+   */
+  public TreeOptions withOverwrite(Overwrite policy) {
+    return with(Key.OVERWRITE, policy);
+  }
+
+  /**
+   * Keeps owners and groups, as far as the user may set them. On by default for {@code copyTree},
+   * off for {@code extract}.
+   *
+   * @param keep whether to
+   * @return the changed options
+   */
+  public TreeOptions withOwners(boolean keep) {
+    return with(Key.OWNERS, keep);
+  }
+
+  /**
+   * Keeps the setuid, setgid and sticky bits. On by default for {@code copyTree}, off for {@code
+   * extract}.
+   *
+   * @param keep whether to
+   * @return the changed options
+   */
+  public TreeOptions withSetuidBits(boolean keep) {
+    return with(Key.SETUID_BITS, keep);
+  }
+
+  /**
+   * Keeps extended attributes of the {@code user} namespace, and between two archives all other pax
+   * records too. Off by default.
+   *
+   * @param keep whether to
+   * @return the changed options
+   */
+  public TreeOptions withExtendedAttributes(boolean keep) {
+    return with(Key.EXTENDED_ATTRIBUTES, keep);
+  }
+
+  /**
+   * Copies FIFOs and devices; on the default file system, by running {@code mkfifo} and {@code
+   * mknod}. On by default for {@code copyTree}, off for {@code extract}.
+   *
+   * @param copy whether to
+   * @return the changed options
+   */
+  public TreeOptions withSpecialFiles(boolean copy) {
+    return with(Key.SPECIAL_FILES, copy);
+  }
+
+  /**
+   * Sets what happens to links that the target cannot hold, by default {@link LinkFallback#COPY}.
+   *
+   * @param fallback the policy
+   * @return the changed options
+   */
+  public TreeOptions withLinkFallback(LinkFallback fallback) {
+    return with(Key.LINK_FALLBACK, fallback);
+  }
+
+  /**
+   * Reports progress.
+   *
+   * @param listener where to
+   * @return the changed options
+   */
+  public TreeOptions withProgress(Progress listener) {
+    return with(Key.PROGRESS, listener);
+  }
+
+  /**
+   * Ends the copy with an {@link java.io.InterruptedIOException} once a check says so, as
+   * interrupting the thread also does. It is asked before each entry and within large files.
+   *
+   * @param cancelled the check
+   * @return the changed options
+   */
+  public TreeOptions withCancellation(BooleanSupplier cancelled) {
+    return with(Key.CANCELLATION, cancelled);
+  }
+
+  /**
+   * Fails the copy before it writes more content than this. Holes count only where the target has
+   * to store them as zeros. By default {@code copyTree} has no limit, and {@code extract} has the
+   * {@linkplain TarOptions#withMaxExpandedBytes archive's}.
+   *
+   * @param limit the bytes
+   * @return the changed options
+   * @throws IllegalArgumentException if {@code limit} is negative
+   */
+  public TreeOptions withMaxBytes(long limit) {
+    if (limit < 0) {
+      throw new IllegalArgumentException("maxBytes is negative: " + limit);
+    }
+    return with(Key.MAX_BYTES, limit);
+  }
+
+  @Override
+  @SuppressWarnings("exports") // JSpecify is needed to build tarfs, not to use it.
+  public boolean equals(@Nullable Object other) {
+    return other instanceof TreeOptions options && values.equals(options.values);
+  }
+
+  @Override
+  public int hashCode() {
+    return values.hashCode();
+  }
+
+  @Override
+  public String toString() {
+    return "TreeOptions" + values;
+  }
+}

@@ -1,0 +1,102 @@
+package io.github.tarfs;
+
+import java.nio.file.Path;
+import java.util.List;
+
+/** What {@link TarFiles} copied, and what it did not. */
+public final class TreeResult {
+  /** Why something was not copied. */
+  public enum Reason {
+    /** The target has an entry of that name, and it was to be kept. */
+    EXISTS,
+    /** The target cannot hold the name, or would take it for another. */
+    UNSAFE_NAME,
+    /** A socket, or a FIFO or device that was not asked for or could not be made. */
+    SPECIAL_FILE,
+    /** A link that the target cannot hold. */
+    UNSUPPORTED_LINK,
+    /** A hard link to a member that the archive lacks, or a file that went away during the copy. */
+    MISSING,
+    /** The entry is, or would replace, the archive or directory at the other end of the copy. */
+    SELF,
+    /** The entry was copied, but without an attribute that the target refused. */
+    ATTRIBUTE
+  }
+
+  /**
+   * Something that was not copied. For a directory, that goes for all below it too.
+   *
+   * @param source the entry
+   * @param reason the kind of cause
+   * @param message the cause in words, without the entry's name
+   */
+  public record Skipped(Path source, Reason reason, String message) {}
+
+  private final long files;
+  private final long directories;
+  private final long links;
+  private final long specialFiles;
+  private final long bytes;
+  private final List<Skipped> skipped;
+
+  TreeResult(
+      long files,
+      long directories,
+      long links,
+      long specialFiles,
+      long bytes,
+      List<Skipped> skipped) {
+    this.files = files;
+    this.directories = directories;
+    this.links = links;
+    this.specialFiles = specialFiles;
+    this.bytes = bytes;
+    this.skipped = List.copyOf(skipped);
+  }
+
+  /** {@return how many regular files were written, further names of one file not counted} */
+  public long files() {
+    return files;
+  }
+
+  /** {@return how many directories were created or merged, {@code to} not counted} */
+  public long directories() {
+    return directories;
+  }
+
+  /** {@return how many symbolic and hard links were made} */
+  public long links() {
+    return links;
+  }
+
+  /** {@return how many FIFOs and devices were made} */
+  public long specialFiles() {
+    return specialFiles;
+  }
+
+  /** {@return the sum of files, directories, links and special files} */
+  public long entries() {
+    return files + directories + links + specialFiles;
+  }
+
+  /** {@return the total size of the regular files written, holes included} */
+  public long bytes() {
+    return bytes;
+  }
+
+  /** {@return what was not copied, other than by choice of a filter} */
+  public List<Skipped> skipped() {
+    return skipped;
+  }
+
+  @Override
+  public String toString() {
+    return "TreeResult[entries="
+        + entries()
+        + ", bytes="
+        + bytes
+        + ", skipped="
+        + skipped.size()
+        + "]";
+  }
+}
