@@ -1,11 +1,13 @@
 package io.github.tarfs.internal.codec;
 
 import java.io.IOException;
+import java.lang.ref.SoftReference;
 import java.nio.channels.ClosedChannelException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
 
 /** A bounded set of cursors, lent out so that a reader continues where another read stopped. */
 final class CursorPool {
@@ -16,12 +18,24 @@ final class CursorPool {
 
   private static final int FAR = 1 << 20;
 
+  /** Soft, so that many open archives cannot fill the heap, unless it has native memory to free. */
+  private static final class Idle extends SoftReference<Cursor> {
+    final long position;
+    final @Nullable Cursor toClose;
+
+    Idle(Cursor cursor, boolean needsClose) {
+      super(cursor);
+      position = cursor.position();
+      toClose = needsClose ? cursor : null;
+    }
+  }
+
   private final CompressedStream stream;
   private final ReentrantLock lock = new ReentrantLock();
   private final Condition returned = lock.newCondition();
 
   /** Least recently used first. */
-  private final List<Cursor> idle = new ArrayList<>();
+  private final List<Idle> idle = new ArrayList<>();
 
   private int lent;
   private boolean closed;
@@ -46,13 +60,14 @@ final class CursorPool {
       int best = idle.size() + lent >= most ? 0 : -1;
       long furthest = from - 1;
       for (int i = 0; i < idle.size(); i++) {
-        long position = idle.get(i).position();
+        long position = idle.get(i).position;
         if (position > furthest && position <= to) {
           best = i;
           furthest = position;
         }
       }
-      Cursor cursor = best < 0 ? new Cursor(stream) : idle.remove(best);
+      Cursor kept = best < 0 ? null : idle.remove(best).get();
+      Cursor cursor = kept != null ? kept : new Cursor(stream);
       lent++;
       return cursor;
     } finally {
@@ -67,7 +82,7 @@ final class CursorPool {
       lent--;
       returned.signalAll();
       if (usable && !closed) {
-        idle.add(cursor);
+        idle.add(new Idle(cursor, stream.format() == Compression.ZSTD));
       } else {
         cursor.close();
       }
@@ -81,7 +96,11 @@ final class CursorPool {
     lock.lock();
     try {
       closed = true;
-      idle.forEach(Cursor::close);
+      for (Idle each : idle) {
+        if (each.toClose != null) {
+          each.toClose.close();
+        }
+      }
       idle.clear();
       returned.signalAll();
     } finally {

@@ -16,6 +16,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
@@ -77,20 +78,46 @@ class LimitsTest {
   @ParameterizedTest
   @EnumSource(names = {"GZIP", "BZIP2", "XZ", "ZSTD"})
   void writingAndReadingFitInASmallHeap(Compression format) throws IOException {
-    assertEquals("ok", inSmallHeap(format, format == Compression.BZIP2 ? 4 : 9));
+    assertEquals("ok", inSmallHeap(RoundTrip.class, format, format == Compression.BZIP2 ? 4 : 9));
   }
 
   @Test
   @Tag("large")
   void gibibytesOfGzipAreReadAtRandomInASmallHeap() throws IOException {
-    assertEquals("ok", inSmallHeap(Compression.GZIP, 8 << 10));
+    assertEquals("ok", inSmallHeap(RoundTrip.class, Compression.GZIP, 8 << 10));
   }
 
-  private String inSmallHeap(Compression format, int mebibytes) throws IOException {
+  @Test
+  void manyOpenArchivesShareASmallHeap() throws IOException {
+    assertEquals("ok", inSmallHeap(ManyOpen.class));
+  }
+
+  private String inSmallHeap(Class<?> main, Object... arguments) throws IOException {
     List<String> options = List.of("-Xmx64m", "-XX:+UseG1GC", "-XX:ActiveProcessorCount=16");
-    Object[] command = Tools.java(options, RoundTrip.class, format, mebibytes);
+    Object[] command = Tools.java(options, main, arguments);
     Tools.Result result = Tools.attempt(directory, Map.of(), command);
     return (result.out() + result.err()).strip();
+  }
+
+  /** Leaves chunks and a cursor behind in each of far more archives than those would fit. */
+  static final class ManyOpen {
+    private ManyOpen() {}
+
+    public static void main(String[] arguments) throws IOException {
+      byte[] plain = Samples.text(1, 1 << 20);
+      byte[] raw = Samples.compress(Compression.GZIP, plain);
+      byte[] points = Samples.seekPoints(Samples.open(raw));
+      List<Decompressed> open = new ArrayList<>();
+      for (int i = 0; i < 400; i++) {
+        open.add(Samples.reopen(raw, points));
+        Samples.checkRange(plain, open.get(i), 700_000, 10);
+      }
+      for (Decompressed source : open) {
+        Samples.checkRange(plain, source, 800_000, 10);
+        source.close();
+      }
+      System.out.println("ok");
+    }
   }
 
   /** Writes numbered mebibytes to a file, then reads them at random with no temporary space. */
