@@ -5,6 +5,8 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
@@ -55,6 +57,19 @@ final class Origin {
   /** The archive's file, or null if it has none. */
   @Nullable Path file() {
     return home == null ? null : home.file();
+  }
+
+  /** The archive, its replacement and its saved index, and those of the archives around it. */
+  List<Path> files() {
+    List<Path> files = outer == null ? new ArrayList<>() : outer.origin.files();
+    if (home != null) {
+      files.add(home.file());
+      files.add(home.sibling());
+    }
+    if (index != null) {
+      files.add(index);
+    }
+    return files;
   }
 
   /** Tells whether the file is the archive under any name, its replacement, or its saved index. */

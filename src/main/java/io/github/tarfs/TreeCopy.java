@@ -3,7 +3,6 @@ package io.github.tarfs;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 
-import io.github.tarfs.TreeOptions.Key;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -26,7 +25,8 @@ final class TreeCopy {
   static TreeResult run(Path from, Path to, TreeOptions options, boolean trusted)
       throws IOException {
     TreeCopy copy = new TreeCopy(options);
-    for (Object member : options.get(Key.MEMBERS, List.class, List.of(from.relativize(from)))) {
+    for (Object member :
+        options.get(TreeOptions.Key.MEMBERS, List.class, List.of(from.relativize(from)))) {
       Path target = to.resolve(member.toString());
       Files.createDirectories(member.toString().isEmpty() ? to : target.resolve("..").normalize());
       copy.copy(from.resolve((Path) member), target);
@@ -37,7 +37,9 @@ final class TreeCopy {
   private void copy(Path from, Path to) throws IOException {
     BasicFileAttributes found =
         Files.readAttributes(from, BasicFileAttributes.class, NOFOLLOW_LINKS);
-    if (!options.get(Key.FILTER, TreeOptions.Filter.class, (p, a) -> true).accept(from, found)) {
+    if (!options
+        .get(TreeOptions.Key.FILTER, TreeOptions.Filter.class, (p, a) -> true)
+        .accept(from, found)) {
       return;
     }
     if (found.isDirectory()) {

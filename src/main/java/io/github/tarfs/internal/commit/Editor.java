@@ -16,6 +16,7 @@ import java.nio.file.FileSystemException;
 import java.nio.file.attribute.FileTime;
 import java.util.Objects;
 import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.function.IOConsumer;
 import org.apache.commons.io.function.IORunnable;
 import org.apache.commons.io.function.IOUnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -130,6 +131,14 @@ public final class Editor {
   public void create(Location path, Metadata metadata, @Nullable OpenFile content, boolean replace)
       throws IOException {
     SparseMap holes = content == null ? null : content.sparseMap();
+    createFilled(
+        path, metadata, content == null ? file -> {} : file -> copy(content, holes, file), replace);
+  }
+
+  /** As {@link #create}, with a file's content written by {@code filler}, which may run again. */
+  public void createFilled(
+      Location path, Metadata metadata, IOConsumer<OpenFile> filler, boolean replace)
+      throws IOException {
     volume.edit(
         tree -> {
           Spot spot = Lookup.locate(tree, path, false);
@@ -137,7 +146,7 @@ public final class Editor {
           Node node = newNode(tree, spot, path, newInode(path, metadata));
           Transaction transaction = volume.begin(tree);
           if (metadata.type() == EntryType.FILE) {
-            fill(transaction, spot, path, node, content, holes);
+            fill(transaction, spot, path, node, filler);
           } else {
             put(transaction, spot, node);
           }
@@ -147,20 +156,13 @@ public final class Editor {
   }
 
   private void fill(
-      Transaction transaction,
-      Spot spot,
-      Location path,
-      Node node,
-      @Nullable OpenFile content,
-      @Nullable SparseMap holes)
+      Transaction transaction, Spot spot, Location path, Node node, IOConsumer<OpenFile> filler)
       throws IOException {
     Inode inode = Objects.requireNonNull(node.inode);
     Metadata metadata = inode.metadata;
     try (PendingFile file = writeAnew(transaction, path, node)) {
       try {
-        if (content != null) {
-          copy(content, holes, file);
-        }
+        filler.accept(file);
         inode.metadata = metadata;
         put(transaction, spot, node);
       } catch (IOException | RuntimeException e) {
@@ -170,7 +172,7 @@ public final class Editor {
     }
   }
 
-  private static void copy(OpenFile from, @Nullable SparseMap holes, PendingFile to)
+  private static void copy(OpenFile from, @Nullable SparseMap holes, OpenFile to)
       throws IOException {
     long size = holes != null ? holes.size() : from.size();
     ByteBuffer buffer = ByteBuffer.allocate((int) Math.min(size, COPY_BUFFER));
@@ -181,9 +183,7 @@ public final class Editor {
         at = to.write(at, buffer.flip());
       }
     }
-    if (to.size() < size) {
-      to.resize(size);
-    }
+    to.extend(size);
   }
 
   /** Gives {@code existing}, which is not followed if it is a symbolic link, a further name. */

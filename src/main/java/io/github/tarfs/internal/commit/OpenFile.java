@@ -59,6 +59,11 @@ public abstract class OpenFile implements Source {
     throw new NonWritableChannelException();
   }
 
+  /** Adds a hole that makes the file {@code size} bytes long, if it is shorter. */
+  public void extend(long size) throws IOException {
+    throw new NonWritableChannelException();
+  }
+
   /** What tells this file from the others of its volume. */
   public abstract long key();
 

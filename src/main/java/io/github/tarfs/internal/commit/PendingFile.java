@@ -66,6 +66,17 @@ final class PendingFile extends OpenFile {
         });
   }
 
+  @Override
+  public void extend(long size) throws IOException {
+    volume.inTurn(
+        () -> {
+          requireOpen();
+          if (size > body.size()) {
+            resize(size);
+          }
+        });
+  }
+
   void resize(long size) throws IOException {
     change(layout -> layout.resize(inode, body, size), () -> body.resize(size));
   }

@@ -21,7 +21,7 @@ public final class Stat {
   /** How much to find out. */
   public enum Detail {
     BASIC,
-    /** Also the owner. */
+    /** Also the owner, and whether there may be more names. */
     POSIX,
     /** Also the link count and target, and the stored header where that is cheap. */
     FULL
@@ -40,6 +40,7 @@ public final class Stat {
   private @Nullable Owner owner;
   private @Nullable String linkName;
   private int links;
+  private boolean linked;
 
   Stat(Tree tree, Node node, Detail detail) {
     archive = tree.archive;
@@ -63,6 +64,7 @@ public final class Stat {
     }
     if (detail != Detail.BASIC) {
       owner = metadata != null ? metadata.owner() : tree.members.owner(member);
+      linked = inode != null ? inode.links > 1 : tree.isLinked(node);
     }
     if (detail == Detail.FULL) {
       links = tree.linkCount(node);
@@ -110,6 +112,11 @@ public final class Stat {
 
   public int links() {
     return links;
+  }
+
+  /** Tells whether the file may have other names, which is cheaper to know than how many. */
+  public boolean isLinked() {
+    return linked;
   }
 
   public String linkName() {
