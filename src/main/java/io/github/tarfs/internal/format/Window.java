@@ -23,8 +23,18 @@ public final class Window {
   private int length;
   private int nextRead = LEAST;
 
+  /** The source's length when last asked. Without a cheap way to ask, only a read finds the end. */
+  private long knownSize = Long.MAX_VALUE;
+
   public Window(Source source) {
     this.source = source;
+  }
+
+  /** A window on a source that knows its size at once, which saves reading to find the end. */
+  public static Window ofFile(Source file) {
+    Window window = new Window(file);
+    window.knownSize = 0;
+    return window;
   }
 
   /** Tells whether the byte at {@code position} can be had without a read. */
@@ -56,7 +66,7 @@ public final class Window {
       nextRead = gap < 0 || gap > JUMP ? LEAST : Math.min(MOST, 2 * nextRead);
       fill(position, nextRead);
     }
-    return position < start + length;
+    return holds(position);
   }
 
   /**
@@ -75,6 +85,12 @@ public final class Window {
   }
 
   private void fill(long position, int count) throws IOException {
+    if (position >= knownSize) {
+      knownSize = source.size();
+      if (position >= knownSize) {
+        return;
+      }
+    }
     if (bytes.length < count) {
       bytes = new byte[count];
     }

@@ -41,7 +41,7 @@ public final class Loader {
     this.rawUsers = rawUsers;
     this.home = home;
     this.options = options;
-    this.rawWindow = new Window(raw);
+    this.rawWindow = Window.ofFile(raw);
   }
 
   /** Takes over {@code raw}, and closes it on failure. */
