@@ -1,0 +1,276 @@
+package io.github.tarfs;
+
+import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertNotEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.testing.ChannelOnlyFileSystem;
+import io.github.tarfs.testing.Manifest;
+import io.github.tarfs.testing.RawTar;
+import io.github.tarfs.testing.Tools;
+import io.github.tarfs.testing.Trees;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.IntFunction;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** A saved index is used where it fits, mended where it does not, and never gives wrong bytes. */
+class SavedIndexTest {
+  /** More than the index compares one by one. */
+  private static final int MANY = 6000;
+
+  @TempDir Path temp;
+  private Path archive;
+  private Path index;
+  private TarOptions indexed;
+
+  @BeforeEach
+  void setUp() {
+    archive = temp.resolve("a.tar");
+    index = temp.resolve("saved");
+    indexed = TarOptions.defaults().withIndex(index);
+  }
+
+  /** An archive whose every file holds its own name. */
+  private static byte[] members(int count, IntFunction<String> names) {
+    RawTar raw = new RawTar();
+    for (int i = 0; i < count; i++) {
+      raw.file(names.apply(i), names.apply(i));
+    }
+    return raw.end().bytes();
+  }
+
+  private void makeIndexed(int count) throws IOException {
+    Files.write(archive, members(count, i -> "d/f" + i));
+    TarFileSystems.open(archive, indexed).close();
+  }
+
+  private String read(Path from, String name) throws IOException {
+    try (TarFileSystem tar = TarFileSystems.open(from, indexed)) {
+      return Files.readString(tar.getPath(name));
+    }
+  }
+
+  private void assertIndexShowsTheArchive() throws IOException {
+    try (TarFileSystem tar = TarFileSystems.open(archive, indexed)) {
+      assertEquals(Trees.contentsOfArchive(archive), Trees.contents(tar.getPath("/")));
+    }
+  }
+
+  /** The bytes of the archive that reading one file takes. */
+  private long costOf(String name) throws IOException {
+    ChannelOnlyFileSystem remote = new ChannelOnlyFileSystem();
+    read(remote.show(archive), name);
+    return remote.bytesRead.get();
+  }
+
+  @Test
+  void readingWritesNothingBesideTheArchiveUnlessAsked() throws IOException {
+    Trees.archive(archive, "f", "x");
+    TarFileSystems.open(archive).close();
+    assertEquals(1, Trees.contents(temp).size());
+    TarFileSystems.open(archive, TarOptions.from(Map.of("index", "true"))).close();
+    assertTrue(Files.exists(temp.resolve("a.tar.tarfs-index")));
+  }
+
+  @Test
+  void aScanSeeksOverLargeMembersAndASavedIndexNeedsFewReads() throws IOException {
+    try (RandomAccessFile out = new RandomAccessFile(archive.toFile(), "rw")) {
+      for (int i = 0; i < 100; i++) {
+        out.write(
+            new RawTar()
+                .member('0', "big" + i, "", b -> RawTar.put(b, 124, "00050000000"))
+                .bytes());
+        out.seek(out.getFilePointer() + (10 << 20));
+        out.write(i == 50 ? new RawTar().file("small", "found").bytes() : new byte[0]);
+      }
+      out.write(new byte[10240]);
+    }
+    assertTrue(costOf("small") < Files.size(archive) / 1000);
+
+    ChannelOnlyFileSystem remote = new ChannelOnlyFileSystem();
+    assertEquals("found", read(remote.show(archive), "small"));
+    assertTrue(remote.reads.get() <= 5, remote.reads + " reads");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"a.tar.gz", "a.tar.zst"})
+  void aCompressedArchiveIsNotDecompressedAgain(String name) throws IOException {
+    archive = temp.resolve(name);
+    try (TarFileSystem tar = TarFileSystems.create(archive, indexed)) {
+      Files.write(tar.getPath("before"), Trees.randomBytes(1, 20 << 20));
+      Files.writeString(tar.getPath("small"), "found");
+      Files.write(tar.getPath("after"), Trees.randomBytes(2, 20 << 20));
+    }
+    assertTrue(costOf("small") < Files.size(archive) / 4);
+    assertIndexShowsTheArchive();
+  }
+
+  @Test
+  void staysValidForACopy() throws IOException {
+    makeIndexed(MANY);
+    String saved = Manifest.sha256(index);
+    Path copy = Files.copy(archive, temp.resolve("copy.tar"));
+    assertEquals("d/f77", read(copy, "d/f77"));
+    assertEquals(saved, Manifest.sha256(index));
+  }
+
+  @Test
+  void isExtendedWhenTheArchiveOnlyGrew() throws IOException {
+    makeIndexed(MANY);
+    String saved = Manifest.sha256(index);
+    Trees.archive(archive, "added", "new", "d/f3", "changed");
+    assertTrue(costOf("added") < 100_000);
+    assertNotEquals(saved, Manifest.sha256(index));
+    assertIndexShowsTheArchive();
+  }
+
+  @Test
+  void seesAnAppendThatLeftSizeAndTimeAlone() throws IOException {
+    Trees.write(temp, "f", "old");
+    Tools.run(temp, "tar", "-cf", archive, "f");
+    assertEquals("old", read(archive, "f"));
+    long size = Files.size(archive);
+    FileTime time = Files.getLastModifiedTime(archive);
+    Trees.write(temp, "f", "new");
+    Tools.run(temp, "tar", "-rf", archive, "f");
+    Files.setLastModifiedTime(archive, time);
+    assertEquals(size, Files.size(archive));
+    assertEquals("new", read(archive, "f"));
+  }
+
+  @Test
+  void followsOurOwnAppendsAndRewrites() throws IOException {
+    makeIndexed(MANY);
+    for (boolean rewrite : new boolean[] {false, true, false}) {
+      try (TarFileSystem tar = TarFileSystems.open(archive, indexed)) {
+        Files.writeString(tar.getPath("added"), "by rewrite: " + rewrite);
+        if (rewrite) {
+          Files.delete(tar.getPath("d/f1"));
+        }
+      }
+      String saved = Manifest.sha256(index);
+      assertIndexShowsTheArchive();
+      assertEquals(saved, Manifest.sha256(index), "it had to be mended");
+    }
+  }
+
+  /** Two members in the middle change places, and nothing else shows it. */
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void neverGivesAnotherMembersBytes(boolean inPlace) throws IOException {
+    makeIndexed(MANY);
+    byte[] saved = Files.readAllBytes(index);
+    FileTime time = Files.getLastModifiedTime(archive);
+    byte[] swapped = members(MANY, i -> "d/f" + (i == 3001 ? 3002 : i == 3002 ? 3001 : i));
+    if (inPlace) {
+      Files.write(archive, swapped);
+    } else {
+      Files.move(Files.write(temp.resolve("other"), swapped), archive, REPLACE_EXISTING);
+    }
+    Files.setLastModifiedTime(archive, time);
+    assertEquals("d/f3001", read(archive, "d/f3001"));
+
+    Files.write(index, saved);
+    try (TarFileSystem tar = TarFileSystems.open(archive, indexed)) {
+      Files.delete(tar.getPath("d/f3001"));
+    }
+    Map<String, String> tree = Trees.contentsOfArchive(archive);
+    assertEquals("d/f3002", tree.get("d/f3002"));
+    assertFalse(tree.containsKey("d/f3001"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 3, 11})
+  void isRebuiltForAnotherArchive(int count) throws IOException {
+    makeIndexed(10);
+    Files.write(archive, members(count, i -> i == 1 ? "other" : "d/f" + i));
+    assertIndexShowsTheArchive();
+  }
+
+  @Test
+  void isRebuiltForOtherOptions() throws IOException {
+    Files.write(archive, new RawTar().file("a", "1").end().file("b", "2").end().bytes());
+    TarFileSystems.open(archive, indexed.withIgnoreZeros(true)).close();
+    assertIndexShowsTheArchive();
+    assertThrows(
+        TarFormatException.class,
+        () -> TarFileSystems.open(archive, indexed.withIgnoreZeros(true).withMaxEntries(1)));
+  }
+
+  @Test
+  void doesNotHideThatTheArchiveWasCut() throws IOException {
+    makeIndexed(10);
+    Files.write(archive, Arrays.copyOf(Files.readAllBytes(archive), 19 * 512 + 1));
+    assertThrows(TarFormatException.class, () -> TarFileSystems.open(archive, indexed));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"a.tar", "a.tar.gz"})
+  void damageAnywhereInItChangesNoResult(String name) throws IOException {
+    archive = temp.resolve(name);
+    try (TarFileSystem tar = TarFileSystems.create(archive, indexed)) {
+      for (int i = 0; i < 600; i++) {
+        Files.write(tar.getPath("f" + i), Trees.randomBytes(i % 3, i % 100 == 0 ? 300_000 : 900));
+      }
+      Files.createLink(tar.getPath("link"), tar.getPath("f1"));
+    }
+    Map<String, String> expected = Trees.contentsOfArchive(archive);
+    byte[] saved = Files.readAllBytes(index);
+    Random random = new Random(4);
+    for (int i = 0; i < 30; i++) {
+      int at =
+          i < 8
+              ? i * 17
+              : i < 16 ? saved.length - 1 - random.nextInt(300) : random.nextInt(saved.length);
+      byte[] damaged = i % 5 == 4 ? Arrays.copyOf(saved, at) : saved.clone();
+      if (at < damaged.length) {
+        damaged[at] ^= 0x10;
+      }
+      Files.write(index, damaged);
+      try (TarFileSystem tar = TarFileSystems.open(archive, indexed)) {
+        assertEquals(expected, Trees.contents(tar.getPath("/")), "damage at " + at);
+      }
+    }
+  }
+
+  @Test
+  void oneThatCannotBeSavedIsAWarningAndCostsNoArchive() throws IOException {
+    Trees.archive(archive, "f", "x");
+    Path other = Trees.archive(temp.resolve("other.tar"), "g", "y");
+    byte[] before = Files.readAllBytes(other);
+    for (Path place : new Path[] {temp.resolve("missing/index"), other}) {
+      try (TarFileSystem tar = TarFileSystems.open(archive, indexed.withIndex(place))) {
+        assertEquals("x", Files.readString(tar.getPath("f")));
+        assertTrue(tar.warnings().get(0).contains("could not be saved"));
+      }
+    }
+    assertArrayEquals(before, Files.readAllBytes(other));
+    assertThrows(
+        IllegalArgumentException.class,
+        () -> TarFileSystems.open(archive, indexed.withIndex(archive)));
+  }
+
+  @Test
+  void typesKeepTheNumbersThatSavedIndexesHold() {
+    assertEquals(
+        "[FILE, DIRECTORY, SYMBOLIC_LINK, HARD_LINK, CHARACTER_DEVICE, BLOCK_DEVICE, FIFO, LABEL]",
+        Arrays.toString(Arrays.copyOf(EntryType.values(), 8)));
+  }
+}
