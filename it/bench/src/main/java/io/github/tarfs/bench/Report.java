@@ -1,0 +1,217 @@
+package io.github.tarfs.bench;
+
+import io.github.tarfs.TarFileSystems;
+import io.github.tarfs.TarFiles;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.nio.file.FileSystem;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.runner.Runner;
+import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
+import org.openjdk.jmh.runner.options.OptionsBuilder;
+import org.openjdk.jmh.runner.options.VerboseMode;
+
+/** Runs the cases and prints a table of our results over the peers'. */
+public final class Report {
+  private static final int WARM_UPS = Integer.getInteger("bench.warmUps", 3);
+  private static final int RUNS = Integer.getInteger("bench.runs", 7);
+  private static final double NO_GOAL = Double.NaN;
+
+  private final Pattern wanted;
+  private final Map<String, Double> measured = new HashMap<>();
+
+  /** One measurement, made when first needed. */
+  private record Figure(String unit, Callable<Double> value) {
+    Figure per(int count, String newUnit) {
+      return new Figure(newUnit, () -> value.call() / count);
+    }
+  }
+
+  private Report(String pattern) {
+    this.wanted = Pattern.compile(pattern);
+  }
+
+  public static void main(String[] arguments) throws Exception {
+    System.out.printf(
+        "JDK %s, %d cores; median of %d runs after %d to warm up%n%n",
+        Runtime.version(), Runtime.getRuntime().availableProcessors(), RUNS, WARM_UPS);
+    System.out.println("| Case | tarfs | Peer | Ratio | Goal | |\n|---|---|---|---|---|---|");
+    Report report = new Report(arguments.length == 0 ? "" : arguments[0]);
+    report.peers();
+    report.growth();
+    Data.scratch("");
+  }
+
+  private void peers() throws Exception {
+    Figure open = time("OpenMany.tarfs");
+    row("Open MANY / zipfs", open, time("OpenMany.zipfs"), 0.5);
+    row("Open MANY / TarFile", open, time("OpenMany.tarFile"), 0.1);
+    row(
+        "Open MANY with a saved index / zipfs",
+        time("OpenMany.tarfsIndexed"),
+        time("OpenMany.zipfs"),
+        0.02);
+    Figure heap = heap("tarfs", Many.COUNT).per(Many.COUNT, "B");
+    row("Heap per entry / 80 bytes", heap, new Figure("B", () -> 80.0), 1);
+    row("Heap per entry / zipfs", heap, heap("zipfs", Many.COUNT).per(Many.COUNT, "B"), NO_GOAL);
+    row(
+        "Heap per entry / TarFile",
+        heap,
+        heap("tarFile", Many.COUNT).per(Many.COUNT, "B"),
+        NO_GOAL);
+    Figure read = time("ReadMany.byName system=tarfs");
+    row("Read by name / zipfs", read, time("ReadMany.byName system=zipfs"), 0.67);
+    row("Read by name / TarFile with a map", read, time("ReadMany.byNameTarFile"), 1);
+    row(
+        "Files.find / zipfs",
+        time("ReadMany.find system=tarfs"),
+        time("ReadMany.find system=zipfs"),
+        0.5);
+    row("SRC in by Files.copy / zipfs", time("Pack.walkTarfs"), time("Pack.walkZipfs"), 0.67);
+    row("SRC in by copyTree / GNU tar", time("Pack.copyTree"), time("Pack.gnuTar"), 1);
+    row("SRC out by extract / GNU tar", time("Extract.tarfs"), time("Extract.gnuTar"), 1);
+    Figure add = time("AddOne.add system=tarfs");
+    row("Add one file to MANY / zipfs", add, time("AddOne.add system=zipfs"), 0.2);
+    row("Add one file to MANY / tar -r", add, time("AddOne.add system=tar"), 1);
+    row("List .tar.gz / Commons Compress", time("Gzip.listTarfs"), time("Gzip.listCommons"), 1);
+    row(
+        "One member of .tar.gz / streaming to it",
+        time("Gzip.randomTarfs").per(Gzip.RANDOM_READS, "ms"),
+        time("Gzip.randomStreamed").per(Gzip.STREAMED_READS, "ms"),
+        0.01);
+    row("SRC into .tar.gz / tar -z", time("Pack.gzipTarfs"), time("Pack.gzipGnuTar"), 0.6);
+    row(
+        "Size of that .tar.gz / tar -z",
+        new Figure("MB", Report::gzipMegabytes),
+        new Figure("MB", () -> Files.size(Data.sourceArchive("src.tar.gz")) / 1e6),
+        1.03);
+    for (int buffer : new int[] {8192, 65536}) {
+      row(
+          "Large member in reads of " + buffer + " / its file",
+          time("LargeMember.member buffer=" + buffer),
+          time("LargeMember.file buffer=" + buffer),
+          1.1);
+    }
+    row("Cold tarfs ls / tar -t", time("ColdStart.tarfs"), time("ColdStart.gnuTar"), NO_GOAL);
+  }
+
+  private void growth() throws Exception {
+    row(
+        "Two reader threads / one",
+        time("ReadMany.twoThreads system=tarfs"),
+        time("ReadMany.oneThread system=tarfs"),
+        1 / 1.7);
+    row("Tenfold: open / MANY", time("OpenMany.tarfsTenfold"), time("OpenMany.tarfs"), 12);
+    row(
+        "Tenfold: heap / MANY",
+        heap("tarfs", 10 * Many.COUNT).per(1_000_000, "MB"),
+        heap("tarfs", Many.COUNT).per(1_000_000, "MB"),
+        12);
+    row(
+        "Tenfold: read by name / MANY",
+        time("ReadMany.byNameTenfold"),
+        time("ReadMany.byName system=tarfs"),
+        2);
+    growth("Growth: write 1,000,000 files / 100,000", "write", 100_000);
+    growth("Growth: one directory of 1,000,000 / 100,000", "oneDirectory", 100_000);
+    growth("Growth: delete 100,000 of MANY / a tenth of both", "delete", 100_000);
+    row(
+        "Growth: one commit on MANY / on 1,000 members",
+        time("Growth.commit count=1000000").per(Growth.COMMITS, "ms"),
+        time("Growth.commit count=1000").per(Growth.COMMITS, "ms"),
+        NO_GOAL);
+  }
+
+  private void growth(String name, String benchmark, int smaller) throws Exception {
+    String prefix = "Growth." + benchmark + " count=";
+    row(name, time(prefix + 10 * smaller), time(prefix + smaller), NO_GOAL);
+  }
+
+  private void row(String name, Figure ours, Figure peer, double goal) throws Exception {
+    if (wanted.matcher(name).find()) {
+      double a = ours.value.call();
+      double b = peer.value.call();
+      String verdict =
+          Double.isNaN(goal) ? "|" : rounded(goal) + " | " + (a / b <= goal ? "met" : "missed");
+      System.out.printf(
+          "| %s | %s %s | %s %s | %s | %s |%n",
+          name, rounded(a), ours.unit, rounded(b), peer.unit, rounded(a / b), verdict);
+    }
+  }
+
+  private static String rounded(double value) {
+    return new BigDecimal(value).round(new MathContext(3)).stripTrailingZeros().toPlainString();
+  }
+
+  private Figure once(String key, String unit, Callable<Double> measurement) {
+    return new Figure(
+        unit,
+        () -> {
+          if (!measured.containsKey(key)) {
+            measured.put(key, measurement.call());
+          }
+          return measured.get(key);
+        });
+  }
+
+  /** The time of "Class.method", or of "Class.method parameter=value". */
+  private Figure time(String benchmark) {
+    String[] parts = benchmark.split("[ =]", -1);
+    ChainedOptionsBuilder options =
+        new OptionsBuilder()
+            .include("\\." + Pattern.quote(parts[0]) + "$")
+            .mode(Mode.SingleShotTime)
+            .timeUnit(TimeUnit.MILLISECONDS)
+            .forks(1)
+            .warmupIterations(WARM_UPS)
+            .measurementIterations(RUNS)
+            .shouldFailOnError(true)
+            .verbosity(
+                Boolean.getBoolean("bench.verbose") ? VerboseMode.NORMAL : VerboseMode.SILENT);
+    if (parts.length > 1) {
+      options.param(parts[1], parts[2]);
+    }
+    return once(
+        benchmark,
+        "ms",
+        () ->
+            new Runner(options.build())
+                .runSingle()
+                .getPrimaryResult()
+                .getStatistics()
+                .getPercentile(50));
+  }
+
+  private Figure heap(String system, int count) {
+    return once(
+        system + count,
+        "B",
+        () ->
+            Double.valueOf(
+                Data.run(
+                    Path.of(System.getProperty("java.home"), "bin", "java"),
+                    "-Xmx1500m",
+                    "-Dbench.data=" + System.getProperty("bench.data"),
+                    "-cp",
+                    System.getProperty("java.class.path"),
+                    Heap.class.getName(),
+                    system,
+                    count)));
+  }
+
+  private static double gzipMegabytes() throws IOException {
+    Path archive = Data.scratch("size.tar.gz");
+    try (FileSystem tar = TarFileSystems.create(archive)) {
+      TarFiles.copyTree(Data.sources(), tar.getPath("/"));
+    }
+    return Files.size(archive) / 1e6;
+  }
+}
