@@ -40,6 +40,9 @@ final class Tail implements Staging.Space {
   private long originalSize;
   private long marker = -1;
 
+  /** How long we have left the file. */
+  private long length;
+
   /** From here on the file holds only zeros, and the marker. */
   private long written;
 
@@ -50,6 +53,9 @@ final class Tail implements Staging.Space {
   /** Set once bytes may have been lost, after which they must never be published. */
   private boolean spoilt;
 
+  /** Set while the disk may hold the first block of a commit that failed. */
+  private boolean inDoubt;
+
   Tail(Archive archive, Home.Lease lease, Store file, long fileIdentity, boolean durable)
       throws IOException {
     this.archive = archive;
@@ -59,6 +65,7 @@ final class Tail implements Staging.Space {
     this.durable = durable;
     this.start = archive.index().end();
     this.originalSize = file.size();
+    this.length = originalSize;
     this.written = start;
   }
 
@@ -117,24 +124,41 @@ final class Tail implements Staging.Space {
 
   private void moveMarker(long least) throws IOException {
     long position = Blocks.padded(Math.max(least, Math.max(originalSize, written)));
-    long before = written;
-    written = position + Blocks.SIZE; // in case this fails half done
     touched = true;
-    file.write(position, Writers.markerAt(start, position, fileIdentity).encode());
-    force();
-    if (marker >= 0) {
-      file.write(marker, ByteBuffer.allocate(Blocks.SIZE));
+    try {
+      file.write(position, Writers.markerAt(start, position, fileIdentity).encode());
+    } catch (IOException | RuntimeException e) {
+      // Part of a marker would pass for foreign bytes.
+      IOUtils.closeQuietly(() -> file.truncate(length), e::addSuppressed);
+      throw e;
     }
+    long old = marker;
     marker = position;
-    written = before;
+    length = position + Blocks.SIZE;
+    force();
+    if (old >= 0) {
+      long before = written;
+      written = Math.max(written, old + Blocks.SIZE); // in case this fails
+      file.write(old, ByteBuffer.allocate(Blocks.SIZE));
+      written = before;
+    }
+  }
+
+  /** Fails once bytes may have been lost. */
+  void requireUnspoilt() throws IOException {
+    if (spoilt) {
+      throw new IOException(
+          "the disk may have lost uncommitted data, so the changes can only be rolled back");
+    }
   }
 
   /** Fails if a program that ignores locks, such as {@code tar -r}, has been at the archive. */
   private void verify() throws IOException {
+    requireUnspoilt();
     if (!touched) {
       lease.verify(false);
     }
-    if (!endStands()) {
+    if (!endStands() || file.size() != length) {
       throw archive.changed();
     }
   }
@@ -150,10 +174,6 @@ final class Tail implements Staging.Space {
     verify();
     if (touched) {
       lease.verify(true);
-    }
-    if (spoilt) {
-      throw new IOException(
-          "the disk may have lost uncommitted data; roll back and write it again");
     }
     if (marker >= 0 && !isMarkerLast()) {
       throw archive.changed();
@@ -176,23 +196,35 @@ final class Tail implements Staging.Space {
     try {
       file.write(start, ByteBuffer.wrap(held, 0, Blocks.SIZE));
       force();
-    } catch (IOException e) {
-      spoilt = true;
-      IOUtils.closeQuietly(
-          () -> file.write(start, ByteBuffer.allocate(Blocks.SIZE)), e::addSuppressed);
+    } catch (IOException | RuntimeException e) {
+      inDoubt = true;
+      IOUtils.closeQuietly(this::retract, e::addSuppressed);
+      spoilt |= inDoubt;
       throw e;
     }
     // The commit stands even if the marker cannot be cut off: the next writer clears it.
     IOUtils.closeQuietly(() -> file.truncate(size));
   }
 
+  /** Hides the new members again. That must be on disk before any of their bytes is cleared. */
+  private void retract() throws IOException {
+    file.write(start, ByteBuffer.allocate(Blocks.SIZE));
+    force();
+    inDoubt = false;
+  }
+
   /** Leaves the file as it was found, unless someone else has written to it since. */
   void discard() throws IOException {
-    if (touched && (!endStands() || (marker >= 0 && !isMarkerLast()))) {
-      throw archive.changed();
-    } else if (touched) {
-      clear(Math.min(originalSize, Math.max(written, start + held.length)));
+    if (!touched) {
+      return;
     }
+    if (!(marker >= 0 ? isMarkerLast() : file.size() == length) || !(inDoubt || endStands())) {
+      throw archive.changed();
+    }
+    if (inDoubt) {
+      retract();
+    }
+    clear(Math.min(originalSize, Math.max(written, start + held.length)));
   }
 
   private void clear(long dirtyEnd) throws IOException {
@@ -201,13 +233,14 @@ final class Tail implements Staging.Space {
     }
     force(); // the marker must outlast what it vouches for
     file.truncate(originalSize);
+    length = originalSize;
   }
 
   private void force() throws IOException {
     if (durable) {
       try {
         file.force();
-      } catch (IOException e) {
+      } catch (IOException | RuntimeException e) {
         spoilt = true; // Linux drops the pages that failed, and a second force would succeed
         throw e;
       }

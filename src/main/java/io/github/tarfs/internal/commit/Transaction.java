@@ -154,6 +154,9 @@ final class Transaction implements Closeable {
           new FileSystemException(reading.archive(), null, reason + ": " + failure.getMessage())
               .initCause(failure);
     }
+    if (tail != null) {
+      tail.requireUnspoilt();
+    }
   }
 
   boolean canAppend() {
