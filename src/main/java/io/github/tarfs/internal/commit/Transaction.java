@@ -85,6 +85,7 @@ final class Transaction implements Closeable {
           "another writer, process " + left.pid() + ", has uncommitted changes to this archive");
     }
     verifyEnd(window, other);
+    lease.clearDraft();
 
     Store file = lease.inPlace();
     tail =
@@ -110,7 +111,7 @@ final class Transaction implements Closeable {
     Home.Lease lease = home.lease();
     try {
       return new Transaction(tree, home, lease, reading, writing);
-    } catch (IOException | RuntimeException e) {
+    } catch (IOException | RuntimeException | Error e) {
       IOUtils.closeQuietly(lease, e::addSuppressed);
       throw e;
     }
@@ -172,37 +173,26 @@ final class Transaction implements Closeable {
   }
 
   /** What a rewrite gives. */
-  record Rewritten(Outcome outcome, Source bytes, @Nullable IOException notForced) {}
+  record Rewritten(Outcome outcome, Source bytes) {}
 
   /** Commits by a rewrite. If that fails, the old archive and the pending changes stand. */
   Rewritten rewrite(boolean keepVersions, Iterable<Body> open) throws IOException {
     verify();
     layout.evacuate(open);
-    Home.Replacement replacement = lease.replace();
-    Outcome outcome;
-    Source bytes;
-    try {
+    try (Home.Replacement replacement = lease.replace()) {
+      Outcome outcome;
       try (OutputStream file = new StoreStream(replacement.store())) {
         outcome = write(tree, reading, writing, compression, file, keepVersions, foreign);
         if (archive.plain() instanceof Decompressed stream && stream.trailerOffset() >= 0) {
           new SourceStream(archive.raw(), stream.trailerOffset()).transferTo(file);
         }
       }
+      replacement.prepare(writing.durable());
       verify();
-      bytes = replacement.install(writing.durable());
-    } catch (IOException | RuntimeException e) {
-      IOUtils.closeQuietly(replacement, e::addSuppressed);
-      throw e;
+      Source bytes = replacement.install(writing.durable());
+      replaced = true;
+      return new Rewritten(outcome, bytes);
     }
-    replaced = true;
-    try (replacement) {
-      if (writing.durable()) {
-        replacement.forceName();
-      }
-    } catch (IOException e) {
-      return new Rewritten(outcome, bytes, e);
-    }
-    return new Rewritten(outcome, bytes, null);
   }
 
   private void verify() throws IOException {

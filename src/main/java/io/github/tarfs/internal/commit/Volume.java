@@ -286,6 +286,7 @@ public final class Volume implements Closeable {
 
   private void commit(boolean compact, boolean staying) throws IOException {
     Tree working = tree();
+    forceName(); // if that failed last time
     Transaction current = transaction;
     if (current == null) {
       return;
@@ -332,18 +333,23 @@ public final class Volume implements Closeable {
       throws IOException {
     Transaction.Rewritten result = current.rewrite(keepVersions, bodies.open());
     transaction = null;
-    try (current) {
-      if (staying || reading.savedIndex() != null) {
-        afterCommit(
-            () ->
-                show(
-                    Loader.load(result.bytes(), home, reading, false), result.outcome(), () -> {}));
-      } else {
-        result.bytes().close();
-      }
-    }
-    if (result.notForced() != null) {
-      throw result.notForced();
+    Closeable reopen =
+        () ->
+            afterCommit(
+                () ->
+                    show(
+                        Loader.load(result.bytes(), home, reading, false),
+                        result.outcome(),
+                        () -> {}));
+    Closer.closeAll(
+        this::forceName,
+        staying || reading.savedIndex() != null ? reopen : result.bytes(),
+        current);
+  }
+
+  private void forceName() throws IOException {
+    if (writing.durable()) {
+      home.forceName();
     }
   }
 

@@ -125,8 +125,8 @@ public final class ChannelHome implements Home {
     }
 
     @Override
-    public void close() throws IOException {
-      draft.close();
+    public void close() {
+      IOUtils.closeQuietly(draft); // temporary space, which must not fail a commit that stands
     }
   }
 

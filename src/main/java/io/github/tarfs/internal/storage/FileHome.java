@@ -5,6 +5,7 @@ import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.AccessMode;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -38,6 +39,8 @@ public abstract class FileHome implements Home {
 
   volatile Stamp stamp;
 
+  private volatile boolean nameUnforced;
+
   FileHome(Path file) throws IOException {
     this.file = file;
     this.stamp = Stamp.of(file);
@@ -61,7 +64,7 @@ public abstract class FileHome implements Home {
   public static void create(Path archive, byte[] content, boolean durable) throws IOException {
     Store store =
         LocalHome.isLocal(archive)
-            ? LocalHome.createFile(archive)
+            ? LocalHome.createArchive(archive)
             : ProviderHome.createFile(archive);
     try (store) {
       store.write(0, ByteBuffer.wrap(content));
@@ -93,6 +96,19 @@ public abstract class FileHome implements Home {
     }
     try (opened) {
       opened.force();
+    }
+  }
+
+  @Override
+  public final void forceName() throws IOException {
+    if (nameUnforced) {
+      try {
+        forceDirectoryOf(file);
+      } catch (IOException e) {
+        throw failure(
+            "the new archive is in place, but may not survive a power cut; commit again", e);
+      }
+      nameUnforced = false;
     }
   }
 
@@ -129,6 +145,11 @@ public abstract class FileHome implements Home {
   /** Opens the archive for writing and locks it; null where it cannot be written in place. */
   abstract @Nullable Store openLocked() throws IOException;
 
+  /** Takes the lock again where it can be dropped unnoticed; false if another writer has it. */
+  boolean renewLock() throws IOException {
+    return true;
+  }
+
   /** Creates the sibling. */
   abstract Store createSibling(Path sibling) throws IOException;
 
@@ -137,6 +158,10 @@ public abstract class FileHome implements Home {
 
   /** Closes the store that {@link #openLocked} gave, and takes a new stamp. */
   abstract void closeAndStamp(Store store, IORunnable first) throws IOException;
+
+  private IOException failure(String reason, IOException cause) {
+    return (IOException) new FileSystemException(file.toString(), null, reason).initCause(cause);
+  }
 
   final FileSystemException busy() {
     return new FileSystemException(
@@ -176,19 +201,10 @@ public abstract class FileHome implements Home {
       verifyStamp(true);
       lease.store = openLocked();
       verifyStamp(false);
-      clearSibling();
       return lease;
     } catch (IOException | RuntimeException e) {
       IOUtils.closeQuietly(lease, e::addSuppressed);
       throw e;
-    }
-  }
-
-  private void clearSibling() {
-    try {
-      Files.deleteIfExists(sibling());
-    } catch (IOException | UnsupportedOperationException e) {
-      // An append needs no right to the directory, and a rewrite reports the fault itself.
     }
   }
 
@@ -232,7 +248,17 @@ public abstract class FileHome implements Home {
     }
 
     @Override
+    public void clearDraft() {
+      // An append needs no right to the directory, and a rewrite reports the fault itself.
+      ifPermitted(() -> Files.deleteIfExists(sibling()));
+    }
+
+    @Override
     public void verify(boolean written) throws IOException {
+      // Once we have written, the marker turns away whoever holds the lock.
+      if (!renewLock() && !written) {
+        throw busy();
+      }
       verifyStamp(written);
     }
 
@@ -255,46 +281,15 @@ public abstract class FileHome implements Home {
 
     @Override
     public Replacement replace() throws IOException {
-      Path sibling = sibling();
-      clearSibling();
-      Store draft = createSibling(sibling);
-      return new Replacement() {
-        @Override
-        public Store store() {
-          return draft;
-        }
-
-        @Override
-        public Source install(boolean durable) throws IOException {
-          copyAccess(sibling);
-          if (durable) {
-            draft.force();
-          }
-          return switchTo(
-              sibling,
-              draft,
-              () -> {
-                moveOver(sibling);
-                replaced = true;
-              });
-        }
-
-        @Override
-        public void forceName() throws IOException {
-          forceDirectoryOf(file);
-        }
-
-        @Override
-        public void close() throws IOException {
-          try {
-            draft.close();
-          } finally {
-            if (!replaced) {
-              Files.deleteIfExists(sibling);
-            }
-          }
-        }
-      };
+      clearDraft();
+      Store draft;
+      try {
+        draft = createSibling(sibling());
+      } catch (AccessDeniedException e) {
+        String reason = "this change needs a rewrite, and so a new file in the archive's directory";
+        throw (IOException) new AccessDeniedException(file.toString(), null, reason).initCause(e);
+      }
+      return new Draft(this, draft);
     }
 
     @Override
@@ -307,6 +302,78 @@ public abstract class FileHome implements Home {
           LEASED.remove(identity);
         }
       }
+    }
+  }
+
+  /** The sibling. A writer that got in while our lock was down may have made its own since. */
+  private final class Draft implements Replacement {
+    private final Path sibling = sibling();
+    private final FileLease lease;
+    private final Store store;
+    private final String key = keyOfSibling();
+    private boolean onlyCopy;
+
+    Draft(FileLease lease, Store store) {
+      this.lease = lease;
+      this.store = store;
+    }
+
+    private String keyOfSibling() {
+      try {
+        return Stamp.of(sibling).key();
+      } catch (IOException e) {
+        return ""; // some providers show a file only once it is closed
+      }
+    }
+
+    private boolean isOurs() {
+      return key.isEmpty() || key.equals(keyOfSibling());
+    }
+
+    @Override
+    public Store store() {
+      return store;
+    }
+
+    @Override
+    public void prepare(boolean durable) throws IOException {
+      requireOurs();
+      copyAccess(sibling);
+      if (durable) {
+        store.force();
+      }
+    }
+
+    private void requireOurs() throws IOException {
+      if (!isOurs()) {
+        throw busy();
+      }
+    }
+
+    @Override
+    public Source install(boolean durable) throws IOException {
+      requireOurs();
+      return switchTo(sibling, store, this::move);
+    }
+
+    private void move() throws IOException {
+      try {
+        moveOver(sibling);
+      } catch (IOException e) {
+        // Where a move is not atomic, it deletes its target first.
+        onlyCopy = !Files.exists(file);
+        throw onlyCopy
+            ? failure("the archive could not be replaced; its new content is in " + sibling, e)
+            : e;
+      }
+      lease.replaced = true;
+      nameUnforced = true;
+    }
+
+    @Override
+    public void close() throws IOException {
+      boolean remove = !lease.replaced && !onlyCopy && isOurs();
+      Closer.closeAll(store, remove ? () -> Files.deleteIfExists(sibling) : null);
     }
   }
 

@@ -20,6 +20,9 @@ public interface Home extends Closeable {
   /** Becomes the one writer, or fails if there is one or the archive has changed. */
   Lease lease() throws IOException;
 
+  /** Makes the last replacement survive a power cut, unless that has been done. */
+  default void forceName() throws IOException {}
+
   @Override
   default void close() throws IOException {}
 
@@ -28,7 +31,13 @@ public interface Home extends Closeable {
     /** The archive's own bytes, or null where it can only be replaced whole. */
     @Nullable Store inPlace();
 
-    /** Fails if the archive has been replaced or, unless {@code written} to by us, changed. */
+    /** Removes the replacement that a crash may have left. */
+    default void clearDraft() {}
+
+    /**
+     * Fails if the archive has been replaced or, unless {@code written} to by us, changed or taken
+     * by another writer.
+     */
     default void verify(boolean written) throws IOException {}
 
     /** Gives up the right, taking what we wrote in place as the archive's known state. */
@@ -46,13 +55,13 @@ public interface Home extends Closeable {
   interface Replacement extends Closeable {
     Store store();
 
+    /** Does the slow part of installing, so that a last check can come just before the switch. */
+    default void prepare(boolean durable) throws IOException {}
+
     /**
      * Puts the new bytes in the archive's place and opens them. If this fails, the old archive
      * stands. Sources of the old bytes keep working.
      */
     Source install(boolean durable) throws IOException;
-
-    /** Makes the switch itself survive a power cut. */
-    default void forceName() throws IOException {}
   }
 }

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.AsynchronousFileChannel;
 import java.nio.channels.FileLock;
+import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.FileSystems;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
@@ -81,9 +82,13 @@ public final class LocalFile implements Store {
     channel.force(false);
   }
 
-  /** Locks one byte for as long as this file is open; null if another process holds it. */
+  /** Locks one byte for as long as this file is open; null if anyone else holds it. */
   public @Nullable FileLock tryLock(long position) throws IOException {
-    return channel.tryLock(position, 1, false);
+    try {
+      return channel.tryLock(position, 1, false);
+    } catch (OverlappingFileLockException e) {
+      return null;
+    }
   }
 
   @Override

@@ -5,17 +5,26 @@ import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import java.io.IOException;
-import java.nio.channels.OverlappingFileLockException;
+import java.nio.channels.FileLock;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Objects;
 import java.util.Set;
 import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IORunnable;
+import org.jspecify.annotations.Nullable;
 
 /** An archive on the default file system. */
 final class LocalHome extends FileHome {
+  /** Locked first, so that no other writer gets at {@link #LOCKED_BYTE} while we renew that. */
+  private static final long GATE_BYTE = LOCKED_BYTE - 1;
+
+  private @Nullable LocalFile locked;
+  private @Nullable FileLock lock;
+
   LocalHome(Path file) throws IOException {
     super(file);
   }
@@ -28,8 +37,18 @@ final class LocalHome extends FileHome {
     return LocalFile.open(file, Set.of(READ));
   }
 
-  static Store createFile(Path file) throws IOException {
-    return LocalFile.open(file, Set.of(CREATE_NEW, WRITE));
+  /** Creates a file and locks it: even while it is empty, others can open it as an archive. */
+  static Store createArchive(Path file) throws IOException {
+    LocalFile store = LocalFile.open(file, Set.of(CREATE_NEW, WRITE));
+    try {
+      if (store.tryLock(GATE_BYTE) == null || store.size() > 0) {
+        throw new FileAlreadyExistsException(file.toString());
+      }
+      return store;
+    } catch (IOException e) {
+      IOUtils.closeQuietly(store, e::addSuppressed);
+      throw e;
+    }
   }
 
   @Override
@@ -53,23 +72,32 @@ final class LocalHome extends FileHome {
   Store openLocked() throws IOException {
     LocalFile store = LocalFile.open(file, Set.of(READ, WRITE));
     try {
-      if (store.tryLock(LOCKED_BYTE) == null) {
+      locked = store;
+      lock = null;
+      if (store.tryLock(GATE_BYTE) == null || !renewLock()) {
         throw busy();
       }
       return store;
-    } catch (OverlappingFileLockException e) {
-      store.close();
-      throw (IOException) busy().initCause(e);
     } catch (IOException e) {
       IOUtils.closeQuietly(store, e::addSuppressed);
       throw e;
     }
   }
 
+  /** Unix drops the lock when any code in the process closes any descriptor of the archive. */
+  @Override
+  boolean renewLock() throws IOException {
+    if (lock != null) {
+      lock.release();
+    }
+    lock = Objects.requireNonNull(locked).tryLock(LOCKED_BYTE);
+    return lock != null;
+  }
+
   @Override
   Store createSibling(Path sibling) throws IOException {
     if (!isUnix()) {
-      return createFile(sibling);
+      return LocalFile.open(sibling, Set.of(CREATE_NEW, WRITE));
     }
     // Nobody else may open it before it has the archive's own permissions.
     return LocalFile.open(
