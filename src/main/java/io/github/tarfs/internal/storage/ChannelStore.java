@@ -5,14 +5,19 @@ import static java.nio.file.StandardOpenOption.WRITE;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
+import java.nio.channels.InterruptibleChannel;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Files;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.locks.ReentrantLock;
+import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,6 +44,9 @@ public final class ChannelStore implements Store {
   private final @Nullable Closeable afterClose;
   private volatile SeekableByteChannel channel;
   private volatile boolean closed;
+
+  /** What to go on with once the file has lost its name. No interrupt must ever reach it. */
+  private volatile @Nullable SeekableByteChannel spare;
 
   private ChannelStore(
       SeekableByteChannel channel, @Nullable Opener opener, @Nullable Closeable afterClose) {
@@ -150,7 +158,11 @@ public final class ChannelStore implements Store {
         interrupted |= Thread.interrupted();
         SeekableByteChannel current = channel;
         try {
-          return current instanceof FileChannel ? call.on(current) : inTurn(call, current);
+          return current.equals(spare) ? sheltered(call, current) : direct(call, current);
+        } catch (InterruptedIOException e) {
+          if (attempt == MOST_REOPENS || !Thread.currentThread().isInterrupted()) {
+            throw e;
+          }
         } catch (ClosedChannelException e) {
           interrupted |= Thread.interrupted();
           if (attempt == MOST_REOPENS || !reopen(current)) {
@@ -165,10 +177,36 @@ public final class ChannelStore implements Store {
     }
   }
 
-  private long inTurn(Call call, SeekableByteChannel current) throws IOException {
+  private long sheltered(Call call, SeekableByteChannel current) throws IOException {
+    FutureTask<Long> task = new FutureTask<>(() -> direct(call, current));
+    new Thread(task, "tarfs-read").start();
+    return LocalFile.await(task);
+  }
+
+  private long direct(Call call, SeekableByteChannel current) throws IOException {
+    if (current instanceof FileChannel) {
+      return call.on(current);
+    }
     turn.lock();
     try {
       return call.on(current);
+    } finally {
+      turn.unlock();
+    }
+  }
+
+  /** Runs {@code move}, after which the file cannot be opened again, and outlasts it. */
+  void outlast(IORunnable move) throws IOException {
+    turn.lock();
+    try {
+      if (!closed && opener != null && channel instanceof InterruptibleChannel) {
+        spare = opener.open();
+      }
+      move.run();
+    } catch (IOException | RuntimeException e) {
+      IOUtils.closeQuietly(spare, e::addSuppressed);
+      spare = null;
+      throw e;
     } finally {
       turn.unlock();
     }
@@ -189,7 +227,8 @@ public final class ChannelStore implements Store {
         return false;
       }
       if (channel.equals(broken)) {
-        channel = opener.open();
+        SeekableByteChannel kept = spare;
+        channel = kept != null ? kept : opener.open();
       }
       return true;
     } finally {
@@ -200,9 +239,9 @@ public final class ChannelStore implements Store {
   @Override
   public void close() throws IOException {
     turn.lock();
-    try (afterClose) {
+    try {
       closed = true;
-      channel.close();
+      Closer.closeAll(channel, spare, afterClose);
     } finally {
       turn.unlock();
     }

@@ -96,7 +96,8 @@ public final class LocalFile implements Store {
     channel.close();
   }
 
-  private static int await(Future<Integer> result) throws IOException {
+  /** Waits through any interrupt, and keeps it for the caller. */
+  static <T> T await(Future<T> result) throws IOException {
     boolean interrupted = false;
     try {
       while (true) {

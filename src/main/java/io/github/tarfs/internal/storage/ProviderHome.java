@@ -14,6 +14,8 @@ import java.nio.file.AtomicMoveNotSupportedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Objects;
+import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
@@ -43,22 +45,34 @@ final class ProviderHome extends FileHome {
   @Override
   public Source open() throws IOException {
     int opened = generation;
-    ChannelStore store =
-        ChannelStore.of(
-            ChannelStore.channelTo(file, READ),
-            () -> {
-              verifyStill(opened, isLeased());
-              return ChannelStore.channelTo(file, READ);
-            });
+    ChannelStore store = ChannelStore.of(ChannelStore.channelTo(file, READ), () -> reopen(opened));
     reader = store;
     return store;
   }
 
-  private void verifyStill(int opened, boolean written) throws IOException {
+  /** Checks after opening, since the file can be replaced between the two. */
+  @SuppressWarnings("ReferenceEquality") // Each of our commits and rollbacks takes a new stamp.
+  private SeekableByteChannel reopen(int opened) throws IOException {
+    Stamp known = stamp;
+    SeekableByteChannel channel = ChannelStore.channelTo(file, READ);
+    try {
+      boolean same = Stamp.of(file).sameContent(known);
+      if (!same && !isLeased() && stamp == known) {
+        throw changed();
+      }
+      verifyStill(opened);
+      return channel;
+    } catch (IOException | RuntimeException e) {
+      IOUtils.closeQuietly(channel, e::addSuppressed);
+      throw e;
+    }
+  }
+
+  private void verifyStill(int opened) throws IOException {
     if (generation != opened) {
       throw changed();
     }
-    verifyStamp(written);
+    verifyStamp(true);
   }
 
   @Override
@@ -86,7 +100,7 @@ final class ProviderHome extends FileHome {
   }
 
   private SeekableByteChannel lockedChannel(int opened) throws IOException {
-    verifyStill(opened, true);
+    verifyStill(opened);
     SeekableByteChannel channel = ChannelStore.channelTo(file, READ, WRITE);
     boolean taken;
     boolean interrupted = Thread.interrupted();
@@ -129,7 +143,7 @@ final class ProviderHome extends FileHome {
   Source switchTo(Path sibling, Store store, IORunnable move) throws IOException {
     int next = generation + 1;
     store.close();
-    move.run();
+    Objects.requireNonNull(reader).outlast(move);
     generation = next;
     try {
       stamp = Stamp.of(file);
