@@ -82,7 +82,11 @@ final class Layout {
   }
 
   void write(Inode inode, Body body, long position, ByteBuffer from) throws IOException {
-    if (streaming != null && isStreaming(body) && position - body.size() <= MOST_FILLED_GAP) {
+    staging.space().refuseSelfCopy(position, from);
+    if (streaming != null
+        && isStreaming(body)
+        && position - body.size() <= MOST_FILLED_GAP
+        && staging.space().accepts(body, position, from)) {
       long at = streaming.dataAt + position;
       body.changeBase(
           Math.max(body.size(), position + from.remaining()), () -> staging.write(at, from));

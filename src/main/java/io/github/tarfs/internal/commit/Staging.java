@@ -19,6 +19,14 @@ final class Staging extends Sink implements Source {
 
     void write(long position, ByteBuffer from) throws IOException;
 
+    /** Tells whether a file's next bytes may go straight into place. See {@link SelfCopy}. */
+    default boolean accepts(Body body, long position, ByteBuffer next) throws IOException {
+      return true;
+    }
+
+    /** Fails if a file's next bytes can only have been read from this very space. */
+    default void refuseSelfCopy(long position, ByteBuffer next) throws IOException {}
+
     static Space of(Store store) {
       return new Space() {
         @Override
@@ -41,6 +49,10 @@ final class Staging extends Sink implements Source {
   Staging(Space store, long start) {
     super(start);
     this.store = store;
+  }
+
+  Space space() {
+    return store;
   }
 
   @Override

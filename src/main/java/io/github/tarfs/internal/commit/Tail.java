@@ -35,6 +35,7 @@ final class Tail implements Staging.Space {
   private final long fileIdentity;
   private final boolean durable;
   private final long start;
+  private final SelfCopy selfCopy;
   private final byte[] held = new byte[Blocks.END_SIZE];
 
   private long originalSize;
@@ -67,6 +68,7 @@ final class Tail implements Staging.Space {
     this.originalSize = file.size();
     this.length = originalSize;
     this.written = start;
+    this.selfCopy = new SelfCopy(file, originalSize);
   }
 
   /**
@@ -112,6 +114,21 @@ final class Tail implements Staging.Space {
     written = Math.max(written, end);
     unforced += from.remaining();
     file.write(at, from);
+  }
+
+  @Override
+  public boolean accepts(Body body, long position, ByteBuffer next) throws IOException {
+    return marker < 0 || !selfCopy.isLikely(body, position, next);
+  }
+
+  @Override
+  public void refuseSelfCopy(long position, ByteBuffer next) throws IOException {
+    if (marker >= position
+        && marker - position <= next.remaining() - Blocks.SIZE
+        && next.slice(next.position() + (int) (marker - position), Blocks.SIZE)
+            .equals(Writers.markerAt(start, marker, fileIdentity).encode())) {
+      throw new IOException("the archive is being copied into itself; leave it out of the copy");
+    }
   }
 
   /** Makes room for exactly {@code size} bytes, when no more will come. */

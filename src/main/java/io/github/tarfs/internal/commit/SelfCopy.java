@@ -1,0 +1,45 @@
+package io.github.tarfs.internal.commit;
+
+import io.github.tarfs.internal.format.Blocks;
+import io.github.tarfs.internal.storage.Buffers;
+import io.github.tarfs.internal.storage.Source;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Stops a copy of the archive into itself, which would chase the growing file until the disk is
+ * full. Content that looks like the archive is no longer streamed into place, which is harmless if
+ * it only looks so. A real copy then catches up with the marker, and that is proof.
+ */
+final class SelfCopy {
+  /** Smaller files are not worth a look. */
+  private static final long LEAST_SIZE = 1 << 20;
+
+  private final Source file;
+  private final long originalSize;
+  private @Nullable Body cleared;
+
+  SelfCopy(Source file, long originalSize) {
+    this.file = file;
+    this.originalSize = originalSize;
+  }
+
+  /** Tells whether {@code body}, about to get {@code next}, seems to be read from the archive. */
+  boolean isLikely(Body body, long position, ByteBuffer next) throws IOException {
+    // Zeros tell nothing, and before the old end the file may have changed since it was read.
+    if (position < Math.max(LEAST_SIZE, originalSize) || body == cleared || Buffers.isZero(next)) {
+      return false;
+    }
+    cleared = body;
+    ByteBuffer head = ByteBuffer.allocate(Blocks.END_SIZE);
+    body.readUpTo(0, head);
+    return fileHolds(0, head.flip()) && fileHolds(position, next);
+  }
+
+  private boolean fileHolds(long position, ByteBuffer bytes) throws IOException {
+    ByteBuffer stored = ByteBuffer.allocate(Math.min(bytes.remaining(), Blocks.END_SIZE));
+    file.readUpTo(position, stored);
+    return stored.flip().equals(bytes.slice(bytes.position(), stored.capacity()));
+  }
+}
