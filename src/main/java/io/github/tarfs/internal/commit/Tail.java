@@ -83,6 +83,10 @@ final class Tail implements Staging.Space {
     return !reclaimed;
   }
 
+  boolean isInDoubt() {
+    return inDoubt;
+  }
+
   /** Clears what an earlier writer's crash left. */
   void reclaim(AppendMarker left) throws IOException {
     touched = true;
@@ -230,14 +234,15 @@ final class Tail implements Staging.Space {
     inDoubt = false;
   }
 
-  /** Leaves the file as it was found, unless someone else has written to it since. */
-  void discard() throws IOException {
-    if (!touched) {
-      return;
-    }
+  /** Fails if what follows the end of the archive is no longer ours to clear. */
+  void requireOurs() throws IOException {
     if (!(marker >= 0 ? isMarkerLast() : file.size() == length) || !(inDoubt || endStands())) {
       throw archive.changed();
     }
+  }
+
+  /** Leaves the file as it was found. */
+  void discard() throws IOException {
     if (inDoubt) {
       retract();
     }

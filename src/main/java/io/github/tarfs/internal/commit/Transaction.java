@@ -74,8 +74,8 @@ final class Transaction implements Closeable {
     long other = window.skipZeros(end, Long.MAX_VALUE);
     boolean clean = !window.has(other);
     boolean plain = archive.compression() == Compression.NONE;
-    AppendMarker left = clean || !plain ? null : AppendMarker.find(archive.raw(), end);
-    left = left != null && left.start() <= end ? left : null;
+    AppendMarker found = clean || !plain ? null : AppendMarker.find(archive.raw(), end);
+    AppendMarker left = found != null && found.start() <= end ? found : null;
     foreign = clean || left != null ? null : other;
     long identity = home.stamp().key().hashCode();
     if (left != null && home.isNear() && Writers.isAtWork(left, identity)) {
@@ -92,8 +92,9 @@ final class Transaction implements Closeable {
         file != null && plain && foreign == null
             ? new Tail(archive, lease, file, identity, writing.durable())
             : null;
-    if (tail != null && left != null) {
-      tail.reclaim(left);
+    Tail dirty = tail;
+    if (dirty != null && left != null) {
+      undoing(() -> dirty.reclaim(left));
     }
     if (tail != null && compression == Compression.NONE && writing.fixedTime() == null) {
       spool = null;
@@ -131,6 +132,18 @@ final class Transaction implements Closeable {
     int count = tree.members.count();
     if (count > 0 && archive.compression() == Compression.NONE) {
       archive.header(count - 1);
+    }
+  }
+
+  /** If clearing the tail fails halfway, a later change must not take that for someone else's. */
+  private void undoing(IORunnable clear) throws IOException {
+    try {
+      clear.run();
+    } catch (IOException e) {
+      if (tail != null && !tail.isInDoubt()) {
+        IOUtils.closeQuietly(() -> lease.closeWritten(false), e::addSuppressed);
+      }
+      throw e;
     }
   }
 
@@ -241,11 +254,16 @@ final class Transaction implements Closeable {
       if (published) {
         lease.closeWritten(false);
       } else if (!replaced) {
-        tail.discard();
+        tail.requireOurs();
+        undoing(tail::discard);
         lease.closeWritten(tail.isRestorable());
       } else if (home.isNear()) {
         // The old file may live on under another name. Only here is it sure to be the old file.
-        IOUtils.closeQuietly(tail::discard);
+        IOUtils.closeQuietly(
+            () -> {
+              tail.requireOurs();
+              tail.discard();
+            });
       }
     }
   }

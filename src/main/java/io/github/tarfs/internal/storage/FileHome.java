@@ -281,9 +281,9 @@ public abstract class FileHome implements Home {
 
     @Override
     public Replacement replace() throws IOException {
-      clearDraft();
       Store draft;
       try {
+        Files.deleteIfExists(sibling());
         draft = createSibling(sibling());
       } catch (AccessDeniedException e) {
         String reason = "this change needs a rewrite, and so a new file in the archive's directory";
