@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 /** Turns a place and options into an open file system. */
 final class Mounter {
   private static final long DEFAULT_MAX_ENTRIES = 50_000_000;
-  private static final long DEFAULT_MAX_EXPANDED_BYTES = 1L << 40;
+  static final long DEFAULT_MAX_EXPANDED_BYTES = 1L << 40;
 
   /** Not 1970, which GNU tar calls implausibly old. */
   private static final Instant DEFAULT_FIXED_TIME = Instant.ofEpochSecond(946_684_800);

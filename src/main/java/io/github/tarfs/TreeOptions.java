@@ -184,8 +184,7 @@ public final class TreeOptions {
   }
 
   /**
-   * Keeps the setuid, setgid and sticky bits. On by default for {@code copyTree}, off for {@code
-   * extract}.
+   * Keeps the setuid and setgid bits. On by default for {@code copyTree}, off for {@code extract}.
    *
    * @param keep whether to
    * @return the changed options
@@ -248,8 +247,8 @@ public final class TreeOptions {
   }
 
   /**
-   * Fails the copy before it writes more content than this. Holes count only where the target has
-   * to store them as zeros. By default {@code copyTree} has no limit, and {@code extract} has the
+   * Fails the copy before it writes more content than this. Holes count, since not every target can
+   * leave them out. By default {@code copyTree} has no limit, and {@code extract} has the
    * {@linkplain TarOptions#withMaxExpandedBytes archive's}.
    *
    * @param limit the bytes

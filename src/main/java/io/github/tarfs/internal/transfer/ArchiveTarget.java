@@ -1,0 +1,119 @@
+package io.github.tarfs.internal.transfer;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.commit.Editor;
+import io.github.tarfs.internal.commit.Location;
+import io.github.tarfs.internal.commit.OpenFile;
+import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.format.Owner;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Writes a tar file system. Each member is staged once, with its final header. */
+final class ArchiveTarget implements TreeTarget {
+  private final Editor editor;
+  private final boolean owners;
+
+  ArchiveTarget(Editor editor, boolean owners) {
+    this.editor = editor;
+    this.owners = owners;
+  }
+
+  private Metadata storable(Metadata metadata) {
+    Owner owner = owners ? metadata.owner() : Owner.NOBODY_NAMED;
+    if (owner.uid() < 0) {
+      owner = new Owner(0, 0, owner.user(), owner.group());
+    }
+    Metadata stored = metadata.withOwner(owner).withModified(editor.storable(metadata.modified()));
+    FileTime accessed = metadata.extras().accessed();
+    return accessed == null ? stored : stored.withAccessed(editor.storable(accessed));
+  }
+
+  @Override
+  public Path resolve(Place directory, String name) throws Unfit {
+    if (!Platform.isPlainName(name)) {
+      throw new Unfit(Omission.UNSAFE_NAME, "an archive cannot hold this name");
+    }
+    return directory.path.resolve(name);
+  }
+
+  @Override
+  public boolean isAlias(Place directory, Path path) {
+    return false;
+  }
+
+  @Override
+  public void createDirectory(Path path, Metadata metadata, Complaints complaints)
+      throws IOException {
+    createOther(path, metadata, false, complaints);
+  }
+
+  @Override
+  public void reuseDirectory(Path path, @Nullable Metadata metadata, Complaints complaints)
+      throws IOException {
+    if (metadata != null) {
+      Metadata wanted = storable(metadata);
+      editor.change((Location) path, false, old -> merged(old, wanted));
+    }
+  }
+
+  /** What the copy does not bring along stays as it is, as it would on a disk. */
+  private Metadata merged(Metadata old, Metadata wanted) {
+    Map<String, String> records = new LinkedHashMap<>(old.extras().records());
+    records.putAll(wanted.extras().records());
+    return old.withMode(wanted.mode())
+        .withModified(wanted.modified())
+        .withOwner(owners ? wanted.owner() : old.owner())
+        .withRecords(Collections.unmodifiableMap(records));
+  }
+
+  @Override
+  public void createFile(
+      Place directory,
+      Path path,
+      Metadata metadata,
+      long size,
+      Filler filler,
+      boolean replace,
+      Complaints complaints)
+      throws IOException {
+    editor.createFilled(
+        (Location) path, storable(metadata), file -> filler.fill(new Member(file)), replace);
+  }
+
+  private record Member(OpenFile file) implements Pump.Sink {
+    @Override
+    public void write(long position, ByteBuffer from) throws IOException {
+      file.write(position, from);
+    }
+
+    @Override
+    public void end(long size) throws IOException {
+      file.extend(size);
+    }
+  }
+
+  @Override
+  public void createOther(Path path, Metadata metadata, boolean replace, Complaints complaints)
+      throws IOException {
+    editor.create((Location) path, storable(metadata), null, replace);
+  }
+
+  @Override
+  public void createLink(Path path, Path existing, EntryType type, boolean replace)
+      throws IOException {
+    if (replace) {
+      editor.delete((Location) path);
+    }
+    editor.link((Location) path, (Location) existing);
+  }
+
+  @Override
+  public void finish() {}
+}

@@ -1,0 +1,16 @@
+package io.github.tarfs.internal.transfer;
+
+import io.github.tarfs.internal.format.SparseMap;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** A regular file of the source, open for reading. */
+interface Content extends Closeable {
+  /** Reads until {@code into} is full or the file ends. */
+  void fill(long position, ByteBuffer into) throws IOException;
+
+  /** Which ranges hold data; null if only reading can tell. */
+  @Nullable SparseMap data() throws IOException;
+}

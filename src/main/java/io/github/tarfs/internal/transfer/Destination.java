@@ -1,0 +1,137 @@
+package io.github.tarfs.internal.transfer;
+
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+
+import io.github.tarfs.internal.commit.Errors;
+import io.github.tarfs.internal.format.Metadata;
+import java.io.IOException;
+import java.nio.file.DirectoryNotEmptyException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.Set;
+
+/**
+ * Decides what happens where the target has something already, and thereby keeps the copy inside
+ * it.
+ *
+ * <p>Every path written is one plain name in a {@link Place}. A place was made by the copy or seen
+ * to be a real directory, and is never removed afterwards, under whatever name the file system
+ * finds it. So no path written has a link among its parents.
+ */
+final class Destination {
+  /** Creates an entry. */
+  interface Creation {
+    void run(boolean replace) throws IOException;
+  }
+
+  private final TreeTarget target;
+  private final TreeSource view;
+  private final Untouchables untouchables;
+  private final Settings.Overwrite overwrite;
+  private final Runnable beforeRemoval;
+
+  /** The places, of which only those that had to be compared have been looked at again. */
+  private final Deque<Path> places = new ArrayDeque<>();
+
+  private final Set<Object> placeIdentities = new HashSet<>();
+
+  /** {@code view} reads the target; {@code beforeRemoval} waits for writers on other threads. */
+  Destination(
+      TreeTarget target,
+      TreeSource view,
+      Untouchables untouchables,
+      Settings.Overwrite overwrite,
+      Runnable beforeRemoval) {
+    this.target = target;
+    this.view = view;
+    this.untouchables = untouchables;
+    this.overwrite = overwrite;
+    this.beforeRemoval = beforeRemoval;
+  }
+
+  /** Makes or merges a directory. If {@code leaveAlone}, one that exists keeps its attributes. */
+  Place enter(
+      Place parent,
+      Path path,
+      Metadata metadata,
+      boolean leaveAlone,
+      TreeTarget.Complaints complaints)
+      throws IOException {
+    boolean fresh = true;
+    try {
+      target.createDirectory(path, metadata, complaints);
+    } catch (FileAlreadyExistsException e) {
+      beforeRemoval.run();
+      Entry found = view.read(path, false);
+      fresh = !found.isDirectory();
+      if (fresh) {
+        requireReplaceable(parent, found);
+        Files.delete(path);
+        target.createDirectory(path, metadata, complaints);
+      } else {
+        requireNotSource(found);
+        boolean keep = leaveAlone || overwrite != Settings.Overwrite.REPLACE;
+        target.reuseDirectory(path, keep ? null : metadata, complaints);
+      }
+    }
+    places.add(path);
+    return new Place(path, fresh, parent);
+  }
+
+  /** Creates anything but a directory. */
+  void create(Place parent, Path path, Creation creation) throws IOException {
+    try {
+      creation.run(false);
+    } catch (FileAlreadyExistsException e) {
+      replace(parent, path, creation);
+    }
+  }
+
+  /** Goes on with a creation that has found its name taken. */
+  void replace(Place parent, Path path, Creation creation) throws IOException {
+    beforeRemoval.run();
+    Entry found = view.read(path, false);
+    requireReplaceable(parent, found);
+    if (found.isDirectory() && isPlace(found)) {
+      throw new Unfit(
+          Omission.UNSAFE_NAME, "a directory of this copy has the same name in the target");
+    } else if (found.isDirectory() && !TreeSource.list(path).isEmpty()) {
+      throw new DirectoryNotEmptyException(Errors.shown(path));
+    }
+    creation.run(true);
+  }
+
+  private void requireReplaceable(Place parent, Entry found) throws IOException {
+    if (overwrite == Settings.Overwrite.FAIL) {
+      throw new FileAlreadyExistsException(Errors.shown(found.path()));
+    }
+    requireNotSource(found);
+    if (target.isAlias(parent, found.path())) {
+      throw new Unfit(Omission.UNSAFE_NAME, "the target takes this name for that of another entry");
+    } else if (overwrite == Settings.Overwrite.KEEP) {
+      throw new Unfit(Omission.EXISTS, "the target has an entry of this name");
+    }
+  }
+
+  private void requireNotSource(Entry found) throws IOException {
+    if (untouchables.contains(found)) {
+      throw new Unfit(Omission.SELF, "it would overwrite what the copy is read from");
+    }
+  }
+
+  private boolean isPlace(Entry directory) throws IOException {
+    while (!places.isEmpty()) {
+      placeIdentities.add(identity(view.read(places.remove(), false)));
+    }
+    return placeIdentities.contains(identity(directory));
+  }
+
+  private static Object identity(Entry entry) throws IOException {
+    Object key = entry.key();
+    return key != null ? key : entry.path().toRealPath(NOFOLLOW_LINKS);
+  }
+}

@@ -1,0 +1,39 @@
+package io.github.tarfs.internal.transfer;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.format.Metadata;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A file of the source, as one look at it shows it.
+ *
+ * @param name the last name of the path, raw bytes as surrogates
+ * @param metadata perhaps without the link target and pax records. An id of -1 is unknown.
+ * @param key what tells the file from all others of its file system, if anything does
+ * @param linked whether it may have other names; if so, it has a key
+ * @param offset where its content lies in an archive, or -1
+ * @param socket whether it is none of the types that an archive knows, whatever metadata says
+ */
+record Entry(
+    Path path,
+    String name,
+    Metadata metadata,
+    long size,
+    @Nullable Object key,
+    boolean linked,
+    long offset,
+    boolean socket) {
+  EntryType type() {
+    return metadata.type();
+  }
+
+  boolean isDirectory() {
+    return type() == EntryType.DIRECTORY;
+  }
+
+  /** The bytes that copying it deals with. */
+  long contentSize() {
+    return type() == EntryType.FILE ? size : 0;
+  }
+}

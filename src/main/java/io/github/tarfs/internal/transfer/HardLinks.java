@@ -1,0 +1,40 @@
+package io.github.tarfs.internal.transfer;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Where the copy has put the files that have further names. */
+final class HardLinks {
+  private record Copy(Path path, @Nullable Object key) {}
+
+  private final TreeSource view;
+  private final Map<@Nullable Object, Copy> copies = new HashMap<>();
+
+  /** {@code view} reads the target. */
+  HardLinks(TreeSource view) {
+    this.view = view;
+  }
+
+  void remember(Entry entry, Path copy) throws IOException {
+    if (entry.linked()) {
+      copies.put(entry.key(), new Copy(copy, view.read(copy, false).key()));
+    }
+  }
+
+  /**
+   * The copy of an earlier name of this file. Another entry may have come to the same name since,
+   * and if that is a symbolic link, some systems would link to what it points at.
+   */
+  @Nullable Path earlier(Entry entry) throws IOException {
+    Copy copy = entry.linked() ? copies.get(entry.key()) : null;
+    if (copy == null) {
+      return null;
+    }
+    Entry now = view.read(copy.path, false);
+    return now.type() == entry.type() && Objects.equals(now.key(), copy.key) ? copy.path : null;
+  }
+}

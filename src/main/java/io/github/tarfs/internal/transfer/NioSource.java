@@ -1,0 +1,227 @@
+package io.github.tarfs.internal.transfer;
+
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+import static java.nio.file.StandardOpenOption.READ;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.format.ExtendedAttributes;
+import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.format.Modes;
+import io.github.tarfs.internal.format.Owner;
+import io.github.tarfs.internal.format.SparseMap;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
+import java.nio.channels.ReadableByteChannel;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.OpenOption;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.FileTime;
+import java.nio.file.attribute.PosixFileAttributes;
+import java.nio.file.attribute.UserDefinedFileAttributeView;
+import java.nio.file.attribute.UserPrincipal;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Reads any file system but ours, with one look at each file. */
+final class NioSource implements TreeSource {
+  private static final String UNIX_FIELDS = "unix:mode,uid,gid,nlink,size,lastModifiedTime,fileKey";
+  private static final int TYPE_BITS = 0170000;
+  private static final LinkOption[] FOLLOW = {};
+  private static final LinkOption[] NO_FOLLOW = {NOFOLLOW_LINKS};
+
+  private final Platform platform;
+  private final Set<OpenOption> reading;
+  private final boolean ownerNames;
+
+  /** By uid and gid. Finding a name reads the user database, which is slower than the file. */
+  private final Map<Long, Owner> owners = new HashMap<>();
+
+  NioSource(Platform platform, boolean ownerNames) {
+    this.platform = platform;
+    this.ownerNames = ownerNames;
+    reading = platform.local ? Set.of(READ, NOFOLLOW_LINKS) : Set.of(READ);
+  }
+
+  @Override
+  public Entry read(Path path, boolean follow) throws IOException {
+    LinkOption[] links = follow ? FOLLOW : NO_FOLLOW;
+    Path last = path.getFileName();
+    String name = last == null ? "" : platform.text(last);
+    return platform.unix ? readUnix(path, name, links) : readPortably(path, name, links);
+  }
+
+  private static <T> T field(Map<String, Object> fields, String name, Class<T> type) {
+    return Objects.requireNonNull(type.cast(fields.get(name)));
+  }
+
+  private Entry readUnix(Path path, String name, LinkOption[] links) throws IOException {
+    Map<String, Object> fields = Files.readAttributes(path, UNIX_FIELDS, links);
+    int mode = field(fields, "mode", Integer.class);
+    EntryType type =
+        switch (mode & TYPE_BITS) {
+          case 0100000 -> EntryType.FILE;
+          case 0040000 -> EntryType.DIRECTORY;
+          case 0120000 -> EntryType.SYMBOLIC_LINK;
+          case 0020000 -> EntryType.CHARACTER_DEVICE;
+          case 0060000 -> EntryType.BLOCK_DEVICE;
+          case 0010000 -> EntryType.FIFO;
+          default -> null;
+        };
+    Metadata metadata =
+        new Metadata(
+            Objects.requireNonNullElse(type, EntryType.FIFO),
+            mode & Metadata.MODE_BITS,
+            owner(
+                path,
+                field(fields, "uid", Integer.class),
+                field(fields, "gid", Integer.class),
+                links),
+            field(fields, "lastModifiedTime", FileTime.class),
+            "",
+            Metadata.Extras.NONE);
+    boolean linked = type != EntryType.DIRECTORY && field(fields, "nlink", Integer.class) > 1;
+    long size = field(fields, "size", Long.class);
+    return new Entry(path, name, metadata, size, fields.get("fileKey"), linked, -1, type == null);
+  }
+
+  private Owner owner(Path path, int uid, int gid, LinkOption[] links) throws IOException {
+    long both = (long) uid << Integer.SIZE | Integer.toUnsignedLong(gid);
+    Owner owner = owners.get(both);
+    if (owner == null) {
+      String user = "";
+      String group = "";
+      if (ownerNames) {
+        PosixFileAttributes file = Files.readAttributes(path, PosixFileAttributes.class, links);
+        user = nameOf(file.owner(), uid);
+        group = nameOf(file.group(), gid);
+      }
+      owner = new Owner(Integer.toUnsignedLong(uid), Integer.toUnsignedLong(gid), user, group);
+      owners.put(both, owner);
+    }
+    return owner;
+  }
+
+  /** For an id with no name the JDK gives the number. */
+  private static String nameOf(UserPrincipal principal, int id) {
+    String name = principal.getName();
+    return name.equals(Integer.toString(id)) || name.equals(Integer.toUnsignedString(id))
+        ? ""
+        : name;
+  }
+
+  private Entry readPortably(Path path, String name, LinkOption[] links) throws IOException {
+    BasicFileAttributes file =
+        platform.posix
+            ? Files.readAttributes(path, PosixFileAttributes.class, links)
+            : Files.readAttributes(path, BasicFileAttributes.class, links);
+    // A Windows junction is both a directory and "other", and must not be entered.
+    EntryType type =
+        file.isSymbolicLink()
+            ? EntryType.SYMBOLIC_LINK
+            : file.isOther()
+                ? EntryType.FIFO
+                : file.isDirectory() ? EntryType.DIRECTORY : EntryType.FILE;
+    Metadata metadata =
+        Metadata.fresh(type, file.lastModifiedTime()).withOwner(new Owner(-1, -1, "", ""));
+    if (platform.posix && file instanceof PosixFileAttributes posix) {
+      metadata =
+          metadata
+              .withMode(Modes.of(posix.permissions()))
+              .withOwner(new Owner(-1, -1, posix.owner().getName(), posix.group().getName()));
+    }
+    // Without a link count, any file with a key may turn up again.
+    boolean linked = type == EntryType.FILE && file.fileKey() != null;
+    return new Entry(path, name, metadata, file.size(), file.fileKey(), linked, -1, file.isOther());
+  }
+
+  @Override
+  public Metadata describe(Entry entry, boolean extendedAttributes) throws IOException {
+    Metadata metadata = entry.metadata();
+    Path path = entry.path();
+    if (entry.type() == EntryType.SYMBOLIC_LINK) {
+      return metadata.withLinkName(platform.text(Files.readSymbolicLink(path)));
+    } else if (metadata.isDevice()) {
+      return platform.withDevice(
+          metadata, (Long) Files.getAttribute(path, "unix:rdev", NOFOLLOW_LINKS));
+    } else if (!extendedAttributes || !platform.userAttributes || entry.type() == EntryType.FIFO) {
+      return metadata;
+    }
+    Map<String, String> records = Map.of();
+    UserDefinedFileAttributeView view =
+        Files.getFileAttributeView(path, UserDefinedFileAttributeView.class);
+    for (String name : attributeNames(view, path)) {
+      ByteBuffer value = ByteBuffer.allocate(view.size(name));
+      view.read(name, value);
+      records =
+          ExtendedAttributes.with(records, name, Arrays.copyOf(value.array(), value.position()));
+    }
+    return metadata.withRecords(records);
+  }
+
+  private static List<String> attributeNames(UserDefinedFileAttributeView view, Path path)
+      throws IOException {
+    try {
+      return view.list().stream().sorted().toList();
+    } catch (FileSystemException e) {
+      if (Files.getFileStore(path).supportsFileAttributeView(UserDefinedFileAttributeView.class)) {
+        throw e;
+      }
+      return List.of();
+    }
+  }
+
+  @Override
+  public Content open(Entry file) throws IOException {
+    return new Sequential(file.path());
+  }
+
+  /** Needs only a stream, which is all that some providers offer without loading the file. */
+  private final class Sequential implements Content {
+    private final Path path;
+    private ReadableByteChannel channel;
+    private long next;
+
+    Sequential(Path path) throws IOException {
+      this.path = path;
+      channel = start(path);
+    }
+
+    private ReadableByteChannel start(Path file) throws IOException {
+      return platform.local
+          ? Files.newByteChannel(file, reading)
+          : Channels.newChannel(Files.newInputStream(file));
+    }
+
+    @Override
+    public void fill(long position, ByteBuffer into) throws IOException {
+      if (position == 0 && next > 0) {
+        channel.close();
+        channel = start(path);
+      }
+      int before = into.position();
+      for (int count = 0; count >= 0 && into.hasRemaining(); ) {
+        count = channel.read(into);
+      }
+      next = position + into.position() - before;
+    }
+
+    @Override
+    public @Nullable SparseMap data() {
+      return null;
+    }
+
+    @Override
+    public void close() throws IOException {
+      channel.close();
+    }
+  }
+}

@@ -1,0 +1,337 @@
+package io.github.tarfs.internal.transfer;
+
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
+import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.SPARSE;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.commit.Errors;
+import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.format.Modes;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.nio.channels.WritableByteChannel;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.AtomicMoveNotSupportedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.OpenOption;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HexFormat;
+import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
+import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.function.IOConsumer;
+import org.apache.commons.io.function.IORunnable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes any file system but ours. {@link #createFile} may run on several threads at once.
+ *
+ * <p>Whatever replaces something is made under a temporary name and renamed, so that it never
+ * writes through a link and the old entry outlasts a failure. A rename costs about as much as a
+ * small file, so a new one of those is created in place, and removed again if writing it fails.
+ */
+final class NioTarget implements TreeTarget {
+  private static final int OWNER_ALL = 0700;
+  private static final int OWNER_READ = 0400;
+  private static final int OWNER_WRITE = 0200;
+  private static final int PERMISSION_BITS = 0777;
+  private static final Set<OpenOption> NEW_FILE = Set.of(CREATE_NEW, WRITE);
+  private static final Set<OpenOption> NEW_LARGE_FILE = Set.of(CREATE_NEW, WRITE, SPARSE);
+
+  private final Platform platform;
+  private final Restorer restorer;
+
+  /** What directories still need, children before their parents. */
+  private final Deque<Runnable> unfinished = new ArrayDeque<>();
+
+  NioTarget(Platform platform, boolean owners) {
+    this.platform = platform;
+    restorer = new Restorer(platform, owners);
+  }
+
+  @Override
+  public Path resolve(Place directory, String name) throws Unfit {
+    Path parsed = platform.parseName(name);
+    if (parsed == null) {
+      throw new Unfit(Omission.UNSAFE_NAME, "the target cannot hold this name as it is");
+    }
+    return directory.path.resolve(parsed);
+  }
+
+  @Override
+  public boolean isAlias(Place directory, Path path) throws IOException {
+    return !directory.lists(path);
+  }
+
+  private FileAttribute<?>[] withMode(int mode) {
+    return platform.unix
+        ? new FileAttribute<?>[] {PosixFilePermissions.asFileAttribute(Modes.permissions(mode))}
+        : new FileAttribute<?>[0];
+  }
+
+  @Override
+  public void createDirectory(Path path, Metadata metadata, Complaints complaints)
+      throws IOException {
+    // Until it has its owner and mode, it is open to us and writable by nobody else.
+    Files.createDirectory(path, withMode(OWNER_ALL | (metadata.mode() & 0055)));
+    unfinished.push(() -> restorer.restore(path, metadata, null, complaints));
+  }
+
+  @Override
+  public void reuseDirectory(Path path, @Nullable Metadata metadata, Complaints complaints)
+      throws IOException {
+    if (platform.unix
+        && !(Files.isWritable(path) && Files.isExecutable(path) && Files.isReadable(path))) {
+      int mode = (Integer) Files.getAttribute(path, "unix:mode") & Metadata.MODE_BITS;
+      try {
+        restorer.setMode(path, mode | OWNER_ALL);
+        if (metadata == null) {
+          unfinished.push(
+              () -> Restorer.attempt("the mode", complaints, () -> restorer.setMode(path, mode)));
+        }
+      } catch (FileSystemException e) {
+        // It is not ours. If anything has to go into it, that fails with the better message.
+      }
+    }
+    if (metadata != null) {
+      unfinished.push(() -> restorer.restore(path, metadata, null, complaints));
+    }
+  }
+
+  @Override
+  public void finish() {
+    while (!unfinished.isEmpty()) {
+      unfinished.pop().run();
+    }
+  }
+
+  @Override
+  public void createFile(
+      Place directory,
+      Path path,
+      Metadata metadata,
+      long size,
+      Filler filler,
+      boolean replace,
+      Complaints complaints)
+      throws IOException {
+    if (!platform.local) {
+      IOConsumer<Path> write = file -> writeStream(file, filler);
+      if (replace) {
+        viaDraft(path, true, write);
+      } else {
+        write.accept(path);
+      }
+      // Only now, since a provider's move need not keep attributes.
+      restorer.restore(path, metadata, null, complaints);
+    } else if (replace || size > Pump.BUFFER) {
+      viaDraft(
+          path,
+          replace,
+          draft -> writeLocal(directory, draft, metadata, NEW_LARGE_FILE, filler, complaints));
+    } else {
+      writeLocal(directory, path, metadata, NEW_FILE, filler, complaints);
+    }
+  }
+
+  private void writeLocal(
+      Place directory,
+      Path path,
+      Metadata metadata,
+      Set<OpenOption> options,
+      Filler filler,
+      Complaints complaints)
+      throws IOException {
+    int needed = metadata.extras().records().isEmpty() ? OWNER_READ : OWNER_READ | OWNER_WRITE;
+    int mode = (metadata.mode() & PERMISSION_BITS) | needed;
+    FileChannel channel = FileChannel.open(path, options, withMode(mode));
+    removingOnFailure(
+        path,
+        () -> {
+          try (channel) {
+            filler.fill(new ChannelSink(channel));
+          }
+          restorer.restore(
+              path, metadata, platform.unix ? directory.births.of(path, mode) : null, complaints);
+        });
+  }
+
+  private static void writeStream(Path path, Filler filler) throws IOException {
+    // zipfs lets a stream take the name of a directory.
+    requireFree(path);
+    OutputStream out = Files.newOutputStream(path, CREATE_NEW, WRITE);
+    removingOnFailure(
+        path,
+        () -> {
+          try (out) {
+            filler.fill(new StreamSink(Channels.newChannel(out)));
+          }
+        });
+  }
+
+  @Override
+  public void createOther(Path path, Metadata metadata, boolean replace, Complaints complaints)
+      throws IOException {
+    if (SpecialFiles.isSpecial(metadata)) {
+      createSpecial(path, metadata, replace, complaints);
+      return;
+    }
+    Path target = metadata.linkName().isEmpty() ? null : platform.parse(metadata.linkName());
+    if (target == null) {
+      throw new Unfit(Omission.UNSUPPORTED_LINK, "the target cannot hold the text of this link");
+    }
+    link("symbolic", path, replace, link -> Files.createSymbolicLink(link, target));
+    restorer.restore(path, metadata, null, complaints);
+  }
+
+  private void createSpecial(Path path, Metadata metadata, boolean replace, Complaints complaints)
+      throws IOException {
+    if (!platform.unix) {
+      throw new Unfit(Omission.SPECIAL_FILE, "the target cannot hold FIFOs and devices");
+    }
+    viaDraft(
+        path,
+        replace,
+        draft -> {
+          try {
+            SpecialFiles.create(draft, metadata);
+          } catch (IOException e) {
+            throw new Unfit(Omission.SPECIAL_FILE, "it could not be made", e);
+          }
+          restorer.restore(draft, metadata, null, complaints);
+        });
+  }
+
+  @Override
+  public void createLink(Path path, Path existing, EntryType type, boolean replace)
+      throws IOException {
+    // Elsewhere, linking to a symbolic link gives a name to the file that it points at.
+    if (type == EntryType.SYMBOLIC_LINK && !platform.linux) {
+      throw new Unfit(Omission.UNSUPPORTED_LINK, "the target has no hard links to symbolic links");
+    }
+    link("hard", path, replace, link -> Files.createLink(link, existing));
+  }
+
+  private static void link(String kind, Path path, boolean replace, IOConsumer<Path> create)
+      throws IOException {
+    IOConsumer<Path> attempt =
+        link -> {
+          try {
+            create.accept(link);
+          } catch (FileAlreadyExistsException | AccessDeniedException | NoSuchFileException e) {
+            throw e;
+          } catch (FileSystemException | UnsupportedOperationException e) {
+            // FAT, a mount point, too many links or Windows without the privilege: no type tells.
+            throw new Unfit(
+                Omission.UNSUPPORTED_LINK, "the target refuses this " + kind + " link", e);
+          }
+        };
+    if (replace) {
+      viaDraft(path, true, attempt);
+    } else {
+      attempt.accept(path);
+    }
+  }
+
+  private static void requireFree(Path path) throws FileAlreadyExistsException {
+    if (Files.exists(path, NOFOLLOW_LINKS)) {
+      throw new FileAlreadyExistsException(Errors.shown(path));
+    }
+  }
+
+  private static void viaDraft(Path path, boolean replace, IOConsumer<Path> create)
+      throws IOException {
+    if (!replace) {
+      requireFree(path);
+    }
+    Path draft =
+        path.resolveSibling(
+            ".tarfs-" + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong()));
+    removingOnFailure(
+        draft,
+        () -> {
+          create.accept(draft);
+          if (!replace) {
+            Files.move(draft, path);
+            return;
+          } else if (Files.isDirectory(path, NOFOLLOW_LINKS)) {
+            Files.delete(path);
+          }
+          try {
+            Files.move(draft, path, ATOMIC_MOVE, REPLACE_EXISTING);
+          } catch (AtomicMoveNotSupportedException e) {
+            Files.move(draft, path, REPLACE_EXISTING);
+          }
+        });
+  }
+
+  private static void removingOnFailure(Path path, IORunnable step) throws IOException {
+    try {
+      step.run();
+    } catch (IOException | RuntimeException | Error e) {
+      IOUtils.closeQuietly(() -> Files.deleteIfExists(path), e::addSuppressed);
+      throw e;
+    }
+  }
+
+  private static final class ChannelSink implements Pump.Sink {
+    private final FileChannel channel;
+    private long written;
+
+    ChannelSink(FileChannel channel) {
+      this.channel = channel;
+    }
+
+    @Override
+    public void write(long position, ByteBuffer from) throws IOException {
+      written = position;
+      while (from.hasRemaining()) {
+        written += channel.write(from, written);
+      }
+    }
+
+    @Override
+    public void end(long size) throws IOException {
+      if (written < size) {
+        write(size - 1, ByteBuffer.allocate(1)); // A channel cannot grow its file any other way.
+      }
+    }
+  }
+
+  /** Writes holes out as zeros. */
+  private static final class StreamSink implements Pump.Sink {
+    private final WritableByteChannel channel;
+    private long written;
+
+    StreamSink(WritableByteChannel channel) {
+      this.channel = channel;
+    }
+
+    @Override
+    public void write(long position, ByteBuffer from) throws IOException {
+      end(position);
+      while (from.hasRemaining()) {
+        written += channel.write(from);
+      }
+    }
+
+    @Override
+    public void end(long size) throws IOException {
+      Pump.writeZeros(this, written, size);
+    }
+  }
+}

@@ -1,0 +1,15 @@
+package io.github.tarfs.internal.transfer;
+
+import java.io.IOException;
+import java.nio.file.Path;
+
+/** The caller's part in a copy. It is called on the caller's thread alone. */
+public interface Observer {
+  boolean accepts(Path source) throws IOException;
+
+  boolean isCancelled();
+
+  void progress(Path source, long entries, long bytes, long totalBytes);
+
+  void skipped(Path source, Omission reason, String message);
+}

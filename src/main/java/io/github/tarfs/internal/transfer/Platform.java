@@ -1,0 +1,150 @@
+package io.github.tarfs.internal.transfer;
+
+import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.format.NameCharset;
+import java.net.URI;
+import java.nio.ByteBuffer;
+import java.nio.file.FileSystem;
+import java.nio.file.FileSystems;
+import java.nio.file.Path;
+import java.text.Normalizer;
+import java.util.HexFormat;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a file system other than ours can do, and how it spells names. A name here is a string as a
+ * tar path has it: UTF-8, with each invalid byte as a surrogate.
+ */
+final class Platform {
+  private static final String OS_NAME = System.getProperty("os.name", "");
+  private static final boolean UTF8_LOCALE = "UTF-8".equals(System.getProperty("sun.jnu.encoding"));
+
+  /** What Windows forbids, drops from the end of a name, or takes for a device. */
+  private static final Pattern NOT_FOR_WINDOWS =
+      Pattern.compile(
+          "(?is).*[\\x00-\\x1f<>:\"\\\\|?*].*|.*[. ]"
+              + "|(CON|PRN|AUX|NUL|CONIN\\$|CONOUT\\$|(COM|LPT)[0-9\\xb9\\xb2\\xb3]) *(\\..*)?");
+
+  final FileSystem system;
+
+  /** Whether this is the default file system. */
+  final boolean local;
+
+  /** Whether it is also that of a Unix, with numeric ids and names that are bytes. */
+  final boolean unix;
+
+  final boolean linux;
+  final boolean posix;
+  final boolean userAttributes;
+  private final boolean windows;
+
+  Platform(FileSystem system) {
+    Set<String> views = system.supportedFileAttributeViews();
+    this.system = system;
+    local = system.equals(FileSystems.getDefault());
+    unix = local && views.contains("unix");
+    linux = unix && OS_NAME.equals("Linux");
+    posix = views.contains("posix");
+    userAttributes = views.contains("user");
+    windows = system.getSeparator().equals("\\");
+  }
+
+  private static boolean isAscii(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      if (text.charAt(i) >= 0x80) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Tells whether the path's string names it, as it must for {@code File} and for programs. */
+  static boolean survivesAsString(Path path) {
+    return isAscii(path.toString());
+  }
+
+  /** A file name or link target as an archive stores it. */
+  String text(Path path) {
+    String text = path.toString();
+    if (!unix) {
+      return text.replace(system.getSeparator(), "/");
+    } else if (isAscii(text) || (UTF8_LOCALE && text.indexOf(0xfffd) < 0)) {
+      return text;
+    }
+    // Only a URI shows the bytes. Making one looks for a directory, and below this there is none.
+    String anchor = path.isAbsolute() ? "" : "/dev/null/";
+    String escaped = system.getPath(anchor).resolve(path).toUri().getRawPath();
+    int end = escaped.length() - (escaped.endsWith("/") && !text.endsWith("/") ? 1 : 0);
+    ByteBuffer bytes = ByteBuffer.allocate(end);
+    for (int at = anchor.length(); at < end; ) {
+      char c = escaped.charAt(at);
+      bytes.put((byte) (c == '%' ? HexFormat.fromHexDigits(escaped, at + 1, at + 3) : c));
+      at += c == '%' ? 3 : 1;
+    }
+    return NameCharset.UTF8.decode(bytes.array(), 0, bytes.position());
+  }
+
+  /** The path with this text, or null if there is none. */
+  @Nullable Path parse(String text) {
+    try {
+      if (!unix || (isAscii(text) && !text.endsWith("/"))) {
+        return system.getPath(text);
+      }
+      // A URI gives a path its exact bytes in any locale, and a link's target its last slash.
+      byte[] bytes = NameCharset.UTF8.encode(text);
+      if (bytes == null) {
+        return null;
+      }
+      String escaped = HexFormat.of().withPrefix("%").formatHex(bytes);
+      boolean absolute = text.startsWith("/");
+      Path path = Path.of(URI.create("file:///" + escaped.substring(absolute ? 3 : 0)));
+      return absolute ? path : path.subpath(0, path.getNameCount());
+    } catch (IllegalArgumentException e) {
+      return null;
+    }
+  }
+
+  /** The path of exactly this one name, or null if the file system would read it otherwise. */
+  @Nullable Path parseName(String name) {
+    if (!isPlainName(name) || (windows && NOT_FOR_WINDOWS.matcher(name).matches())) {
+      return null;
+    }
+    Path path = parse(name);
+    boolean exact =
+        path != null
+            && (unix
+                || (path.getRoot() == null
+                    && path.getNameCount() == 1
+                    && composed(path.toString()).equals(composed(name))));
+    return exact ? path : null;
+  }
+
+  static boolean isPlainName(String name) {
+    return !name.isEmpty()
+        && !name.equals(".")
+        && !name.equals("..")
+        && name.indexOf('/') < 0
+        && name.indexOf(0) < 0;
+  }
+
+  /** The form in which a name equals what a normalising file system makes of it. */
+  static String composed(String name) {
+    return isAscii(name) ? name : Normalizer.normalize(name, Normalizer.Form.NFC);
+  }
+
+  /** The numbers in a {@code dev_t}, which each Unix packs in its own way. */
+  Metadata withDevice(Metadata metadata, long device) {
+    if (OS_NAME.startsWith("Mac")) {
+      return metadata.withDevice((int) (device >> 24 & 0xff), (int) (device & 0xffffff));
+    } else if (OS_NAME.equals("FreeBSD")) {
+      return metadata.withDevice(
+          (int) ((device >> 32 & 0xffffff00L) | (device >> 8 & 0xff)),
+          (int) ((device >> 24 & 0xff00) | (device & 0xffff00ffL)));
+    }
+    return metadata.withDevice(
+        (int) ((device >> 32 & 0xfffff000L) | (device >> 8 & 0xfff)),
+        (int) ((device >> 12 & 0xffffff00L) | (device & 0xff)));
+  }
+}

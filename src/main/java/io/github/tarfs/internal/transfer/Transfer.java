@@ -1,0 +1,124 @@
+package io.github.tarfs.internal.transfer;
+
+import io.github.tarfs.internal.commit.Errors;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.channels.ClosedByInterruptException;
+import java.nio.file.FileSystemException;
+import java.nio.file.FileSystems;
+import java.nio.file.Files;
+import java.nio.file.NotDirectoryException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** One copy of a tree. */
+public final class Transfer {
+  /** One end of a copy, and how to look at it. */
+  record End(Path path, @Nullable Mount mount, TreeSource source) {
+    static End at(Path path, @Nullable Mount mount, boolean ownerNames) {
+      return new End(
+          path,
+          mount,
+          mount != null
+              ? new ArchiveSource(mount.reader())
+              : new NioSource(new Platform(path.getFileSystem()), ownerNames));
+    }
+
+    /** What at this end belongs to the other. */
+    Untouchables without(End other) throws IOException {
+      List<Path> files = new ArrayList<>(other.mount == null ? List.of() : other.mount.ownFiles());
+      if (Files.isDirectory(other.path)) {
+        files.add(other.path);
+      }
+      return new Untouchables(path, source, files);
+    }
+  }
+
+  private Transfer() {}
+
+  /** Copies the contents of {@code from}, or that entry if it is no directory, into {@code to}. */
+  public static Totals run(
+      Path from,
+      @Nullable Mount fromMount,
+      Path to,
+      @Nullable Mount toMount,
+      Settings settings,
+      Observer observer)
+      throws IOException {
+    boolean byName = settings.owners() && !to.getFileSystem().equals(FileSystems.getDefault());
+    Tally tally = new Tally(observer, settings.maxBytes());
+    try {
+      tally.checkCancelled();
+      copy(End.at(from, fromMount, byName), End.at(to, toMount, false), settings, tally);
+    } catch (ClosedByInterruptException e) {
+      throw (IOException) new InterruptedIOException("the copy was cancelled").initCause(e);
+    }
+    return tally.totals();
+  }
+
+  private static void copy(End from, End to, Settings settings, Tally tally) throws IOException {
+    boolean single = !Files.isDirectory(from.path);
+    List<List<Path>> members = members(from, single, settings.members());
+    Path base = single ? from.path.resolveSibling("") : from.path;
+    Folder top = new Folder(null, from.source.read(base, true), false);
+    TreeTarget target =
+        to.mount != null
+            ? new ArchiveTarget(to.mount.editor(), settings.owners())
+            : new NioTarget(new Platform(to.path.getFileSystem()), settings.owners());
+    boolean fresh = !Files.isDirectory(to.path);
+    Path parent = to.path.toAbsolutePath().getParent();
+    if (fresh && parent != null && !Files.isDirectory(parent)) {
+      Files.createDirectories(parent);
+    }
+    if (fresh && !single && settings.members() == null && settings.stripComponents() == 0) {
+      target.createDirectory(
+          to.path,
+          Placer.describe(from.source, top.entry, settings),
+          tally.complaintsAbout(from.path));
+    } else if (fresh) {
+      Files.createDirectory(to.path);
+    } else if (base.getFileSystem().equals(to.path.getFileSystem())
+        && Files.isSameFile(base, to.path)) {
+      throw new FileSystemException(
+          Errors.shown(from.path), Errors.shown(to.path), "source and target are the same");
+    }
+    top.place = new Place(to.path, fresh, null);
+
+    try (Placer placer = new Placer(from, to, target, settings, tally)) {
+      Plan plan = from.mount == null ? null : new Plan(from.source, top, tally);
+      new Walker(
+              from.source,
+              from.without(to),
+              settings.stripComponents(),
+              tally,
+              plan != null ? plan : placer)
+          .walk(top, members);
+      if (plan != null) {
+        tally.expect(plan.bytes());
+        plan.replay(placer, to.mount != null);
+      }
+      placer.drain();
+    }
+  }
+
+  /** The names of what to copy, all of which exists. */
+  private static List<List<Path>> members(End from, boolean single, @Nullable List<Path> chosen)
+      throws IOException {
+    if (single) {
+      from.source.read(from.path, false);
+      if (chosen != null) {
+        throw new NotDirectoryException(Errors.shown(from.path));
+      }
+      return List.of(List.of(Objects.requireNonNull(from.path.getFileName())));
+    } else if (chosen == null) {
+      return List.of(List.of());
+    }
+    for (Path member : chosen) {
+      from.source.read(from.path.resolve(member), false);
+    }
+    return Walker.distinct(chosen);
+  }
+}

@@ -1,0 +1,141 @@
+package io.github.tarfs.internal.transfer;
+
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the entries to copy, depth first and by name. */
+final class Walker {
+  /** Takes the entries, each after its parent. */
+  interface Visitor {
+    /** Returns whether to go on with its children. */
+    boolean directory(Folder folder) throws IOException;
+
+    void other(Folder parent, Entry entry) throws IOException;
+  }
+
+  private record Level(Folder folder, Iterator<Path> children) {}
+
+  private final TreeSource source;
+  private final Untouchables untouchables;
+  private final int stripComponents;
+  private final Tally tally;
+  private final Visitor visitor;
+
+  Walker(
+      TreeSource source,
+      Untouchables untouchables,
+      int stripComponents,
+      Tally tally,
+      Visitor visitor) {
+    this.source = source;
+    this.untouchables = untouchables;
+    this.stripComponents = stripComponents;
+    this.tally = tally;
+    this.visitor = visitor;
+  }
+
+  /** The names of each member, sorted, without the members that lie in others. */
+  static List<List<Path>> distinct(List<Path> members) {
+    List<List<Path>> sorted = new ArrayList<>();
+    for (Path member : members) {
+      List<Path> names = new ArrayList<>();
+      member.forEach(names::add);
+      names.removeIf(name -> name.toString().isEmpty() || name.toString().equals("."));
+      sorted.add(names);
+    }
+    sorted.sort((a, b) -> Arrays.compare(a.toArray(Path[]::new), b.toArray(Path[]::new)));
+    List<List<Path>> kept = new ArrayList<>();
+    List<Path> last = null;
+    for (List<Path> names : sorted) {
+      if (last == null
+          || names.size() < last.size()
+          || !names.subList(0, last.size()).equals(last)) {
+        kept.add(names);
+        last = names;
+      }
+    }
+    return kept;
+  }
+
+  /** Walks members as {@link #distinct} gives them. */
+  void walk(Folder top, List<List<Path>> members) throws IOException {
+    Map<Path, Folder> ways = new HashMap<>();
+    for (List<Path> names : members) {
+      if (names.isEmpty()) {
+        descend(top, TreeSource.list(top.entry.path()));
+        continue;
+      }
+      Folder parent = top;
+      for (Path name : names.subList(0, names.size() - 1)) {
+        Path path = parent.entry.path().resolve(name);
+        Folder way = ways.get(path);
+        if (way == null) {
+          way = new Folder(parent, source.read(path, true), true);
+          ways.put(path, way);
+          visitor.directory(way);
+        }
+        parent = way;
+      }
+      descend(parent, List.of(parent.entry.path().resolve(names.get(names.size() - 1))));
+    }
+  }
+
+  /** Walks some children of a folder. There is no recursion, since a tree can be very deep. */
+  void descend(Folder start, List<Path> children) throws IOException {
+    Deque<Level> levels = new ArrayDeque<>();
+    levels.push(new Level(start, children.iterator()));
+    while (!levels.isEmpty()) {
+      Level level = levels.element();
+      if (!level.children.hasNext()) {
+        levels.pop();
+        continue;
+      }
+      Entry entry = select(level.children.next(), level.folder.depth < stripComponents);
+      if (entry != null && !entry.isDirectory()) {
+        visitor.other(level.folder, entry);
+      } else if (entry != null) {
+        Folder folder = new Folder(level.folder, entry, false);
+        if (visitor.directory(folder)) {
+          levels.push(new Level(folder, childrenOf(entry).iterator()));
+        }
+      }
+    }
+  }
+
+  private List<Path> childrenOf(Entry directory) throws IOException {
+    try {
+      return TreeSource.list(directory.path());
+    } catch (NoSuchFileException e) {
+      tally.skip(directory.path(), Unfit.vanished());
+      return List.of();
+    }
+  }
+
+  private @Nullable Entry select(Path path, boolean stripped) throws IOException {
+    tally.checkCancelled();
+    Entry entry;
+    try {
+      entry = source.read(path, false);
+    } catch (NoSuchFileException e) {
+      tally.skip(path, Unfit.vanished());
+      return null;
+    }
+    if ((stripped && !entry.isDirectory()) || !tally.accepts(path)) {
+      return null;
+    } else if (untouchables.contains(entry)) {
+      tally.skip(path, new Unfit(Omission.SELF, "it is what the copy is written to"));
+      return null;
+    }
+    return entry;
+  }
+}

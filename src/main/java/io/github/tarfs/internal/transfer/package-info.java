@@ -1,0 +1,2 @@
+/** Faithful, contained tree copies between any two paths. */
+package io.github.tarfs.internal.transfer;
