@@ -111,7 +111,8 @@ final class Layout {
     if (isStreaming(body)) {
       seal();
     }
-    if (inode.slot != null && inode.slot.body == body) {
+    // A slot staged from the committed member has no body, and goes out of date all the same.
+    if (inode.slot != null && inode.body == body) {
       inode.slot.kill();
     }
   }
@@ -248,7 +249,9 @@ final class Layout {
     if (slot.target != null) {
       metadata = metadata.asHardLinkTo(Keys.text(tree.path(slot.target)));
     }
-    return Members.describe(tree, slot.node, metadata, slot.size, slot.sparse);
+    HeaderWriter.Member member =
+        Members.describe(tree, slot.node, metadata, slot.size, slot.sparse);
+    return Members.speltAsBefore(tree, slot.node, member);
   }
 
   /** Writes the slot's header again if need be; false if it no longer fits its room. */

@@ -6,6 +6,7 @@ import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.index.NameTree;
 import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
@@ -37,6 +38,23 @@ final class Members {
     byte[] path = tree.path(node);
     requireWithinLimits(path);
     return new HeaderWriter.Member(Keys.text(path), metadata, size, sparse);
+  }
+
+  /**
+   * The member named "./name" if it repeats a directory that the archive spells so. Extractors set
+   * a directory's mode last, and let the later of two members win only if they are spelt alike.
+   */
+  static HeaderWriter.Member speltAsBefore(Tree tree, Node node, HeaderWriter.Member member)
+      throws IOException {
+    if (node.parent == null || !tree.isDirectory(node)) {
+      return member;
+    }
+    int old = tree.committedChild(node.parent, tree.name(node));
+    int earlier = old == NameTree.NONE ? NameTree.IMPLIED : tree.names.member(old);
+    String dotted = "./" + member.name();
+    return earlier != NameTree.IMPLIED && tree.archive.header(earlier).name().equals(dotted + "/")
+        ? new HeaderWriter.Member(dotted, member.metadata(), 0, null)
+        : member;
   }
 
   static int depth(byte[] path) {
