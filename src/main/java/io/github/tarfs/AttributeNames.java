@@ -60,6 +60,22 @@ final class AttributeNames {
           "headerOffset",
           "dataOffset");
 
+  private static final Set<String> SETTABLE =
+      Set.of(
+          "lastModifiedTime",
+          "lastAccessTime",
+          "creationTime",
+          "permissions",
+          "mode",
+          "owner",
+          "group",
+          "uid",
+          "gid",
+          "linkName",
+          "devMajor",
+          "devMinor",
+          "paxHeaders");
+
   /** The most that a st_mode can be. */
   private static final int MOST_MODE = 0177777;
 
@@ -71,6 +87,9 @@ final class AttributeNames {
 
   private static String viewOf(String attribute) {
     int colon = attribute.indexOf(':');
+    if (colon == 0) {
+      throw unknown(attribute);
+    }
     return colon < 0 ? "basic" : attribute.substring(0, colon);
   }
 
@@ -162,13 +181,19 @@ final class AttributeNames {
       // Many programs know the permissions under this name too.
       String name =
           attribute.name().equals("unix:permissions") ? "posix:permissions" : attribute.name();
-      if (!viewOf(name).equals("user") && !namesIn(viewOf(name)).contains(nameOf(name))) {
+      if (!isSettable(name)) {
         throw new UnsupportedOperationException(
             "'" + name + "' not supported as initial attribute");
       }
       metadata = change(path, name, attribute.value()).apply(metadata);
     }
     return metadata;
+  }
+
+  private static boolean isSettable(String attribute) {
+    String name = nameOf(attribute);
+    return viewOf(attribute).equals("user")
+        || (namesIn(viewOf(attribute)).contains(name) && SETTABLE.contains(name));
   }
 
   /** What setting an attribute does to a file. The value is checked at once. */
@@ -189,6 +214,9 @@ final class AttributeNames {
     if (!namesIn(viewOf(attribute)).contains(name)) {
       throw unknown(attribute);
     }
+    if (!SETTABLE.contains(name)) {
+      throw new IllegalArgumentException("'" + attribute + "' cannot be set");
+    }
     if (name.endsWith("Time")) {
       return value == null
           ? old -> old
@@ -204,7 +232,7 @@ final class AttributeNames {
       case "devMajor", "devMinor" ->
           old -> changeDevice(path, old, name, (int) number(name, value, Integer.MAX_VALUE));
       case "paxHeaders" -> old -> old.withRecords(ownRecords((Map<?, ?>) value));
-      default -> throw new IllegalArgumentException("'" + attribute + "' cannot be set");
+      default -> throw unknown(attribute);
     };
   }
 

@@ -93,11 +93,8 @@ final class Copier {
       throw new AtomicMoveNotSupportedException(
           Errors.shown(from), Errors.shown(to), "the two are in different file systems");
     }
-    source.volume.requireWritable();
-    if (source.reader.stat(from, false, Stat.Detail.BASIC).type() == EntryType.DIRECTORY
-        && source.reader.list(from, new byte[0]).paths().length > 0) {
-      throw Errors.notEmpty(from);
-    }
+
+    source.editor.requireRemovable(from);
     copy(from, to, false, true, given.contains(REPLACE_EXISTING));
     source.editor.delete(from);
   }

@@ -191,6 +191,9 @@ final class TarFileChannel extends FileChannel {
     requireTransfer(at, count, target.isOpen());
     requireReadable();
     long wanted = Math.max(0, Math.min(count, size() - at));
+    if (wanted == 0 && target instanceof FileChannel) {
+      target.write(ByteBuffer.allocate(0)); // throws if it is not open for writing
+    }
     ByteBuffer buffer = ByteBuffer.allocate((int) Math.min(wanted, TRANSFER_BUFFER));
     long done = 0;
     while (done < wanted && read(limited(buffer, wanted - done), at + done) > 0) {
@@ -241,7 +244,9 @@ final class TarFileChannel extends FileChannel {
     } else {
       requireWritable();
     }
-    return system.locks.lock(this, file.key(), at, size, shared);
+    // Since Java 19, a size of zero stands for all that follows.
+    boolean toEnd = size == 0 && Runtime.version().feature() >= 19;
+    return system.locks.lock(this, file.key(), at, toEnd ? Long.MAX_VALUE - at : size, shared);
   }
 
   @Override

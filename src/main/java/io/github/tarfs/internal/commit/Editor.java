@@ -213,12 +213,22 @@ public final class Editor {
         });
   }
 
+  /** Throws what {@link #delete} would, and changes nothing. */
+  public void requireRemovable(Location path) throws IOException {
+    volume.edit(tree -> deletable(tree, path));
+  }
+
+  private static Node deletable(Tree tree, Location path) throws IOException {
+    Spot spot = Lookup.locate(tree, path, false);
+    Node node = removable(spot, path);
+    requireFree(tree, spot, path, true);
+    return node;
+  }
+
   public void delete(Location path) throws IOException {
     volume.edit(
         tree -> {
-          Spot spot = Lookup.locate(tree, path, false);
-          Node node = removable(spot, path);
-          requireFree(tree, spot, path, true);
+          Node node = deletable(tree, path);
           Inode inode = countedInode(tree, node);
           volume.begin(tree);
           volume.reshape(() -> unlink(tree, node, inode));
@@ -399,6 +409,7 @@ public final class Editor {
       tree.register(node, inode);
     }
     tree.remove(node);
+    Objects.requireNonNull(volume.transaction()).created--;
     if (inode != null) {
       forget(node, inode);
     }

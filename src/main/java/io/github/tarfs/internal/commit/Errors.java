@@ -9,6 +9,8 @@ import java.nio.file.NoSuchFileException;
 
 /** The exceptions, and the wording, of the default file system on Linux. */
 public final class Errors {
+  static final String NOT_DIRECTORY = "Not a directory";
+
   private Errors() {}
 
   /** The path with control characters escaped. */
@@ -28,7 +30,7 @@ public final class Errors {
     return new FileAlreadyExistsException(shown(path));
   }
 
-  public static DirectoryNotEmptyException notEmpty(Location path) {
+  static DirectoryNotEmptyException notEmpty(Location path) {
     return new DirectoryNotEmptyException(shown(path));
   }
 
@@ -37,7 +39,7 @@ public final class Errors {
   }
 
   static FileSystemException notDirectory(Location path) {
-    return failure(path, "Not a directory");
+    return failure(path, NOT_DIRECTORY);
   }
 
   static FileSystemException linkLoop(Location path) {

@@ -5,6 +5,7 @@ import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.index.NameTree;
 import java.io.IOException;
+import java.nio.file.FileSystemException;
 import java.nio.file.NotDirectoryException;
 import java.util.Arrays;
 import java.util.List;
@@ -89,12 +90,24 @@ final class Lookup {
     return existing(tree, location, followLast);
   }
 
+  /** A file in the way counts the same whether it is the last name or an earlier one. */
+  private static Node directory(Tree tree, Location location) throws IOException {
+    try {
+      Node node = peek(tree, location, true);
+      if (tree.isDirectory(node)) {
+        return node;
+      }
+    } catch (FileSystemException e) {
+      if (!Errors.NOT_DIRECTORY.equals(e.getReason())) {
+        throw e;
+      }
+    }
+    throw new NotDirectoryException(Errors.shown(location));
+  }
+
   /** The children of a directory, each path being {@code prefix} and the child's name. */
   static Listing list(Tree tree, Location location, byte[] prefix) throws IOException {
-    Node directory = peek(tree, location, true);
-    if (!tree.isDirectory(directory)) {
-      throw new NotDirectoryException(Errors.shown(location));
-    }
+    Node directory = directory(tree, location);
     int count = tree.childCount(directory);
     Listing listing = new Listing(new byte[count][], new long[count]);
     if (tree.mutable) {

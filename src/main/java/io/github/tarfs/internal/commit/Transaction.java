@@ -32,7 +32,7 @@ final class Transaction implements Closeable {
   /** Whether anything has been renamed. */
   boolean renamed;
 
-  /** Entries made so far. */
+  /** Entries made so far, less those removed. */
   long created;
 
   private final Archive archive;
