@@ -68,6 +68,9 @@ final class Appender {
     if (tree.isDirectory(old)) {
       return tree.childCount(old) == 0; // a repeated directory keeps its children
     }
+    if (tree.committedLinkCount(tree.holder(old)) > 1) {
+      return false; // Python writes the later file into the old one, and so into its other names
+    }
     if (tree.type(old) == EntryType.SYMBOLIC_LINK) {
       // Python writes a later file through the link. GNU tar makes a link that may lead outside
       // only after all else, and can then put it back over its successor.
@@ -84,9 +87,14 @@ final class Appender {
     return !possible || !changed.isEmpty();
   }
 
-  /** Tells whether an append can express the changes, and costs less than a rewrite. */
-  boolean isSuitable() {
-    return possible && recopied <= Math.max(LEAST_WORTH_REWRITING, tree.archive.index().end() / 2);
+  /**
+   * Tells whether an append can express the changes, costs less than a rewrite, and leaves an
+   * archive that opens within the limit, to which superseded members count.
+   */
+  boolean isSuitable(long maxEntries) {
+    return possible
+        && tree.archive.index().entries() + changed.size() <= maxEntries
+        && recopied <= Math.max(LEAST_WORTH_REWRITING, tree.archive.index().end() / 2);
   }
 
   Outcome commit(Layout layout, Staging staging, Tail tail) throws IOException {

@@ -50,12 +50,18 @@ final class OpenBodies {
     }
   }
 
-  /** Ties each open file to its member in the new tree, and lets the rest keep the old archive. */
+  /**
+   * Ties each open file to its member in the new tree, and lets the rest keep the old archive.
+   * Implied directories keep their keys.
+   */
   void carryOver(Tree old, Tree fresh, Outcome outcome) throws IOException {
+    for (Node directory : outcome.implied) {
+      fresh.inheritKey(at(fresh, old.path(directory)), old.key(directory));
+    }
     Set<Body> loose = new HashSet<>(open);
     for (Map.Entry<Inode, byte[]> written : outcome.openFiles.entrySet()) {
       Inode inode = written.getKey();
-      Node node = Lookup.existing(fresh, new Location.Plain(written.getValue()), false);
+      Node node = at(fresh, written.getValue());
       inode.member = fresh.holder(node);
       inode.node = node.base;
       inode.dirty = false;
@@ -74,6 +80,10 @@ final class OpenBodies {
     loose.forEach(body -> pin(body, old.archive));
   }
 
+  private static Node at(Tree tree, byte[] path) throws IOException {
+    return Lookup.existing(tree, new Location.Plain(path), false);
+  }
+
   static void rebase(Body body, Archive archive, int member) throws IOException {
     body.rebase(
         archive.content(member),
@@ -88,12 +98,29 @@ final class OpenBodies {
     }
   }
 
-  /** After a rollback, open files keep what they held, to read only. */
-  void revoke(Layout layout, Archive archive) throws IOException {
-    for (Body body : open) {
-      body.revoked = true;
-      pin(body, archive);
+  /**
+   * The tree without its changes. Open files that had none stay part of it, and the others keep
+   * what they held, to read only.
+   */
+  Tree rollBack(Tree old) {
+    Tree fresh = old.successor(old.archive);
+    Set<Body> changed = new HashSet<>(open);
+    for (Inode inode : old.touched.values()) {
+      Body body = inode.body;
+      if (!inode.dirty && body != null && isCurrent(inode, body) && changed.remove(body)) {
+        inode.links = fresh.committedLinkCount(inode.member);
+        fresh.touched.put(inode.member, inode);
+      }
     }
+    for (Body body : changed) {
+      body.revoked = true;
+      pin(body, old.archive);
+    }
+    return fresh;
+  }
+
+  /** Saves what open files need of the staged bytes, which are about to be given up. */
+  void evacuate(Layout layout) throws IOException {
     layout.evacuate(open());
     sweep();
   }

@@ -1,6 +1,8 @@
 package io.github.tarfs.internal.commit;
 
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +14,9 @@ final class Outcome {
 
   /** A path of each open file that was written. */
   final Map<Inode, byte[]> openFiles = new HashMap<>();
+
+  /** The directories that a rewrite left implied. */
+  final List<Node> implied = new ArrayList<>();
 
   void wrote(Tree tree, Node node) {
     keys.add(tree.key(node));

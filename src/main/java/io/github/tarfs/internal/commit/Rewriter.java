@@ -107,6 +107,8 @@ final class Rewriter extends Sink {
           || (inode != null && inode.dirty)
           || (node != tree.root && tree.childCount(node) == 0)) {
         added.add(node);
+      } else {
+        outcome.implied.add(node);
       }
     } else if (isMoved
         || inode != null

@@ -41,7 +41,24 @@ final class Tree {
   /** What a directory that the archive only implies is like. */
   final Metadata implied;
 
+  /** File keys of implied directories, which have no member to keep one, by node. */
+  private final Map<Integer, Long> impliedKeys;
+
+  /** The version that first showed this index. With a node it makes a key that no other has. */
+  private final int firstVersion;
+
   Tree(Archive archive, int version, boolean mutable, FileTime impliedTime) {
+    this(archive, version, mutable, impliedTime, null);
+  }
+
+  private Tree(
+      Archive archive,
+      int version,
+      boolean mutable,
+      FileTime impliedTime,
+      @Nullable Tree sameIndex) {
+    this.impliedKeys = sameIndex != null ? sameIndex.impliedKeys : new HashMap<>();
+    this.firstVersion = sameIndex != null ? sameIndex.firstVersion : version;
     this.archive = archive;
     this.names = archive.index().tree();
     this.members = archive.index().members();
@@ -53,14 +70,14 @@ final class Tree {
 
   /** This tree, to make changes in. */
   Tree mutableCopy() {
-    Tree copy = new Tree(archive, version, true, implied.modified());
+    Tree copy = new Tree(archive, version, true, implied.modified(), this);
     copy.touched.putAll(touched);
     return copy;
   }
 
   /** The tree of {@code next}, with no changes. */
   Tree successor(Archive next) {
-    return new Tree(next, version + 1, false, implied.modified());
+    return new Tree(next, version + 1, false, implied.modified(), next == archive ? this : null);
   }
 
   /** The committed member that holds the node's data; IMPLIED if there is none. */
@@ -97,7 +114,16 @@ final class Tree {
       return node.inode.key;
     }
     int holder = holder(node);
-    return holder == IMPLIED ? (version + 1L) << Integer.SIZE | node.base : members.fileKey(holder);
+    if (holder != IMPLIED) {
+      return members.fileKey(holder);
+    }
+    Long inherited = impliedKeys.isEmpty() ? null : impliedKeys.get(node.base);
+    return inherited != null ? inherited : (firstVersion + 1L) << Integer.SIZE | node.base;
+  }
+
+  /** Gives the implied directory the key that it had before a rewrite. */
+  void inheritKey(Node directory, long key) {
+    impliedKeys.put(directory.base, key);
   }
 
   int linkCount(Node node) {
@@ -105,7 +131,12 @@ final class Tree {
     if (inode != null) {
       return inode.links;
     }
-    return isLinked(node) ? archive.index().namesOf(holder(node)).size() : 1;
+    return committedLinkCount(holder(node));
+  }
+
+  int committedLinkCount(int holder) {
+    boolean linked = holder != IMPLIED && members.is(holder, MemberTable.LINKED);
+    return linked ? archive.index().namesOf(holder).size() : 1;
   }
 
   /** Tells whether the committed archive gives the node's file more names than one. */

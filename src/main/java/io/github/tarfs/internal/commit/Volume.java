@@ -304,7 +304,7 @@ public final class Volume implements Closeable {
                 show(working.archive, new Outcome(), () -> {});
               });
         }
-      } else if (!compact && current.canAppend() && appender.isSuitable()) {
+      } else if (!compact && current.canAppend() && appender.isSuitable(reading.maxEntries())) {
         append(current, appender, staying);
       } else {
         rewrite(current, !compact, staying);
@@ -399,8 +399,8 @@ public final class Volume implements Closeable {
           }
           transaction = null;
           try (current) {
-            reshape(() -> tree = old.successor(old.archive));
-            bodies.revoke(current.layout, old.archive);
+            reshape(() -> tree = bodies.rollBack(old));
+            bodies.evacuate(current.layout);
           }
         });
   }
