@@ -1,9 +1,6 @@
 package io.github.tarfs;
 
 import io.github.tarfs.internal.storage.FileHome;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -70,17 +67,5 @@ final class Origin {
       files.add(index);
     }
     return files;
-  }
-
-  /** Tells whether the file is the archive under any name, its replacement, or its saved index. */
-  boolean owns(Path file) throws IOException {
-    return (home != null && (isSame(file, home.file()) || isSame(file, home.sibling())))
-        || (index != null && isSame(file, index));
-  }
-
-  private static boolean isSame(Path file, Path own) throws IOException {
-    return Files.exists(own)
-        && Files.isRegularFile(file, LinkOption.NOFOLLOW_LINKS)
-        && Files.isSameFile(file, own);
   }
 }

@@ -5,29 +5,30 @@ import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
-import org.junit.jupiter.api.AfterEach;
-import java.util.ArrayList;
+
 import com.google.common.jimfs.Configuration;
-import org.junit.jupiter.api.condition.EnabledOnOs;
+import com.google.common.jimfs.Jimfs;
+import io.github.tarfs.testing.Tools;
+import io.github.tarfs.testing.Trees;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
-import java.io.IOException;
-import com.google.common.jimfs.Jimfs;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import org.junit.jupiter.api.condition.OS;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import io.github.tarfs.testing.Tools;
-import io.github.tarfs.testing.Trees;
-import org.junit.jupiter.params.provider.ValueSource;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
-import java.io.ByteArrayOutputStream;
 import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A copy writes nothing outside its destination, and never consumes or overwrites itself. */
 class TreeContainmentTest {
@@ -60,7 +61,9 @@ class TreeContainmentTest {
   private static void assertContained(Path sandbox) throws IOException {
     assertEquals(Map.of("victim", "safe"), Trees.contents(sandbox.resolve("outside")));
     try (Stream<Path> children = Files.list(sandbox)) {
-      assertEquals(List.of("out", "outside"), children.map(path -> path.getFileName().toString()).sorted().toList());
+      assertEquals(
+          List.of("out", "outside"),
+          children.map(path -> path.getFileName().toString()).sorted().toList());
     }
     try (Stream<Path> paths = Files.walk(sandbox.resolve("out"))) {
       for (Path path : paths.filter(path -> Files.isRegularFile(path, NOFOLLOW_LINKS)).toList()) {
@@ -69,14 +72,19 @@ class TreeContainmentTest {
     }
   }
 
-  /** An archive from another writer. Members are "file", "directory/", "soft->to" and "hard=>to". */
+  /**
+   * An archive from another writer. Members are "file", "directory/", "soft->to" and "hard=>to".
+   */
   private Path archive(String... members) throws IOException {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try (var out = new TarArchiveOutputStream(bytes, "UTF-8")) {
       out.setLongFileMode(TarArchiveOutputStream.LONGFILE_POSIX);
       for (String member : members) {
         String[] parts = member.split("[-=]>", -1);
-        char type = member.contains("->") ? '2' : member.contains("=>") ? '1' : member.endsWith("/") ? '5' : '0';
+        char type =
+            member.contains("->")
+                ? '2'
+                : member.contains("=>") ? '1' : member.endsWith("/") ? '5' : '0';
         var entry = new TarArchiveEntry(parts[0], (byte) type, true);
         entry.setLinkName(parts.length > 1 ? parts[1] : "");
         entry.setSize(type == '0' ? 1 : 0);
@@ -97,10 +105,20 @@ class TreeContainmentTest {
     String victim = temp.resolve("sandbox/outside/victim").toString();
     Path from =
         archive(
-            "../outside/victim", victim, "a/../../outside/new",
-            "up->..", "chain->up/outside", "chain/planted", "door->../outside", "door/through",
-            "swap->../outside/victim", "swap",
-            "absolute=>" + victim + "2", "soft->../outside/victim", "twin=>soft", "hard=>../../outside/none");
+            "../outside/victim",
+            victim,
+            "a/../../outside/new",
+            "up->..",
+            "chain->up/outside",
+            "chain/planted",
+            "door->../outside",
+            "door/through",
+            "swap->../outside/victim",
+            "swap",
+            "absolute=>" + victim + "2",
+            "soft->../outside/victim",
+            "twin=>soft",
+            "hard=>../../outside/none");
     TreeResult result = TarFiles.extract(from, sandbox.resolve("out"));
     assertContained(sandbox);
     assertEquals("!", Files.readString(sandbox.resolve("out/swap")));
@@ -121,7 +139,11 @@ class TreeContainmentTest {
 
     TreeOptions keep = TreeOptions.defaults().withOverwrite(TreeOptions.Overwrite.KEEP);
     assertEquals(4, TarFiles.extract(from, out, keep).skipped().size());
-    TarFiles.extract(from, out, TreeOptions.defaults().withMembers(List.of(from.relativize(from.resolve("directory/victim")))));
+    TarFiles.extract(
+        from,
+        out,
+        TreeOptions.defaults()
+            .withMembers(List.of(from.relativize(from.resolve("directory/victim")))));
     assertEquals(List.of(), TarFiles.extract(from, out).skipped());
     assertContained(sandbox);
     for (String name : List.of("directory/victim", "soft", "dangling", "hard")) {
@@ -133,10 +155,22 @@ class TreeContainmentTest {
   @ValueSource(strings = {"windows", "osX"})
   void anotherCaseOfANameReplacesNothing(String kind) throws IOException {
     Path sandbox = sandbox(kind);
-    Path from = archive("A->../outside", "a/victim", "b->../outside", "B/victim", "readme", "README->../outside/victim", "z=>readme", "Both/x", "both/y");
+    Path from =
+        archive(
+            "A->../outside",
+            "a/victim",
+            "b->../outside",
+            "B/victim",
+            "readme",
+            "README->../outside/victim",
+            "z=>readme",
+            "Both/x",
+            "both/y");
     TreeResult result = TarFiles.extract(from, sandbox.resolve("out"));
     assertContained(sandbox);
-    assertEquals(List.of("/A UNSAFE_NAME", "/README UNSAFE_NAME", "/b UNSAFE_NAME"), TreeOptionsTest.skipped(result));
+    assertEquals(
+        List.of("/A UNSAFE_NAME", "/README UNSAFE_NAME", "/b UNSAFE_NAME"),
+        TreeOptionsTest.skipped(result));
     for (String name : List.of("a/victim", "B/victim", "readme", "z", "both/x", "both/y")) {
       assertEquals("!", Files.readString(sandbox.resolve("out").resolve(name)));
     }
@@ -147,7 +181,13 @@ class TreeContainmentTest {
     Path sandbox = sandbox("osX");
     String composed = "\u00e9";
     String decomposed = "e\u0301";
-    Path from = archive(composed + "->../outside", decomposed + "/victim", "f" + composed, "f" + decomposed + "->../outside/victim", "z=>f" + composed);
+    Path from =
+        archive(
+            composed + "->../outside",
+            decomposed + "/victim",
+            "f" + composed,
+            "f" + decomposed + "->../outside/victim",
+            "z=>f" + composed);
     TreeResult result = TarFiles.extract(from, sandbox.resolve("out"));
     assertContained(sandbox);
     assertEquals(List.of("/" + composed + " UNSAFE_NAME"), TreeOptionsTest.skipped(result));
@@ -158,8 +198,12 @@ class TreeContainmentTest {
   @ValueSource(strings = {"host", "tar", "windows", "osX"})
   void strippedNamesThatClashLeadNowhere(String kind) throws IOException {
     Path sandbox = sandbox(kind);
-    Path from = archive("1/d/", "2/d->../outside", "1/d/victim", "1/f", "2/f->../outside/victim", "3/z=>1/f");
-    TreeResult result = TarFiles.extract(from, sandbox.resolve("out"), TreeOptions.defaults().withStripComponents(1));
+    Path from =
+        archive(
+            "1/d/", "2/d->../outside", "1/d/victim", "1/f", "2/f->../outside/victim", "3/z=>1/f");
+    TreeResult result =
+        TarFiles.extract(
+            from, sandbox.resolve("out"), TreeOptions.defaults().withStripComponents(1));
     assertContained(sandbox);
     assertEquals(List.of("/2/d UNSAFE_NAME"), TreeOptionsTest.skipped(result));
     assertEquals("!", Files.readString(sandbox.resolve("out/z")));
@@ -169,12 +213,44 @@ class TreeContainmentTest {
   void namesThatWindowsReadsOtherwiseAreSkipped() throws IOException {
     Path sandbox = sandbox("windows");
     List<String> names =
-        List.of("..\\outside\\victim", "C:\\sandbox\\outside\\victim", "C:x", "\\x", "a:stream", "dot.", "space ", ".. ", "...", "NUL", "con.txt", "Com1 .log", "LPT\u00b9", "CONOUT$", "wh?t", "line\nbreak");
-    Path from = archive(Stream.concat(names.stream(), Stream.of("console", "aux/below", "null.txt")).toArray(String[]::new));
+        List.of(
+            "..\\outside\\victim",
+            "C:\\sandbox\\outside\\victim",
+            "C:x",
+            "\\x",
+            "a:stream",
+            "dot.",
+            "space ",
+            ".. ",
+            "...",
+            "NUL",
+            "con.txt",
+            "Com1 .log",
+            "LPT\u00b9",
+            "CONOUT$",
+            "wh?t",
+            "line\nbreak");
+    Path from =
+        archive(
+            Stream.concat(names.stream(), Stream.of("console", "aux/below", "null.txt"))
+                .toArray(String[]::new));
     TreeResult result = TarFiles.extract(from, sandbox.resolve("out"));
     assertContained(sandbox);
     assertEquals(Map.of("console", "!", "null.txt", "!"), Trees.contents(sandbox.resolve("out")));
-    assertEquals(Stream.concat(names.stream(), Stream.of("aux")).map(name -> "/" + name + " UNSAFE_NAME").sorted().toList(), TreeOptionsTest.skipped(result));
+    assertEquals(
+        Stream.concat(names.stream(), Stream.of("aux"))
+            .map(name -> "/" + name + " UNSAFE_NAME")
+            .sorted()
+            .toList(),
+        TreeOptionsTest.skipped(result));
+  }
+
+  @Test
+  @EnabledOnOs(OS.LINUX)
+  void namesTooLongForTheHostAreSkipped() throws IOException {
+    Path from = archive("a".repeat(255), "b".repeat(256), "\u00e9".repeat(128) + "/below");
+    assertEquals(2, TarFiles.extract(from, temp).skipped().size());
+    assertEquals(Map.of("a".repeat(255), "!"), Trees.contents(temp));
   }
 
   @Test
@@ -192,8 +268,14 @@ class TreeContainmentTest {
     Path archive = Trees.archive(Trees.write(temp, "file", "1").resolve("a.tar"), "old", "0");
     Files.createLink(temp.resolve("alias"), archive);
     try (TarFileSystem tar = TarFileSystems.open(archive, TarOptions.defaults().withIndex(true))) {
-      TreeResult result = TarFiles.copyTree(temp, tar.getPath("/"), TreeOptions.defaults().withExtendedAttributes(true));
-      assertEquals(Stream.of("a.tar", "a.tar.tarfs-index", "alias").map(name -> temp.resolve(name) + " SELF").toList(), TreeOptionsTest.skipped(result));
+      TreeResult result =
+          TarFiles.copyTree(
+              temp, tar.getPath("/"), TreeOptions.defaults().withExtendedAttributes(true));
+      assertEquals(
+          Stream.of("a.tar", "a.tar.tarfs-index", "alias")
+              .map(name -> temp.resolve(name) + " SELF")
+              .toList(),
+          TreeOptionsTest.skipped(result));
     }
     assertEquals(Map.of("old", "0", "file", "1"), Trees.contentsOfArchive(archive));
   }
@@ -202,11 +284,16 @@ class TreeContainmentTest {
   @EnabledOnOs(OS.LINUX)
   void packingKeepsTheWritersLock() throws IOException {
     Path archive = Trees.write(temp, "a", "1").resolve("z.tar");
-    String tryLock = "import fcntl, sys; fcntl.lockf(open(sys.argv[1], 'r+'), fcntl.LOCK_EX | fcntl.LOCK_NB)";
+    String tryLock =
+        "import fcntl, sys; fcntl.lockf(open(sys.argv[1], 'r+'), fcntl.LOCK_EX | fcntl.LOCK_NB)";
     Tools.require("python3");
     try (TarFileSystem tar = TarFileSystems.create(archive)) {
-      TarFiles.copyTree(temp, tar.getPath("/"), TreeOptions.defaults().withExtendedAttributes(true));
-      assertTrue(Tools.attempt(temp, Map.of(), "python3", "-c", tryLock, archive).err().contains("BlockingIOError"));
+      TarFiles.copyTree(
+          temp, tar.getPath("/"), TreeOptions.defaults().withExtendedAttributes(true));
+      assertTrue(
+          Tools.attempt(temp, Map.of(), "python3", "-c", tryLock, archive)
+              .err()
+              .contains("BlockingIOError"));
     }
     Tools.run(temp, "python3", "-c", tryLock, archive);
   }
@@ -214,10 +301,13 @@ class TreeContainmentTest {
   @Test
   void theArchiveIsNotExtractedOver() throws IOException {
     for (String member : List.of("a.tar", "a.tar/below")) {
-      Path archive = Trees.archive(Files.createTempDirectory(temp, "case").resolve("a.tar"), member, "inner");
+      Path archive =
+          Trees.archive(Files.createTempDirectory(temp, "case").resolve("a.tar"), member, "inner");
       byte[] before = Files.readAllBytes(archive);
       try (TarFileSystem tar = TarFileSystems.open(archive)) {
-        assertEquals(List.of("/a.tar SELF"), TreeOptionsTest.skipped(TarFiles.extract(tar.getPath("/"), archive.getParent())));
+        assertEquals(
+            List.of("/a.tar SELF"),
+            TreeOptionsTest.skipped(TarFiles.extract(tar.getPath("/"), archive.getParent())));
       }
       assertArrayEquals(before, Files.readAllBytes(archive));
     }
@@ -228,9 +318,13 @@ class TreeContainmentTest {
   void aTreeCanBeCopiedIntoItselfAndOutOfItself(String kind) throws IOException {
     Path sandbox = sandbox(kind);
     Path from = Trees.write(sandbox.resolve("tree"), "f", "outer", "tree/f", "inner");
-    assertEquals(List.of(from.resolve("tree") + " SELF"), TreeOptionsTest.skipped(TarFiles.copyTree(from, sandbox)));
+    assertEquals(
+        List.of(from.resolve("tree") + " SELF"),
+        TreeOptionsTest.skipped(TarFiles.copyTree(from, sandbox)));
     assertEquals("outer", Files.readString(from.resolve("f")));
-    assertEquals(List.of(from.resolve("copy") + " SELF"), TreeOptionsTest.skipped(TarFiles.copyTree(from, from.resolve("copy"))));
+    assertEquals(
+        List.of(from.resolve("copy") + " SELF"),
+        TreeOptionsTest.skipped(TarFiles.copyTree(from, from.resolve("copy"))));
     assertEquals(3, Trees.contents(from.resolve("copy")).size());
   }
 

@@ -6,35 +6,36 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
-import org.junit.jupiter.api.AfterEach;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicLong;
+
 import com.google.common.jimfs.Configuration;
-import java.nio.file.DirectoryNotEmptyException;
+import com.google.common.jimfs.Jimfs;
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.testing.Trees;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystemException;
 import java.nio.file.FileSystems;
-import java.nio.file.attribute.FileTime;
 import java.nio.file.Files;
-import java.io.IOException;
-import java.io.InterruptedIOException;
-import com.google.common.jimfs.Jimfs;
-import java.util.List;
-import java.util.Map;
-import org.junit.jupiter.params.provider.MethodSource;
 import java.nio.file.NoSuchFileException;
-import org.junit.jupiter.params.ParameterizedTest;
 import java.nio.file.Path;
 import java.nio.file.ProviderMismatchException;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import io.github.tarfs.testing.Trees;
+import java.nio.file.attribute.FileTime;
 import java.nio.file.attribute.UserDefinedFileAttributeView;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Each option, each kind of source and target, and what a failure leaves. */
@@ -60,15 +61,24 @@ class TreeOptionsTest {
     FileSystem system =
         switch (kind) {
           case "tar" -> TarFileSystems.inMemory();
-          case "zip" -> FileSystems.newFileSystem(temp.resolve(opened.size() + ".zip"), Map.of("create", true));
-          default -> Jimfs.newFileSystem(Configuration.unix().toBuilder().setAttributeViews("basic", "posix", "user").build());
+          case "zip" ->
+              FileSystems.newFileSystem(
+                  temp.resolve(opened.size() + ".zip"), Map.of("create", true));
+          default ->
+              Jimfs.newFileSystem(
+                  Configuration.unix().toBuilder()
+                      .setAttributeViews("basic", "posix", "user")
+                      .build());
         };
     opened.add(system);
     return Files.createDirectory(system.getPath("/top"));
   }
 
   static List<String> skipped(TreeResult result) {
-    return result.skipped().stream().map(skip -> skip.source() + " " + skip.reason()).sorted().toList();
+    return result.skipped().stream()
+        .map(skip -> skip.source() + " " + skip.reason())
+        .sorted()
+        .toList();
   }
 
   static Stream<String> pairs() {
@@ -79,7 +89,8 @@ class TreeOptionsTest {
   @ParameterizedTest
   @MethodSource("pairs")
   void copiesBetweenAnyTwoProviders(String pair) throws IOException {
-    Path from = Trees.write(directory(pair.split(" ", -1)[0]), "a/b/c", "deep", "empty", "", "z", "last");
+    Path from =
+        Trees.write(directory(pair.split(" ", -1)[0]), "a/b/c", "deep", "empty", "", "z", "last");
     Files.write(from.resolve("large"), Arrays.copyOf(Trees.randomBytes(1, 600_000), 2_000_000));
     for (String name : List.of("z", "large", "a")) {
       Files.setLastModifiedTime(from.resolve(name), TIME);
@@ -105,7 +116,8 @@ class TreeOptionsTest {
     Files.setAttribute(from.resolve("hard"), "user:colour", new byte[] {0, -1, 7});
     Files.setAttribute(from.resolve("hard"), "tar:mode", 0467);
     Path middle = directory(kind);
-    assumeTrue(Files.getFileStore(middle).supportsFileAttributeView(UserDefinedFileAttributeView.class));
+    assumeTrue(
+        Files.getFileStore(middle).supportsFileAttributeView(UserDefinedFileAttributeView.class));
 
     TarFiles.copyTree(from, middle);
     assertEquals(Map.of(), Files.readAttributes(middle.resolve("hard"), "user:*"));
@@ -115,7 +127,8 @@ class TreeOptionsTest {
     assertEquals(Trees.contents(from), Trees.contents(back));
     assertTrue(Files.isSameFile(back.resolve("hard"), back.resolve("d/file")));
     assertEquals(0467, Files.getAttribute(back.resolve("hard"), "tar:mode"));
-    assertArrayEquals(new byte[] {0, -1, 7}, (byte[]) Files.getAttribute(back.resolve("hard"), "user:colour"));
+    assertArrayEquals(
+        new byte[] {0, -1, 7}, (byte[]) Files.getAttribute(back.resolve("hard"), "user:colour"));
   }
 
   @ParameterizedTest
@@ -124,10 +137,13 @@ class TreeOptionsTest {
     Path from = Trees.write(directory(kind), "keep/a", "1", "keep/big", "22", "drop/a", "3");
     Path to = directory("host");
     List<Path> asked = new ArrayList<>();
-    TreeOptions.Filter filter = (path, file) -> asked.add(path) && (file.isDirectory() ? !path.endsWith("drop") : file.size() < 2);
+    TreeOptions.Filter filter =
+        (path, file) ->
+            asked.add(path) && (file.isDirectory() ? !path.endsWith("drop") : file.size() < 2);
     assertEquals(List.of(), TarFiles.copyTree(from, to, DEFAULTS.withFilter(filter)).skipped());
     assertEquals(Map.of("keep", "/", "keep/a", "1"), Trees.contents(to));
-    assertEquals(Stream.of("drop", "keep", "keep/a", "keep/big").map(from::resolve).toList(), asked);
+    assertEquals(
+        Stream.of("drop", "keep", "keep/a", "keep/big").map(from::resolve).toList(), asked);
   }
 
   @ParameterizedTest
@@ -140,18 +156,22 @@ class TreeOptionsTest {
     Files.createSymbolicLink(from.resolve("way"), system.getPath("e"));
     Path to = Trees.write(directory("tar"), "d/old", "0");
     Files.setLastModifiedTime(to.resolve("d"), TIME);
-    List<Path> members = Stream.of("y", "./d/x", "link", "way/f", "way/f/g", "y").map(system::getPath).toList();
+    List<Path> members =
+        Stream.of("y", "./d/x", "link", "way/f", "way/f/g", "y").map(system::getPath).toList();
 
     TreeResult result = TarFiles.copyTree(from, to, DEFAULTS.withMembers(members));
     assertEquals(
-        Map.of("d", "/", "d/old", "0", "d/x", "1", "y", "1", "link", "-> e", "way", "/", "way/f", "/", "way/f/g", "3"),
+        Map.of(
+            "d", "/", "d/old", "0", "d/x", "1", "y", "1", "link", "-> e", "way", "/", "way/f", "/",
+            "way/f/g", "3"),
         Trees.contents(to));
     assertEquals(6, result.entries());
     assertTrue(Files.isSameFile(to.resolve("y"), to.resolve("d/x")));
     assertEquals(TIME, Files.getLastModifiedTime(to.resolve("d")));
 
     TreeOptions missing = DEFAULTS.withMembers(List.of(system.getPath("y"), system.getPath("z")));
-    assertThrows(NoSuchFileException.class, () -> TarFiles.copyTree(from, temp.resolve("no"), missing));
+    assertThrows(
+        NoSuchFileException.class, () -> TarFiles.copyTree(from, temp.resolve("no"), missing));
     assertFalse(Files.exists(temp.resolve("no")));
   }
 
@@ -163,7 +183,8 @@ class TreeOptionsTest {
     TarFiles.copyTree(from.getFileSystem().getPath("top/file"), temp);
     assertEquals(Map.of("file", "1", "link", "-> file"), Trees.contents(temp));
     assertThrows(NoSuchFileException.class, () -> TarFiles.copyTree(from.resolve("none"), temp));
-    assertThrows(FileAlreadyExistsException.class, () -> TarFiles.copyTree(from, temp.resolve("file")));
+    assertThrows(
+        FileAlreadyExistsException.class, () -> TarFiles.copyTree(from, temp.resolve("file")));
   }
 
   @Test
@@ -180,24 +201,49 @@ class TreeOptionsTest {
 
   @Test
   void strippingLetsTheLaterEntryWin() throws IOException {
-    Path from = Trees.write(directory("tar"), "top", "0", "a/d/x", "1", "a/same", "2", "b/d/y", "3", "b/same", "4");
+    Path from =
+        Trees.write(
+            directory("tar"), "top", "0", "a/d/x", "1", "a/same", "2", "b/d/y", "3", "b/same", "4");
     TarFiles.extract(from, temp, DEFAULTS.withStripComponents(1));
     assertEquals(Map.of("d", "/", "d/x", "1", "d/y", "3", "same", "4"), Trees.contents(temp));
+
+    try (TarFileSystem tar = TarFileSystems.create(temp.resolve("a.tar"))) {
+      Trees.write(tar.getPath("/"), "b/d/x", "1", "a/d/x", "2", "b/d/y", "3", "a/d/y", "4");
+      tar.commit();
+      TarFiles.extract(tar.getPath("/"), temp.resolve("out"), DEFAULTS.withStripComponents(1));
+    }
+    assertEquals(Map.of("d", "/", "d/x", "2", "d/y", "4"), Trees.contents(temp.resolve("out")));
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"host", "tar", "jimfs", "zip"})
   void overwritePolicies(String kind) throws IOException {
-    Path from = Trees.write(directory("tar"), "d/f", "new", "d/g", "new", "wasFile/x", "new", "wasDirectory", "new");
+    Path from =
+        Trees.write(
+            directory("tar"),
+            "d/f",
+            "new",
+            "d/g",
+            "new",
+            "wasFile/x",
+            "new",
+            "wasDirectory",
+            "new");
     Path to = Trees.write(directory(kind), "d/f", "old", "wasFile", "old");
     Files.createDirectory(to.resolve("wasDirectory"));
 
-    TreeResult kept = TarFiles.copyTree(from, to, DEFAULTS.withOverwrite(TreeOptions.Overwrite.KEEP));
-    Map<String, String> expected = Map.of("d", "/", "d/f", "old", "d/g", "new", "wasFile", "old", "wasDirectory", "/");
+    TreeResult kept =
+        TarFiles.copyTree(from, to, DEFAULTS.withOverwrite(TreeOptions.Overwrite.KEEP));
+    Map<String, String> expected =
+        Map.of("d", "/", "d/f", "old", "d/g", "new", "wasFile", "old", "wasDirectory", "/");
     assertEquals(expected, Trees.contents(to));
-    assertEquals(List.of("/top/d/f EXISTS", "/top/wasDirectory EXISTS", "/top/wasFile EXISTS"), skipped(kept));
+    assertEquals(
+        List.of("/top/d/f EXISTS", "/top/wasDirectory EXISTS", "/top/wasFile EXISTS"),
+        skipped(kept));
 
-    assertThrows(FileAlreadyExistsException.class, () -> TarFiles.copyTree(from, to, DEFAULTS.withOverwrite(TreeOptions.Overwrite.FAIL)));
+    assertThrows(
+        FileAlreadyExistsException.class,
+        () -> TarFiles.copyTree(from, to, DEFAULTS.withOverwrite(TreeOptions.Overwrite.FAIL)));
     assertEquals(expected, Trees.contents(to));
 
     TarFiles.copyTree(from, to);
@@ -212,17 +258,26 @@ class TreeOptionsTest {
   void linksThatTheTargetCannotHold() throws IOException {
     Path from = Trees.write(directory("tar"), "file", "1", "../secret", "2");
     Files.createLink(from.resolve("hard"), from.resolve("file"));
-    for (var link : Map.of("soft", "file", "out", "../secret", "loop", "loop", "dangling", "no").entrySet()) {
-      Files.createSymbolicLink(from.resolve(link.getKey()), from.getFileSystem().getPath(link.getValue()));
+    for (var link :
+        Map.of("soft", "file", "out", "../secret", "loop", "loop", "dangling", "no").entrySet()) {
+      Files.createSymbolicLink(
+          from.resolve(link.getKey()), from.getFileSystem().getPath(link.getValue()));
     }
     Path copied = directory("zip");
     assertEquals(
-        List.of("/top/dangling UNSUPPORTED_LINK", "/top/loop UNSUPPORTED_LINK", "/top/out UNSUPPORTED_LINK"),
+        List.of(
+            "/top/dangling UNSUPPORTED_LINK",
+            "/top/loop UNSUPPORTED_LINK",
+            "/top/out UNSUPPORTED_LINK"),
         skipped(TarFiles.extract(from, copied)));
     assertEquals(Map.of("file", "1", "hard", "1", "soft", "1"), Trees.contents(copied));
 
     Path bare = directory("zip");
-    assertEquals(5, TarFiles.extract(from, bare, DEFAULTS.withLinkFallback(TreeOptions.LinkFallback.SKIP)).skipped().size());
+    assertEquals(
+        5,
+        TarFiles.extract(from, bare, DEFAULTS.withLinkFallback(TreeOptions.LinkFallback.SKIP))
+            .skipped()
+            .size());
     assertEquals(Map.of("file", "1"), Trees.contents(bare));
 
     TreeOptions strict = DEFAULTS.withLinkFallback(TreeOptions.LinkFallback.FAIL);
@@ -259,7 +314,10 @@ class TreeOptionsTest {
     for (Path to : List.of(directory(kind), Trees.write(directory(kind), "large", "old"))) {
       Map<String, String> before = Trees.contents(to);
       AtomicBoolean begun = new AtomicBoolean();
-      TreeOptions options = DEFAULTS.withProgress((path, entries, bytes, total) -> begun.set(true)).withCancellation(begun::get);
+      TreeOptions options =
+          DEFAULTS
+              .withProgress((path, entries, bytes, total) -> begun.set(true))
+              .withCancellation(begun::get);
       assertThrows(InterruptedIOException.class, () -> TarFiles.copyTree(from, to, options));
       assertTrue(begun.get());
       assertEquals(before, Trees.contents(to));
@@ -269,7 +327,8 @@ class TreeOptionsTest {
   @Test
   void anInterruptEndsTheCopyAndStaysSet() throws IOException {
     Path from = Trees.write(directory("tar"), "a", "1", "b", "2");
-    TreeOptions options = DEFAULTS.withProgress((path, entries, bytes, total) -> Thread.currentThread().interrupt());
+    TreeOptions options =
+        DEFAULTS.withProgress((path, entries, bytes, total) -> Thread.currentThread().interrupt());
     try {
       assertThrows(InterruptedIOException.class, () -> TarFiles.extract(from, temp, options));
     } finally {
@@ -281,10 +340,12 @@ class TreeOptionsTest {
   @Test
   void theByteLimitIsTheArchivesUnlessOneIsGiven() throws IOException {
     Path archive = Trees.archive(temp.resolve("a.tar"), "a", "12345", "b", "67890");
-    try (TarFileSystem tar = TarFileSystems.open(archive, TarOptions.defaults().withMaxExpandedBytes(9))) {
+    try (TarFileSystem tar =
+        TarFileSystems.open(archive, TarOptions.defaults().withMaxExpandedBytes(9))) {
       Path root = tar.getPath("/");
       Path to = directory("host");
-      String message = assertThrows(FileSystemException.class, () -> TarFiles.extract(root, to)).getMessage();
+      String message =
+          assertThrows(FileSystemException.class, () -> TarFiles.extract(root, to)).getMessage();
       assertTrue(message.contains("maxExpandedBytes") && message.contains("9 bytes"), message);
       assertEquals(Map.of("a", "12345"), Trees.contents(to));
       assertEquals(10, TarFiles.extract(root, to, DEFAULTS.withMaxBytes(10)).bytes());
@@ -295,8 +356,11 @@ class TreeOptionsTest {
   @Test
   void aFileThatGoesAwayIsReported() throws IOException {
     Path from = Trees.write(directory("jimfs"), "a", "1", "b", "2");
-    TreeOptions.Filter deleting = (path, file) -> path.endsWith("a") && Files.deleteIfExists(from.resolve("b"));
-    assertEquals(List.of("/top/b MISSING"), skipped(TarFiles.copyTree(from, temp, DEFAULTS.withFilter(deleting))));
+    TreeOptions.Filter deleting =
+        (path, file) -> path.endsWith("a") && Files.deleteIfExists(from.resolve("b"));
+    assertEquals(
+        List.of("/top/b MISSING"),
+        skipped(TarFiles.copyTree(from, temp, DEFAULTS.withFilter(deleting))));
     assertEquals(Map.of("a", "1"), Trees.contents(temp));
   }
 
@@ -319,14 +383,19 @@ class TreeOptionsTest {
     }
     for (int i = 0; i < 900; i++) {
       String name = "d" + i / 300 + "/f" + i;
-      assertEquals(Files.getPosixFilePermissions(from.resolve(name)), Files.getPosixFilePermissions(to.resolve(name)));
+      assertEquals(
+          Files.getPosixFilePermissions(from.resolve(name)),
+          Files.getPosixFilePermissions(to.resolve(name)));
       assertEquals(TIME, Files.getLastModifiedTime(to.resolve(name)));
     }
     TreeOptions keeping = DEFAULTS.withOverwrite(TreeOptions.Overwrite.KEEP).withMaxBytes(100_000);
     assertEquals(900, TarFiles.extract(from, to, keeping).skipped().size());
 
     AtomicLong copied = new AtomicLong();
-    TreeOptions cancelling = DEFAULTS.withProgress((path, entries, bytes, total) -> copied.set(entries)).withCancellation(() -> copied.get() > 300);
+    TreeOptions cancelling =
+        DEFAULTS
+            .withProgress((path, entries, bytes, total) -> copied.set(entries))
+            .withCancellation(() -> copied.get() > 300);
     Path partial = directory("host");
     assertThrows(InterruptedIOException.class, () -> TarFiles.extract(from, partial, cancelling));
     assertTrue(expected.entrySet().containsAll(Trees.contents(partial).entrySet()));
@@ -338,10 +407,15 @@ class TreeOptionsTest {
     assertThrows(IllegalArgumentException.class, () -> DEFAULTS.withStripComponents(-1));
     assertThrows(IllegalArgumentException.class, () -> DEFAULTS.withMaxBytes(-1));
     assertThrows(IllegalArgumentException.class, () -> DEFAULTS.withMembers(List.of(temp)));
-    assertThrows(IllegalArgumentException.class, () -> DEFAULTS.withMembers(List.of(Path.of("a/../b"))));
+    assertThrows(
+        IllegalArgumentException.class, () -> DEFAULTS.withMembers(List.of(Path.of("a/../b"))));
     Path root = directory("tar");
-    assertThrows(IllegalArgumentException.class, () -> TarFiles.createDevice(root.resolve("d"), EntryType.FIFO, 1, 1));
-    assertThrows(IllegalArgumentException.class, () -> TarFiles.createDevice(root.resolve("d"), EntryType.BLOCK_DEVICE, -1, 1));
+    assertThrows(
+        IllegalArgumentException.class,
+        () -> TarFiles.createDevice(root.resolve("d"), EntryType.FIFO, 1, 1));
+    assertThrows(
+        IllegalArgumentException.class,
+        () -> TarFiles.createDevice(root.resolve("d"), EntryType.BLOCK_DEVICE, -1, 1));
     assertThrows(FileAlreadyExistsException.class, () -> TarFiles.createFifo(root));
     assertThrows(ProviderMismatchException.class, () -> TarFiles.createFifo(temp.resolve("f")));
     assertThrows(FileSystemException.class, () -> TarFiles.copyTree(root, root.resolve(".")));

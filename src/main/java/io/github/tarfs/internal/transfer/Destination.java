@@ -11,7 +11,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 
 /**
@@ -34,8 +37,10 @@ final class Destination {
   private final Settings.Overwrite overwrite;
   private final Runnable beforeRemoval;
 
-  /** The places, of which only those that had to be compared have been looked at again. */
-  private final Deque<Path> places = new ArrayDeque<>();
+  private final Map<Path, Place> places = new HashMap<>();
+
+  /** Finding a place's identity takes a look at it, which waits until one has to be compared. */
+  private final Deque<Path> unidentified = new ArrayDeque<>();
 
   private final Set<Object> placeIdentities = new HashSet<>();
 
@@ -64,6 +69,7 @@ final class Destination {
     boolean fresh = true;
     try {
       target.createDirectory(path, metadata, complaints);
+      parent.gained(path);
     } catch (FileAlreadyExistsException e) {
       beforeRemoval.run();
       Entry found = view.read(path, false);
@@ -78,14 +84,16 @@ final class Destination {
         target.reuseDirectory(path, keep ? null : metadata, complaints);
       }
     }
-    places.add(path);
-    return new Place(path, fresh, parent);
+    unidentified.add(path);
+    Place place = new Place(path, fresh, parent);
+    return Objects.requireNonNullElse(places.putIfAbsent(path, place), place);
   }
 
   /** Creates anything but a directory. */
   void create(Place parent, Path path, Creation creation) throws IOException {
     try {
       creation.run(false);
+      parent.gained(path);
     } catch (FileAlreadyExistsException e) {
       replace(parent, path, creation);
     }
@@ -124,8 +132,8 @@ final class Destination {
   }
 
   private boolean isPlace(Entry directory) throws IOException {
-    while (!places.isEmpty()) {
-      placeIdentities.add(identity(view.read(places.remove(), false)));
+    while (!unidentified.isEmpty()) {
+      placeIdentities.add(identity(view.read(unidentified.remove(), false)));
     }
     return placeIdentities.contains(identity(directory));
   }

@@ -3,6 +3,8 @@ package io.github.tarfs.internal.transfer;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.HashSet;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A directory of the target that the copy has made, or found to be a real directory. */
@@ -14,8 +16,11 @@ final class Place {
 
   final Births births;
 
-  /** Sorted hashes of the names it held when last listed. */
-  private int[] names = {};
+  /** Sorted hashes of the names it held when it was listed, which few places ever are. */
+  private int @Nullable [] listed;
+
+  /** Hashes of the names that the copy has added since. */
+  private @Nullable Set<Integer> added;
 
   Place(Path path, boolean fresh, @Nullable Place parent) {
     this.path = path;
@@ -29,10 +34,18 @@ final class Place {
    * everywhere.
    */
   boolean lists(Path child) throws IOException {
-    if (Arrays.binarySearch(names, hash(child)) < 0) {
-      names = TreeSource.list(path).stream().mapToInt(Place::hash).sorted().toArray();
+    if (listed == null || added == null) {
+      listed = TreeSource.list(path).stream().mapToInt(Place::hash).sorted().toArray();
+      added = new HashSet<>();
     }
-    return Arrays.binarySearch(names, hash(child)) >= 0;
+    return Arrays.binarySearch(listed, hash(child)) >= 0 || added.contains(hash(child));
+  }
+
+  /** Notes a child that the copy has made under a name that was free. */
+  void gained(Path child) {
+    if (added != null) {
+      added.add(hash(child));
+    }
   }
 
   private static int hash(Path child) {

@@ -251,6 +251,8 @@ final class Placer implements Walker.Visitor, Closeable {
                     job.directory, job.path, job.metadata, size, job::fill, replace, complaints));
       } else if (job.failure != null) {
         throw job.failure;
+      } else {
+        job.directory.gained(job.path);
       }
       job.complaints.forEach(complaints::add);
       tally.copied(job.entry, EntryType.FILE, size);

@@ -21,6 +21,9 @@ final class Platform {
   private static final String OS_NAME = System.getProperty("os.name", "");
   private static final boolean UTF8_LOCALE = "UTF-8".equals(System.getProperty("sun.jnu.encoding"));
 
+  /** In bytes on Linux, and in characters on macOS and Windows. */
+  private static final int LONGEST_NAME = 255;
+
   /** What Windows forbids, drops from the end of a name, or takes for a device. */
   private static final Pattern NOT_FOR_WINDOWS =
       Pattern.compile(
@@ -111,6 +114,9 @@ final class Platform {
     if (!isPlainName(name) || (windows && NOT_FOR_WINDOWS.matcher(name).matches())) {
       return null;
     }
+    if (local && (linux && !isAscii(name) ? byteLength(name) : name.length()) > LONGEST_NAME) {
+      return null;
+    }
     Path path = parse(name);
     boolean exact =
         path != null
@@ -119,6 +125,11 @@ final class Platform {
                     && path.getNameCount() == 1
                     && composed(path.toString()).equals(composed(name))));
     return exact ? path : null;
+  }
+
+  private static int byteLength(String name) {
+    byte[] bytes = NameCharset.UTF8.encode(name);
+    return bytes == null ? 0 : bytes.length;
   }
 
   static boolean isPlainName(String name) {
