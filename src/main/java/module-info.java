@@ -13,6 +13,11 @@ module io.github.tarfs {
   exports io.github.tarfs;
   exports io.github.tarfs.entry;
 
+  opens io.github.tarfs.cli to
+      info.picocli;
+
   provides java.nio.file.spi.FileSystemProvider with
       io.github.tarfs.TarFileSystemProvider;
+  provides java.net.spi.URLStreamHandlerProvider with
+      io.github.tarfs.internal.url.TarUrlProvider;
 }

@@ -1,0 +1,111 @@
+package io.github.tarfs.cli;
+
+import io.github.tarfs.TarFileSystem;
+import io.github.tarfs.TarFileSystems;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.ClosedFileSystemException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.apache.commons.io.IOUtils;
+
+/** One change to a place. It takes effect by {@link #commit} and in no other way. */
+final class Edit implements Closeable {
+  final Place place;
+
+  private final Shell shell;
+  private volatile boolean committed;
+
+  private Edit(Place place, Shell shell) {
+    this.place = place;
+    this.shell = shell;
+  }
+
+  static Edit begin(Editing command, Shell shell, Place.Access access, Place.Wanted wanted)
+      throws IOException {
+    Edit edit = new Edit(new Place(command, shell, access), shell);
+    shell.interruption.guard(edit);
+    try {
+      edit.place.open(wanted);
+      return edit;
+    } catch (IOException | RuntimeException | Error e) {
+      IOUtils.closeQuietly(edit, e::addSuppressed);
+      throw e;
+    }
+  }
+
+  void commit() throws IOException {
+    commit(false);
+  }
+
+  /** Commits, leaving the superseded members out of the innermost archive. */
+  void compact() throws IOException {
+    commit(true);
+  }
+
+  private void commit(boolean compact) throws IOException {
+    // Output that cannot be written must fail the command before the archive changes.
+    shell.out.flush();
+    shell.progress.stage("Writing");
+    List<TarFileSystem> archives = place.archives();
+    for (int level = archives.size() - 1; level >= 0; level--) {
+      TarFileSystem archive = archives.get(level);
+      boolean toStream = level == 0 && place.isStream();
+      if (level == 0 && !toStream) {
+        shell.interruption.beginCommit();
+      }
+      if (compact && archive.equals(place.archive())) {
+        archive.compact();
+      }
+      if (toStream) {
+        archive.writeTo(shell.out);
+      } else {
+        archive.close();
+      }
+    }
+    committed = true;
+  }
+
+  /** Undoes the change from another thread, while the command is stuck and cannot commit. */
+  void abandon() {
+    if (!place.archives().isEmpty() && !place.isStream()) {
+      try {
+        place.archives().get(0).rollback();
+      } catch (IOException | ClosedFileSystemException e) {
+        // What is left lies behind the end of the archive, where no reader looks.
+      }
+    }
+    removeIfNew();
+  }
+
+  /** Removes an archive that was made for this change, unless someone has put members in it. */
+  void removeIfNew() {
+    Path created = place.created();
+    if (created == null) {
+      return;
+    }
+    try {
+      boolean empty;
+      try (TarFileSystem archive = TarFileSystems.open(created)) {
+        empty = archive.members().isEmpty();
+      }
+      if (empty) {
+        Files.delete(created.toRealPath());
+      }
+    } catch (IOException e) {
+      // It was never made, or it is no longer ours.
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    try {
+      place.close();
+    } finally {
+      if (!committed) {
+        removeIfNew();
+      }
+    }
+  }
+}

@@ -1,0 +1,57 @@
+package io.github.tarfs.cli;
+
+import java.io.IOException;
+import java.util.Arrays;
+import picocli.CommandLine;
+
+/** The {@code tarfs} command. */
+public final class Main {
+  private Main() {}
+
+  /**
+   * Runs one command and exits.
+   *
+   * @param args the command and its arguments
+   */
+  public static void main(String[] args) {
+    // Picocli would otherwise load java.sql and java.time for converters that nothing here needs.
+    System.setProperty("picocli.converters.excludes", "java\\.sql\\..*,java\\.time\\..*");
+    System.setProperty("picocli.disable.closures", "true");
+    Shell shell = Shell.ofProcess();
+    Runtime.getRuntime().addShutdownHook(shell.interruption);
+    int status = run(shell, Host.exactArguments(args));
+    shell.interruption.finished(status);
+    System.exit(status);
+  }
+
+  /** Runs one command, and returns its exit status. */
+  static int run(Shell shell, String... args) {
+    try {
+      int status = execute(shell, args);
+      shell.out.flush();
+      return status;
+    } catch (IOException | RuntimeException | OutOfMemoryError e) {
+      return Failure.report(e, shell);
+    } finally {
+      shell.progress.stop();
+    }
+  }
+
+  private static int execute(Shell shell, String[] args) throws IOException {
+    Subcommand command = args.length == 0 ? null : Commands.named(args[0]);
+    if (command == null) {
+      return Commands.executeOwn(shell, args);
+    }
+    // Building a parser is most of the start-up time, so only this command gets one.
+    CommandLine parser = Commands.parser(command, shell).setCommandName("tarfs " + args[0]);
+    String[] rest = Arrays.copyOfRange(args, 1, args.length);
+    for (int i = 0; i < rest.length; i++) {
+      rest[i] = Place.shieldStandardInput(rest[i]);
+    }
+    parser.parseArgs(rest);
+    if (parser.isUsageHelpRequested()) {
+      return Commands.printHelp(parser, shell);
+    }
+    return command.execute(shell);
+  }
+}

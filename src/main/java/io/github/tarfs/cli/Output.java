@@ -1,0 +1,85 @@
+package io.github.tarfs.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+
+/** Standard output: buffered, UTF-8 in any locale, and not silent about a failed write. */
+final class Output extends OutputStream {
+  private final OutputStream buffered;
+  private final boolean terminal;
+  private final ProgressBar progress;
+  private boolean closedPipe;
+
+  Output(OutputStream out, boolean terminal, ProgressBar progress) {
+    this.buffered = new BufferedOutputStream(out, 1 << 16);
+    this.terminal = terminal;
+    this.progress = progress;
+  }
+
+  boolean hasColour() {
+    return terminal
+        && System.getenv().getOrDefault("NO_COLOR", "").isEmpty()
+        && !"dumb".equals(System.getenv("TERM"));
+  }
+
+  boolean isTerminal() {
+    return terminal;
+  }
+
+  /** Tells whether a write failed because the reader has had enough, as {@code head} soon has. */
+  boolean isClosedPipe() {
+    return closedPipe;
+  }
+
+  void line(String text) throws IOException {
+    text(text + "\n");
+  }
+
+  void text(String text) throws IOException {
+    write(text.getBytes(UTF_8));
+  }
+
+  /** Prints a line that reports on running work, so it shows at once and beside the bar. */
+  void report(String text) throws IOException {
+    synchronized (progress) {
+      progress.erase();
+      line(text);
+      if (terminal) {
+        flush();
+      }
+    }
+  }
+
+  @Override
+  public void write(int b) throws IOException {
+    write(new byte[] {(byte) b}, 0, 1);
+  }
+
+  @Override
+  public void write(byte[] bytes, int offset, int length) throws IOException {
+    try {
+      buffered.write(bytes, offset, length);
+    } catch (IOException e) {
+      throw failed(e);
+    }
+  }
+
+  @Override
+  public void flush() throws IOException {
+    try {
+      buffered.flush();
+    } catch (IOException e) {
+      throw failed(e);
+    }
+  }
+
+  private IOException failed(IOException cause) {
+    String reason = String.valueOf(cause.getMessage());
+    // The message is in the locale's language, but a pipe has no other way to fail.
+    closedPipe = reason.contains("pipe") || Host.isOutputPipe();
+    return new IOException("standard output: " + reason, cause);
+  }
+}

@@ -1,0 +1,72 @@
+package io.github.tarfs.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.Path;
+import org.apache.commons.io.IOUtils;
+
+/** All that a command has of the world outside. */
+final class Shell {
+  /** Which of the standard streams are terminals. */
+  record Terminals(boolean in, boolean out, boolean err) {
+    static final Terminals NONE = new Terminals(false, false, false);
+  }
+
+  final Output out;
+  final ProgressBar progress;
+  final Interruption interruption;
+
+  private final InputStream in;
+  private final OutputStream err;
+  private final Path directory;
+  private final Terminals terminals;
+
+  Shell(InputStream in, OutputStream out, OutputStream err, Path directory, Terminals terminals) {
+    this.in = in;
+    this.err = err;
+    this.directory = directory;
+    this.terminals = terminals;
+    this.progress = new ProgressBar(err, terminals.err() && !"dumb".equals(System.getenv("TERM")));
+    this.out = new Output(out, terminals.out(), progress);
+    this.interruption = new Interruption(progress);
+  }
+
+  static Shell ofProcess() {
+    return new Shell(
+        System.in,
+        new FileOutputStream(FileDescriptor.out),
+        new FileOutputStream(FileDescriptor.err),
+        Host.workingDirectory(),
+        new Terminals(Host.isTerminal(0), Host.isTerminal(1), Host.isTerminal(2)));
+  }
+
+  /** A file that an argument names. */
+  Path path(String name) {
+    return directory.resolve(Host.path(name));
+  }
+
+  InputStream standardInput() {
+    if (terminals.in()) {
+      throw new IllegalArgumentException(
+          "standard input is a terminal; redirect it, or name a file");
+    }
+    return in;
+  }
+
+  /** Prints one line on standard error. */
+  void say(String message) {
+    showError("tarfs: " + Text.harmless(message) + "\n");
+  }
+
+  void showError(String text) {
+    synchronized (progress) {
+      progress.erase();
+      // With standard error gone, there is nobody to tell.
+      IOUtils.closeQuietly(() -> err.write(text.getBytes(UTF_8)));
+    }
+  }
+}

@@ -1,0 +1,163 @@
+package io.github.tarfs.cli;
+
+import io.github.tarfs.TarOptions;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.apache.commons.io.IOUtils;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** What all commands share: an archive, and the options for opening it. */
+@Command(
+    sortOptions = false,
+    abbreviateSynopsis = true,
+    parameterListHeading = "%n",
+    optionListHeading = "%nOptions:%n",
+    footerHeading = "%nExamples:%n")
+abstract class Subcommand {
+  /** Where the options of every command stand in the help: after a command's own. */
+  static final int COMMON = 100;
+
+  @Parameters(
+      index = "0",
+      paramLabel = "ARCHIVE",
+      description = {
+        "A file, - for a standard stream, or a place",
+        "inside: a.tar!/dir, a.tar!/b.tgz!/"
+      })
+  String address = "";
+
+  @Option(
+      names = "--encoding",
+      paramLabel = "CHARSET",
+      order = COMMON,
+      description = "Charset of names outside pax records (UTF-8).")
+  @Nullable String encoding;
+
+  @Option(
+      names = {"-i", "--ignore-zeros"},
+      order = COMMON + 1,
+      description = "Read on past end blocks, for joined archives.")
+  boolean ignoreZeros;
+
+  @Option(
+      names = "--salvage",
+      order = COMMON + 2,
+      description = "Read what is whole in a damaged archive.")
+  boolean salvage;
+
+  @Option(
+      names = "--index",
+      paramLabel = "FILE",
+      order = COMMON + 3,
+      description = {
+        "Keep the saved index here. Otherwise",
+        "ARCHIVE.tarfs-index is used if it exists."
+      })
+  @Nullable Path index;
+
+  @Option(names = "--no-index", order = COMMON + 4, description = "Use no saved index.")
+  boolean noIndex;
+
+  @Option(
+      names = "--temp-directory",
+      paramLabel = "DIR",
+      order = COMMON + 5,
+      description = "Where temporary files go ($TMPDIR).")
+  @Nullable Path tempDirectory;
+
+  @Option(
+      names = "--max-entries",
+      paramLabel = "N",
+      order = COMMON + 6,
+      description = "Refuse more entries than this (50 million).")
+  @Nullable Long maxEntries;
+
+  @Option(
+      names = "--max-expanded-bytes",
+      paramLabel = "N",
+      order = COMMON + 7,
+      description = "Unpack no more bytes than this (1 TiB).")
+  @Nullable Long maxExpandedBytes;
+
+  @Option(
+      names = {"-q", "--quiet"},
+      order = COMMON + 8,
+      description = "No progress bar, warnings or summary.")
+  boolean quiet;
+
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      order = COMMON + 9,
+      description = "Show this help.")
+  boolean help;
+
+  /** Does the work, and returns the exit status. */
+  abstract int run(Shell shell) throws IOException;
+
+  final int execute(Shell shell) throws IOException {
+    if (quiet) {
+      shell.progress.stop();
+    }
+    return run(shell);
+  }
+
+  /** The options for every archive on the way to the place. */
+  TarOptions options(Shell shell) {
+    Map<String, @Nullable Object> values = new LinkedHashMap<>();
+    String temporary = System.getenv().getOrDefault("TMPDIR", "");
+    values.put("encoding", encoding);
+    values.put("ignoreZeros", ignoreZeros);
+    values.put("salvage", salvage);
+    values.put(
+        "tempDirectory",
+        tempDirectory != null || temporary.isEmpty() ? tempDirectory : shell.path(temporary));
+    values.put("maxEntries", maxEntries);
+    values.put("maxExpandedBytes", maxExpandedBytes);
+    return TarOptions.from(values);
+  }
+
+  /** The saved index to use for an archive in a file, if any. */
+  @Nullable Path indexOf(Path archive) {
+    if (noIndex || index != null) {
+      return noIndex ? null : index;
+    }
+    Path beside = indexBeside(archive);
+    return !salvage && Files.isRegularFile(beside) ? beside : null;
+  }
+
+  static Path indexBeside(Path archive) {
+    return Host.path(Host.name(archive) + ".tarfs-index");
+  }
+
+  /** Opens the place read-only. */
+  final Place read(Shell shell, Place.Wanted wanted) throws IOException {
+    Place place = new Place(this, shell, Place.Access.READ);
+    try {
+      place.open(wanted);
+      return place;
+    } catch (IOException | RuntimeException e) {
+      IOUtils.closeQuietly(place, e::addSuppressed);
+      throw e;
+    }
+  }
+
+  final void warn(Shell shell, String message) {
+    if (!quiet) {
+      shell.say(message);
+    }
+  }
+
+  final void summarise(Shell shell, String message) throws IOException {
+    shell.progress.stop();
+    if (!quiet) {
+      shell.out.line(Text.harmless(message));
+    }
+  }
+}

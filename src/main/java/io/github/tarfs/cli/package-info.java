@@ -1,0 +1,2 @@
+/** The command line. It uses nothing that other programs could not. */
+package io.github.tarfs.cli;
