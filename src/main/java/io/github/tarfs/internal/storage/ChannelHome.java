@@ -55,8 +55,14 @@ public final class ChannelHome implements Home {
   }
 
   @Override
-  public Lease lease() {
+  public Lease lease() throws IOException {
+    requireIntact();
     return new Lease() {
+      @Override
+      public void verify(boolean written) throws IOException {
+        requireIntact();
+      }
+
       @Override
       public Store inPlace() {
         return store;
@@ -67,6 +73,13 @@ public final class ChannelHome implements Home {
         return new CopyOver(space.newStore());
       }
     };
+  }
+
+  private void requireIntact() throws IOException {
+    if (!view.bytes.equals(store)) {
+      throw new IOException(
+          "a rewrite failed and left the channel half written; save the tree with writeTo");
+    }
   }
 
   @Override
