@@ -23,6 +23,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
@@ -242,6 +243,29 @@ class TreeFidelityTest {
     assertEquals("123", shell("cd out; cat plain/sub/f frozen/f shut"));
     assertTrue(Files.isSameFile(temp.resolve("out/z"), temp.resolve("out/plain/sub/f")));
     assertNotEquals(0, Files.getAttribute(temp.resolve("out/shut"), "unix:uid"));
+  }
+
+  /** After 300 files, the one that fails is in the hands of another thread. */
+  @ParameterizedTest
+  @ValueSource(ints = {0, 300})
+  void aWriteThatFailsLeavesNoPartOfTheFile(int filesBefore) throws IOException {
+    try (TarFileSystem tar = TarFileSystems.create(temp.resolve("a.tar"))) {
+      for (int i = 0; i < filesBefore; i++) {
+        Files.writeString(tar.getPath("f" + i), "small");
+      }
+      Files.write(tar.getPath("large"), Trees.randomBytes(1, 200_000));
+    }
+    Trees.write(temp.resolve("over"), "large", "old");
+    for (String directory : List.of("new", "over")) {
+      List<String> command =
+          new ArrayList<>(List.of("sh", "-c", "ulimit -f 128; exec \"$@\"", "sh"));
+      command.addAll(List.of(Tools.java(List.of(), Child.class, "out", "a.tar", directory)));
+      String errors = Tools.attempt(temp, Map.of(), command.toArray()).err();
+      assertTrue(errors.contains("large: File too large"), errors);
+      Map<String, String> left = Trees.contents(temp.resolve(directory));
+      assertEquals(directory.equals("over") ? "old" : null, left.remove("large"));
+      assertEquals(Collections.nCopies(filesBefore, "small"), List.copyOf(left.values()));
+    }
   }
 
   @Test

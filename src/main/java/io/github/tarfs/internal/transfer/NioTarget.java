@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
+import java.nio.channels.ClosedByInterruptException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.WritableByteChannel;
 import java.nio.file.AccessDeniedException;
@@ -50,7 +51,7 @@ final class NioTarget implements TreeTarget {
   private static final int OWNER_WRITE = 0200;
   private static final int PERMISSION_BITS = 0777;
   private static final Set<OpenOption> NEW_FILE = Set.of(CREATE_NEW, WRITE);
-  private static final Set<OpenOption> NEW_LARGE_FILE = Set.of(CREATE_NEW, WRITE, SPARSE);
+  private static final Set<OpenOption> NEW_DRAFT = Set.of(CREATE_NEW, WRITE, SPARSE);
 
   private final Platform platform;
   private final Restorer restorer;
@@ -140,30 +141,29 @@ final class NioTarget implements TreeTarget {
       restorer.restore(path, metadata, null, complaints);
     } else if (replace || size > Pump.BUFFER) {
       viaDraft(
-          path,
-          replace,
-          draft -> writeLocal(directory, draft, metadata, NEW_LARGE_FILE, filler, complaints));
+          path, replace, draft -> writeLocal(directory, draft, path, metadata, filler, complaints));
     } else {
-      writeLocal(directory, path, metadata, NEW_FILE, filler, complaints);
+      writeLocal(directory, path, path, metadata, filler, complaints);
     }
   }
 
   private void writeLocal(
       Place directory,
       Path path,
+      Path finalName,
       Metadata metadata,
-      Set<OpenOption> options,
       Filler filler,
       Complaints complaints)
       throws IOException {
     int needed = metadata.extras().records().isEmpty() ? OWNER_READ : OWNER_READ | OWNER_WRITE;
     int mode = (metadata.mode() & PERMISSION_BITS) | needed;
-    FileChannel channel = FileChannel.open(path, options, withMode(mode));
+    FileChannel channel =
+        FileChannel.open(path, path.equals(finalName) ? NEW_FILE : NEW_DRAFT, withMode(mode));
     removingOnFailure(
         path,
         () -> {
           try (channel) {
-            filler.fill(new ChannelSink(channel));
+            filler.fill(new ChannelSink(channel, finalName));
           }
           restorer.restore(
               path, metadata, platform.unix ? directory.births.of(path, mode) : null, complaints);
@@ -290,17 +290,26 @@ final class NioTarget implements TreeTarget {
 
   private static final class ChannelSink implements Pump.Sink {
     private final FileChannel channel;
+    private final Path shown;
     private long written;
 
-    ChannelSink(FileChannel channel) {
+    ChannelSink(FileChannel channel, Path shown) {
+      this.shown = shown;
       this.channel = channel;
     }
 
     @Override
     public void write(long position, ByteBuffer from) throws IOException {
       written = position;
-      while (from.hasRemaining()) {
-        written += channel.write(from, written);
+      try {
+        while (from.hasRemaining()) {
+          written += channel.write(from, written);
+        }
+      } catch (ClosedByInterruptException e) {
+        throw e;
+      } catch (IOException e) {
+        // The JDK's "No space left on device" names no file.
+        throw (IOException) Errors.failure(shown, Unfit.causeOf(e)).initCause(e);
       }
     }
 
