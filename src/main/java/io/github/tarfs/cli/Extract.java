@@ -69,7 +69,7 @@ final class Extract extends Subcommand {
       if (!chosen.equals(List.of(from))) {
         List<Path> members = new ArrayList<>();
         for (Path entry : chosen) {
-          members.add(Selection.below(from, entry));
+          members.add(Selection.below(from, entry).normalize());
         }
         options = options.withMembers(members);
       }

@@ -92,7 +92,7 @@ final class Ls extends Subcommand {
   }
 
   private void listTree(Place place, Printer printer) throws IOException {
-    boolean inside = !paths.isEmpty() || Files.isDirectory(place.path());
+    boolean inside = !paths.isEmpty() || opens(place.path(), printer);
     Path base = inside ? place.path() : place.archive().getPath("");
     boolean deep = recursive || !globs.isEmpty();
     Selection.Visitor print =
@@ -107,10 +107,7 @@ final class Ls extends Subcommand {
     Path done = null;
     for (Path entry : Selection.of(place.path(), paths)) {
       BasicFileAttributes attributes = Selection.attributes(entry);
-      // As with ls, a link to a directory is entered unless it is the link that is to be described.
-      boolean directory =
-          attributes.isDirectory() || (!printer.describes() && Files.isDirectory(entry));
-      if (directory && named.contains(entry)) {
+      if (named.contains(entry) && opens(entry, printer)) {
         Selection.walk(entry, print);
       } else if ((done == null || !entry.startsWith(done))
           && print.visit(entry, attributes)
@@ -119,6 +116,13 @@ final class Ls extends Subcommand {
         done = entry;
       }
     }
+  }
+
+  /** As with ls, a link to a directory is entered unless there is a place to describe the link. */
+  private static boolean opens(Path entry, Printer printer) {
+    return printer.describes()
+        ? Files.isDirectory(entry, NOFOLLOW_LINKS)
+        : Files.isDirectory(entry);
   }
 
   private void listMembers(Place place, Printer printer) throws IOException {

@@ -1,5 +1,6 @@
 package io.github.tarfs.cli;
 
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 
 import java.io.IOException;
@@ -53,6 +54,12 @@ final class Mv extends Editing {
       Set<Path> filled = new LinkedHashSet<>();
       for (Path source : new LinkedHashSet<>(sources)) {
         shell.interruption.check();
+        if (source.toAbsolutePath().normalize().getNameCount() == 0) {
+          throw new IllegalArgumentException(
+              "the root cannot be moved; '*' names all that is in it");
+        } else if (!Files.exists(source, NOFOLLOW_LINKS)) {
+          continue; // it has gone along with its directory
+        }
         Path to = into ? target.resolve(source.getFileName()) : target;
         // Even -f does not let one source replace another.
         move(source, to, filled.add(to) && force);

@@ -110,6 +110,13 @@ class EditingCommandsTest extends CommandTestBase {
   }
 
   @Test
+  void mvTakesADirectoryAlongWithWhatMatchesInIt() throws IOException {
+    sample();
+    ok("mv a.tar src/** .");
+    assertEquals("A.java\ndeep/\ndeep/B.java\ndeep/c.md\nsrc/\ntop.txt\n", ok("ls -R a.tar"));
+  }
+
+  @Test
   void compactDropsOldVersions() throws IOException {
     Trees.archive(Trees.archive(file("a.tar"), "f", "one"), "f", "two");
     assertTrue(run("compact a.tar").err().endsWith("dropped 1 superseded member\n"));
@@ -143,6 +150,7 @@ class EditingCommandsTest extends CommandTestBase {
     "3, nope, rm a.tar top.txt nope",
     "1, use -r, rm a.tar top.txt src",
     "2, root, rm -r a.tar .",
+    "2, root, mv a.tar . d/",
     "2, root, rm -r a.tar src/..",
     "2, name the entries, rm -r a.tar",
     "2, empty, 'rm -rf a.tar '",

@@ -139,6 +139,15 @@ class ReadingCommandsTest extends CommandTestBase {
   }
 
   @Test
+  void aLinkToADirectoryIsEnteredUnlessDescribed() throws IOException {
+    try (TarFileSystem tar = TarFileSystems.open(sample())) {
+      Files.createSymbolicLink(tar.getPath("link"), tar.getPath("src"));
+    }
+    assertEquals("A.java\ndeep/\n", ok("ls a.tar!/link"));
+    assertTrue(ok("ls -l a.tar!/link").endsWith(" link -> src\n"));
+  }
+
+  @Test
   void readsNestedArchivesAndStandardInput() throws IOException {
     Files.createDirectory(file("odd!"));
     try (TarFileSystem outer = TarFileSystems.create(file("odd!/a.tar"))) {
@@ -158,7 +167,7 @@ class ReadingCommandsTest extends CommandTestBase {
     Path archive = sample();
     ok("extract a.tar -C all");
     assertEquals(Trees.contentsOfArchive(archive), Trees.contents(file("all")));
-    assertEquals("top.txt\n", ok("extract -v a.tar top.txt"));
+    assertEquals("top.txt\n", ok("extract -v a.tar src/../top.txt"));
     assertEquals("top", Files.readString(file("top.txt")));
     ok("extract a.tar!/src/deep -C one");
     ok("extract a.tar **/deep/* --strip-components 2 -C two");
