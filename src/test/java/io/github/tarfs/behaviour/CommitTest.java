@@ -1,5 +1,6 @@
 package io.github.tarfs.behaviour;
 
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardCopyOption.COPY_ATTRIBUTES;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
@@ -206,6 +207,15 @@ class CommitTest extends OnArchive {
           Files.getPosixFilePermissions(Trees.extract(extractor, archive).resolve("d")),
           extractor.get(0));
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"old", "/old", "../old"})
+  void aLinksNewTargetIsTheOneExtracted(String old) throws IOException {
+    edit(root -> Files.createSymbolicLink(root.resolve("l"), root.getFileSystem().getPath(old)));
+    edit(root -> Files.setAttribute(root.resolve("l"), "tar:linkName", "new", NOFOLLOW_LINKS));
+    assertEquals(old.equals("old") ? 2 : 1, Trees.memberNames(archive).size());
+    Trees.assertEveryReaderFinds(Map.of("l", "-> new"), archive);
   }
 
   @Test

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardOpenOption.APPEND;
 import static java.nio.file.StandardOpenOption.DELETE_ON_CLOSE;
 import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.SYNC;
 import static java.nio.file.StandardOpenOption.WRITE;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -165,6 +166,17 @@ class StateTest extends OnArchive {
       assertEquals(1, stat(tar.getPath("d/g")).nlink());
     }
     assertEquals(Map.of("f", "text", "d", "/", "d/g", "more!"), Trees.contentsOfArchive(archive));
+  }
+
+  @Test
+  void forcingAChannelDoesNotCommit() throws IOException {
+    try (TarFileSystem tar = open();
+        FileChannel channel = FileChannel.open(tar.getPath("f"), WRITE, SYNC)) {
+      channel.write(UTF_8.encode("n"));
+      channel.force(true);
+      tar.rollback();
+    }
+    assertEquals("text", Trees.contentsOfArchive(archive).get("f"));
   }
 
   @Test

@@ -3,6 +3,7 @@ package io.github.tarfs.contract;
 import static io.github.tarfs.contract.Difference.INTERRUPT_LEAVES_A_CHANNEL_OPEN;
 import static io.github.tarfs.contract.Difference.JIMFS_CHANNELS;
 import static io.github.tarfs.contract.Difference.JIMFS_LOCKS;
+import static io.github.tarfs.contract.Difference.NO_ASYNCHRONOUS_CHANNELS;
 import static io.github.tarfs.contract.Difference.NO_MAPPING;
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.READ;
@@ -20,6 +21,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.AsynchronousFileChannel;
 import java.nio.channels.Channels;
 import java.nio.channels.ClosedByInterruptException;
 import java.nio.channels.ClosedChannelException;
@@ -280,6 +282,17 @@ class ChannelContractTest extends Contract {
           () -> channel.map(FileChannel.MapMode.READ_ONLY, 0, 1));
     } else {
       assertEquals('0', channel.map(FileChannel.MapMode.READ_ONLY, 0, 1).get());
+    }
+  }
+
+  @Test
+  void asynchronousChannels() throws IOException {
+    if (has(NO_ASYNCHRONOUS_CHANNELS)) {
+      assertThrows(UnsupportedOperationException.class, () -> AsynchronousFileChannel.open(file));
+    } else {
+      try (AsynchronousFileChannel other = AsynchronousFileChannel.open(file)) {
+        assertEquals(10, other.size());
+      }
     }
   }
 

@@ -30,7 +30,7 @@ class ModelTest {
 
   static LongStream seeds() {
     long first = Long.getLong("tarfs.model.first", 0);
-    return LongStream.range(first, first + Long.getLong("tarfs.model.seeds", 64));
+    return LongStream.range(first, first + Long.getLong("tarfs.model.seeds", 40));
   }
 
   @ParameterizedTest

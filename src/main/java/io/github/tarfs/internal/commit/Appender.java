@@ -7,6 +7,7 @@ import io.github.tarfs.internal.index.CleanName;
 import io.github.tarfs.internal.index.NameTree;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -53,6 +54,10 @@ final class Appender {
       recopied += tree.members.size(inode.member) / inode.links;
     }
     possible &= node.isNew() || !moved;
+    if (inode != null && !node.isNew() && tree.type(node) == EntryType.SYMBOLIC_LINK) {
+      byte[] old = committedTarget(node);
+      possible &= Arrays.equals(old, tree.linkTarget(node)) || !mayLeadOutside(old);
+    }
     if (node.changes != null && !node.isNew()) {
       for (Map.Entry<Name, Node> change : node.changes.entrySet()) {
         Node now = change.getValue();
@@ -72,15 +77,20 @@ final class Appender {
       return false; // Python writes the later file into the old one, and so into its other names
     }
     if (tree.type(old) == EntryType.SYMBOLIC_LINK) {
-      // Python writes a later file through the link. GNU tar makes a link that may lead outside
-      // only after all else, and can then put it back over its successor.
-      byte[] target = tree.linkTarget(old);
-      return tree.type(now) == EntryType.SYMBOLIC_LINK
-          && !Keys.text(target).startsWith("/")
-          && !CleanName.of(target).hadDotDot();
+      // Python writes a later file through the link.
+      return tree.type(now) == EntryType.SYMBOLIC_LINK && !mayLeadOutside(committedTarget(old));
     }
     // A file moved into the directory may be staged before it, where the old file bars its way.
     return !(renamed && tree.isDirectory(now));
+  }
+
+  private byte[] committedTarget(Node link) {
+    return tree.members.linkTarget(tree.holder(link));
+  }
+
+  /** GNU tar makes such a link only after all else, and can then put it back over its successor. */
+  private static boolean mayLeadOutside(byte[] target) {
+    return Keys.text(target).startsWith("/") || CleanName.of(target).hadDotDot();
   }
 
   boolean hasChanges() {
