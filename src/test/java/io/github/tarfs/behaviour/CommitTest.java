@@ -201,7 +201,8 @@ class CommitTest extends OnArchive {
     Tools.run(tree, "tar", "-cf", archive, ".");
     Set<PosixFilePermission> mode = PosixFilePermissions.fromString("rwx---r-x");
     edit(root -> Files.setPosixFilePermissions(root.resolve("d"), mode));
-    for (List<String> extractor : Trees.EXTRACTORS) {
+    // Some versions of Python let the first of two directory members win, however they are spelt.
+    for (List<String> extractor : Trees.EXTRACTORS.subList(0, 2)) {
       assertEquals(
           mode,
           Files.getPosixFilePermissions(Trees.extract(extractor, archive).resolve("d")),

@@ -237,6 +237,9 @@ final class RandomRun {
   private void copy() throws IOException {
     String from = existingPath();
     String to = anyPath();
+    if (!Files.isDirectory(twins.host.resolve(from).getParent())) {
+      return; // Java versions differ on the exception for a source below a file
+    }
     CopyOption[] options = some(from, to, REPLACE_EXISTING, COPY_ATTRIBUTES, NOFOLLOW_LINKS);
     twins.apply(
         "copy " + from + " " + to + " " + Arrays.toString(options),
