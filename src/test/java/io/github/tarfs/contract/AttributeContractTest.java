@@ -95,6 +95,15 @@ class AttributeContractTest extends Contract {
   }
 
   @Test
+  void belowAFile() {
+    Path below = at("file/x");
+    assertThrows(FileSystemException.class, () -> kinds(below));
+    if (has(Difference.BELOW_A_FILE_IS_ALWAYS_NOT_A_DIRECTORY)) {
+      refused(FileSystemException.class, below, () -> kinds(below));
+    }
+  }
+
+  @Test
   void namesAndTypesAgree() throws IOException {
     PosixFileAttributes typed = Files.readAttributes(file, PosixFileAttributes.class);
     assertEquals(BASIC, Files.readAttributes(file, "*").keySet());

@@ -8,7 +8,7 @@ import java.util.List;
 
 /**
  * Every way in which a subject departs from the default file system on Linux. The contract asserts
- * both sides of each of ours, so a difference that goes away fails it too.
+ * our side of each, so a difference that goes away fails it too.
  */
 enum Difference {
   MODES_NEVER_BLOCK_ACCESS(TAR_PENDING, TAR_COMMITTED, JIMFS),
@@ -29,6 +29,8 @@ enum Difference {
   NO_WATCHING(TAR_PENDING, TAR_COMMITTED),
   INTERRUPT_LEAVES_A_CHANNEL_OPEN(TAR_PENDING, TAR_COMMITTED),
   ATOMIC_MOVE_NAMES_ITS_CAUSE(TAR_PENDING, TAR_COMMITTED),
+  /** Java 17 says so too; Java 25 calls such a path missing when it looks up attributes. */
+  BELOW_A_FILE_IS_ALWAYS_NOT_A_DIRECTORY(TAR_PENDING, TAR_COMMITTED),
   REFUSED_MOVE_KEEPS_ITS_TARGET(TAR_PENDING, TAR_COMMITTED),
   NO_LIMIT_ON_ONE_NAME(TAR_PENDING, TAR_COMMITTED, JIMFS),
 

@@ -215,8 +215,14 @@ final class RandomRun {
     }
   }
 
+  /** Not below a file, for which Java versions throw different exceptions. */
+  private String source() throws IOException {
+    String name = existingPath();
+    return Files.isDirectory(twins.host.resolve(name).getParent()) ? name : "missing/a";
+  }
+
   private void move() throws IOException {
-    String from = existingPath();
+    String from = source();
     String to = anyPath();
     CopyOption[] options =
         random.nextInt(3) == 0 ? new CopyOption[] {ATOMIC_MOVE} : some(from, to, REPLACE_EXISTING);
@@ -235,11 +241,8 @@ final class RandomRun {
   }
 
   private void copy() throws IOException {
-    String from = existingPath();
+    String from = source();
     String to = anyPath();
-    if (!Files.isDirectory(twins.host.resolve(from).getParent())) {
-      return; // Java versions differ on the exception for a source below a file
-    }
     CopyOption[] options = some(from, to, REPLACE_EXISTING, COPY_ATTRIBUTES, NOFOLLOW_LINKS);
     twins.apply(
         "copy " + from + " " + to + " " + Arrays.toString(options),
