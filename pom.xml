@@ -14,6 +14,7 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
+    <maven.build.timestamp.format>yyyyMMdd-HHmmss</maven.build.timestamp.format>
     <!-- Tests that need gigabytes or minutes. Set this to nothing to run them. -->
     <tarfs.skipTags>large</tarfs.skipTags>
     <!-- Where the build goes. Builds that must not disturb each other set their own. -->
@@ -292,6 +293,8 @@
               <failOnWarnings>true</failOnWarnings>
               <quiet>true</quiet>
               <notimestamp>true</notimestamp>
+              <!-- The plugin's check for changed sources misses those of a module, so defeat it. -->
+              <staleDataPath>${project.build.directory}/javadoc-runs/${maven.build.timestamp}</staleDataPath>
               <bottom>tarfs ${project.version}</bottom>
               <excludePackageNames>*.internal:*.internal.*:*.cli</excludePackageNames>
             </configuration>

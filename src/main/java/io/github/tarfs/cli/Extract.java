@@ -43,7 +43,7 @@ final class Extract extends Subcommand {
   @Option(names = "--owners", order = 3, description = "Keep owners and groups.")
   boolean owners;
 
-  @Option(names = "--setuid", order = 4, description = "Keep setuid, setgid and sticky bits.")
+  @Option(names = "--setuid", order = 4, description = "Keep setuid and setgid bits.")
   boolean setuid;
 
   @Option(names = "--special-files", order = 5, description = "Create FIFOs and devices.")
