@@ -205,6 +205,16 @@ class SavedIndexTest {
   }
 
   @Test
+  void isRebuiltWhenANewArchiveOfTheSameShapeTakesThePlace() throws IOException {
+    makeIndexed(MANY);
+    Path other =
+        Files.write(temp.resolve("other"), members(MANY, i -> i == 3001 ? "new" : "d/f" + i));
+    Files.setLastModifiedTime(other, FileTime.fromMillis(5000));
+    Files.move(other, archive, REPLACE_EXISTING);
+    assertEquals("new", read(archive, "new"));
+  }
+
+  @Test
   void isRebuiltForOtherOptions() throws IOException {
     Files.write(archive, new RawTar().file("a", "1").end().file("b", "2").end().bytes());
     TarFileSystems.open(archive, indexed.withIgnoreZeros(true)).close();

@@ -147,7 +147,11 @@ public final class Archive {
       SavedIndex.write(
           path,
           new SavedIndex.Origin(
-              Loader.reading(compression, options), home.stamp(), confirmed, edges),
+              Loader.reading(compression, options),
+              Loader.place(home),
+              home.stamp(),
+              confirmed,
+              edges),
           index,
           plain instanceof Decompressed stream ? stream : null);
       savedEnd = index.end;

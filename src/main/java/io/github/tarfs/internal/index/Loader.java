@@ -7,6 +7,7 @@ import io.github.tarfs.internal.codec.Decompressed;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.Window;
 import io.github.tarfs.internal.storage.Counted;
+import io.github.tarfs.internal.storage.FileHome;
 import io.github.tarfs.internal.storage.Home;
 import io.github.tarfs.internal.storage.Source;
 import io.github.tarfs.internal.storage.Stamp;
@@ -146,11 +147,16 @@ public final class Loader {
   private boolean fits(Archive archive, SavedIndex saved) throws IOException {
     Stamp then = saved.origin.stamp();
     Stamp now = home.stamp();
-    boolean untouched = now.equals(then) && !now.key().isEmpty();
-    archive.confirmed = saved.origin.confirmed() && untouched && now.changed() != 0;
-    boolean sameFile = !now.key().isEmpty() && now.key().equals(then.key());
+    archive.confirmed = saved.origin.confirmed() && now.equals(then) && now.changed() != 0;
+    // A copy elsewhere has a stamp of its own. Here, another stamp means that someone has written.
+    boolean written =
+        !now.key().isEmpty() && now.key().equals(then.key())
+            ? !now.equals(then)
+            : place(home).equals(saved.origin.place())
+                && now.modified() != 0
+                && now.modified() != then.modified();
     if (compression != Compression.NONE) {
-      return untouched || !sameFile || now.sameContent(then);
+      return !written;
     }
     int count = saved.index.members().count();
     if (count > 0) {
@@ -178,8 +184,11 @@ public final class Loader {
       rawWindow.prefetch(end, 16 * EDGE);
     }
     archive.scan(rawWindow);
-    // Written to and no longer: then something other than an append has happened to it.
-    return saved.index.end > end || untouched || archive.confirmed || !sameFile;
+    return !written || archive.confirmed || saved.index.end > end;
+  }
+
+  static String place(Home home) {
+    return home instanceof FileHome at ? at.file().toString() : "";
   }
 
   /** What must be the same for an index to serve again. */

@@ -49,10 +49,11 @@ final class SavedIndex implements Closeable {
    * What the index was made from.
    *
    * @param reading the options and compression that shape the index
+   * @param place the real path of the archive, or empty
    * @param confirmed whether every member was seen in the file that has this stamp
    * @param edges a checksum of the first and last bytes of a compressed file
    */
-  record Origin(String reading, Stamp stamp, boolean confirmed, int edges) {}
+  record Origin(String reading, String place, Stamp stamp, boolean confirmed, int edges) {}
 
   final Origin origin;
   final Index index;
@@ -67,6 +68,7 @@ final class SavedIndex implements Closeable {
     salt = head.readLong();
     origin =
         new Origin(
+            text(head),
             text(head),
             new Stamp(text(head), head.readLong(), head.readLong(), head.readLong()),
             head.readBoolean(),
@@ -195,6 +197,7 @@ final class SavedIndex implements Closeable {
     DataOutputStream out = new DataOutputStream(bytes);
     out.writeLong(salt);
     putText(out, origin.reading);
+    putText(out, origin.place);
     putText(out, origin.stamp.key());
     out.writeLong(origin.stamp.size());
     out.writeLong(origin.stamp.modified());
