@@ -140,7 +140,7 @@ final class Mounter {
       String problem =
           attributes.isDirectory()
               ? "not a tar archive but a directory"
-              : "not a regular file; open a pipe or device as an InputStream";
+              : "not a regular file; a pipe or device can only be read as a stream";
       throw (IOException)
           new TarFormatException(name, 0, null, problem).initCause(new NotTarException(problem));
     }

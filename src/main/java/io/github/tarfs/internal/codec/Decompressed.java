@@ -17,7 +17,7 @@ public interface Decompressed extends Source {
   @Override
   long size() throws IOException;
 
-  /** The raw offset of bytes that follow the compressed stream and are not padding, or -1. */
+  /** Where the stream ends in the raw bytes, if anything but zeros follows it; else -1. */
   long trailerOffset() throws IOException;
 
   /** Writes what spares {@link Compression#open} the first pass; leaves {@code out} open. */

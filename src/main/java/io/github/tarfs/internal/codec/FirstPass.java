@@ -119,7 +119,8 @@ final class FirstPass {
       damage = e;
     }
     boolean complete = count < 0;
-    long trailer = complete && from.passZeros() ? from.position() : -1;
+    long end = from.position();
+    long trailer = complete && from.passZeros() ? end : -1;
     long start = passed.size();
     if (size < chunk.length) {
       chunk = Arrays.copyOf(chunk, size);

@@ -61,9 +61,11 @@ final class XzDecoder extends UnitDecoder {
 
   private boolean beginStream() throws IOException {
     if (input.position() > 0) {
+      long end = input.position();
       input.passZeros();
       if (input.peek(XzFormat.MAGIC_SIZE) != XzFormat.MAGIC) {
         input.refuseCut(XzFormat.MAGIC, XzFormat.MAGIC_SIZE);
+        input.seek(end); // the zeros may be the start of what follows
         return false;
       }
     }

@@ -100,8 +100,8 @@ class CompressionTest {
           Decompressed source = Samples.open(signed);
           Decompressed again = Samples.reopen(signed, Samples.seekPoints(source))) {
         assertEquals(-1, clean.trailerOffset());
-        assertEquals(padded.length, source.trailerOffset());
-        assertEquals(padded.length, again.trailerOffset());
+        assertEquals(raw.length, source.trailerOffset());
+        assertEquals(raw.length, again.trailerOffset());
         assertArrayEquals(plain, Samples.readAll(source));
       }
     }
