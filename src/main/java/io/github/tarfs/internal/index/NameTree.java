@@ -33,7 +33,7 @@ public final class NameTree {
   private static final int TABLE_BITS = 5;
   private static final int DIRECTORY_WORDS = 6;
 
-  /** A tag is the name's length, under enough of its hash to rule out nearly every other name. */
+  /** A tag is the name's length, under the first bits of its hash. */
   private static final int LENGTH_MASK = (1 << 17) - 1;
 
   private static final int MOST_WITHOUT_TABLE = 8;
@@ -133,10 +133,11 @@ public final class NameTree {
       }
       return NONE;
     }
-    int mask = (1 << arena.get(record, TABLE_BITS)) - 1;
+    int bits = arena.get(record, TABLE_BITS);
+    int mask = (1 << bits) - 1;
     // The bounds on both loops are for a reader that races with a commit, and then tries again.
     for (int i = 0; i <= mask; i++) {
-      int node = arena.get(table, ((int) hash + i) & mask);
+      int node = arena.get(table, (home(hash, bits) + i) & mask);
       if (node == NONE || matches(node, tag, name, from, to)) {
         return node;
       }
@@ -191,17 +192,30 @@ public final class NameTree {
       }
     }
     for (int node = arena.get(record, FIRST); node != NONE; node = nextSibling(node)) {
-      byte[] name = name(node);
-      insert(table, bits, hash(name, 0, name.length), node);
+      insert(table, bits, leadingHash(node, bits), node);
     }
     spareTables[arena.get(record, TABLE_BITS)] = arena.get(record, TABLE);
     arena.set(record, TABLE, table);
     arena.set(record, TABLE_BITS, bits);
   }
 
+  /** A number that starts with so many bits of the node's hash. Its tag mostly has enough. */
+  private long leadingHash(int node, int bits) {
+    if (bits <= Integer.numberOfLeadingZeros(LENGTH_MASK)) {
+      return (long) arena.get(node, TAG) << Integer.SIZE;
+    }
+    byte[] name = name(node);
+    return hash(name, 0, name.length);
+  }
+
+  /** The slot at which the search for a hash begins. */
+  private static int home(long hash, int bits) {
+    return (int) (hash >>> (Long.SIZE - bits));
+  }
+
   private void insert(int table, int bits, long hash, int node) {
     int mask = (1 << bits) - 1;
-    int slot = (int) hash & mask;
+    int slot = home(hash, bits);
     while (arena.get(table, slot) != NONE) {
       slot = (slot + 1) & mask;
     }
