@@ -36,6 +36,7 @@ final class Tail implements Staging.Space {
   private final boolean durable;
   private final long start;
   private final SelfCopy selfCopy;
+  private final WriteBack writeBack;
   private final byte[] held = new byte[Blocks.END_SIZE];
 
   private long originalSize;
@@ -68,6 +69,7 @@ final class Tail implements Staging.Space {
     this.originalSize = file.size();
     this.length = originalSize;
     this.written = start;
+    this.writeBack = new WriteBack(file);
     this.selfCopy = new SelfCopy(file, originalSize);
   }
 
@@ -116,8 +118,11 @@ final class Tail implements Staging.Space {
       return;
     }
     written = Math.max(written, end);
-    unforced += from.remaining();
+    unforced += end - at;
     file.write(at, from);
+    if (durable) {
+      writeBack.wrote(end - at);
+    }
   }
 
   @Override
@@ -258,9 +263,15 @@ final class Tail implements Staging.Space {
     length = originalSize;
   }
 
+  /** Waits for work in the background, before the file is closed. */
+  void settle() {
+    IOUtils.closeQuietly(writeBack::await); // what it concerns is being given up
+  }
+
   private void force() throws IOException {
     if (durable) {
       try {
+        writeBack.await();
         file.force();
       } catch (IOException | RuntimeException e) {
         spoilt = true; // Linux drops the pages that failed, and a second force would succeed

@@ -251,6 +251,7 @@ final class Transaction implements Closeable {
       if (tail == null || !tail.isTouched()) {
         return;
       }
+      tail.settle();
       if (published) {
         lease.closeWritten(false);
       } else if (!replaced) {
