@@ -21,7 +21,7 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 
 /** Runs the cases and prints a table of our results over the peers'. */
 public final class Report {
-  private static final int WARM_UPS = Integer.getInteger("bench.warmUps", 3);
+  private static final int WARM_UPS = Integer.getInteger("bench.warmUps", 5);
   private static final int RUNS = Integer.getInteger("bench.runs", 7);
   private static final double NO_GOAL = Double.NaN;
 
