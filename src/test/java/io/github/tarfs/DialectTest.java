@@ -12,6 +12,7 @@ import io.github.tarfs.entry.TarEntry;
 import io.github.tarfs.testing.RawTar;
 import io.github.tarfs.testing.Tools;
 import io.github.tarfs.testing.Trees;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
@@ -175,6 +176,19 @@ class DialectTest {
       assertEquals(
           Map.of("f", "abc", "without", "abc", "with", "abc", "last", "z"),
           Trees.contents(tar.getPath("/")));
+    }
+  }
+
+  @Test
+  void aRewriteKeepsTheBlockThatShowsADirectoryToHaveData() throws IOException {
+    RawTar archive =
+        new RawTar().member('5', "d/", "\0junk", b -> put(b, 124, "00000000001")).file("f", "x");
+    ByteArrayOutputStream rewritten = new ByteArrayOutputStream();
+    try (TarFileSystem tar = archive.open()) {
+      tar.writeTo(rewritten);
+    }
+    try (TarFileSystem tar = TarFileSystems.open(rewritten.toByteArray())) {
+      assertEquals(Map.of("d", "/", "f", "x"), Trees.contents(tar.getPath("/")));
     }
   }
 

@@ -214,10 +214,11 @@ final class Rewriter extends Sink {
   }
 
   private void copyMember(int member) throws IOException {
-    long end =
-        members.is(member, MemberTable.IRREGULAR)
-            ? archive.header(member).dataEnd()
-            : members.dataOffset(member) + members.size(member);
+    long end = members.dataOffset(member) + members.size(member);
+    if (members.is(member, MemberTable.IRREGULAR)) {
+      // With the padding: that a link or directory has data at all shows only by its whole block.
+      end = Math.min(Blocks.padded(archive.header(member).dataEnd()), archive.plain().size());
+    }
     copyLater(members.headerOffset(member), end);
   }
 
