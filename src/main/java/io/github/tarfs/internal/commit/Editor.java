@@ -2,11 +2,7 @@ package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.commit.Lookup.Spot;
-import io.github.tarfs.internal.format.HeaderWriter;
-import io.github.tarfs.internal.format.Keys;
-import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.format.Metadata;
-import io.github.tarfs.internal.format.Pax;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.index.NameTree;
@@ -26,9 +22,11 @@ public final class Editor {
   private static final int COPY_BUFFER = 128 << 10;
 
   private final Volume volume;
+  private final Checks checks;
 
   public Editor(Volume volume) {
     this.volume = volume;
+    this.checks = new Checks(volume.reading.charset());
   }
 
   /** The time as this volume stores it. */
@@ -142,7 +140,7 @@ public final class Editor {
     volume.edit(
         tree -> {
           Spot spot = Lookup.locate(tree, path, false);
-          requireFree(tree, spot, path, replace);
+          Checks.requireFree(tree, spot, path, replace);
           Node node = newNode(tree, spot, path, newInode(path, metadata));
           Transaction transaction = volume.begin(tree);
           if (metadata.type() == EntryType.FILE) {
@@ -191,7 +189,7 @@ public final class Editor {
     volume.edit(
         tree -> {
           Lookup.existing(tree, existing, false);
-          requireFree(tree, Lookup.locate(tree, path, false), path, false);
+          Checks.requireFree(tree, Lookup.locate(tree, path, false), path, false);
           Node old = Lookup.existing(tree, existing, false);
           Inode inode = tree.load(old);
           if (tree.isDirectory(old)) {
@@ -215,20 +213,13 @@ public final class Editor {
 
   /** Throws what {@link #delete} would, and changes nothing. */
   public void requireRemovable(Location path) throws IOException {
-    volume.edit(tree -> deletable(tree, path));
-  }
-
-  private static Node deletable(Tree tree, Location path) throws IOException {
-    Spot spot = Lookup.locate(tree, path, false);
-    Node node = removable(spot, path);
-    requireFree(tree, spot, path, true);
-    return node;
+    volume.edit(tree -> Checks.deletable(tree, path));
   }
 
   public void delete(Location path) throws IOException {
     volume.edit(
         tree -> {
-          Node node = deletable(tree, path);
+          Node node = Checks.deletable(tree, path);
           Inode inode = countedInode(tree, node);
           volume.begin(tree);
           volume.reshape(() -> unlink(tree, node, inode));
@@ -240,7 +231,7 @@ public final class Editor {
   public void move(Location from, Location to, boolean replace, boolean atomic) throws IOException {
     volume.edit(
         tree -> {
-          Node source = removable(Lookup.locate(tree, from, false), from);
+          Node source = Checks.removable(Lookup.locate(tree, from, false), from);
           Spot target = Lookup.locate(tree, to, false);
           Node old = target.node();
           if (old != null && tree.key(old) == tree.key(source)) {
@@ -249,9 +240,9 @@ public final class Editor {
           if (atomic && old != null && tree.isDirectory(old) != tree.isDirectory(source)) {
             throw tree.isDirectory(old) ? Errors.isDirectory(to) : Errors.notDirectory(to);
           }
-          requireFree(tree, target, to, replace || atomic);
-          Name name = nameOf(tree, target, to);
-          requireRoomBelow(tree, source, target.directory(), name, from);
+          Checks.requireFree(tree, target, to, replace || atomic);
+          Name name = checks.nameOf(tree, target, to);
+          Checks.requireRoomBelow(tree, source, target.directory(), name, from);
           Inode replaced = old == null ? null : countedInode(tree, old);
           Transaction transaction = volume.begin(tree);
           volume.reshape(
@@ -272,33 +263,6 @@ public final class Editor {
         });
   }
 
-  /** Refuses to move a directory into itself, or to where a path below it would be too long. */
-  private static void requireRoomBelow(
-      Tree tree, Node source, Node directory, Name name, Location from) throws IOException {
-    for (Node above = directory; above != null; above = above.parent) {
-      if (tree.key(above) == tree.key(source)) {
-        throw Errors.failure(from, "Invalid argument: a directory cannot move into itself");
-      }
-    }
-    Node stand = new Node(directory, source.base);
-    stand.name = name;
-    byte[] newPath = tree.path(stand);
-    byte[] oldPath = tree.path(source);
-    int oldLength = oldPath.length;
-    if (newPath.length <= oldLength && Members.depth(newPath) <= Members.depth(oldPath)) {
-      return;
-    }
-    Walk.all(
-        tree,
-        source,
-        (node, moved) -> {
-          byte[] path = tree.path(node);
-          if (newPath.length + path.length - oldLength > Limits.PATH_COMPONENTS) {
-            Members.requireWithinLimits(Lookup.splice(newPath, path, oldLength));
-          }
-        });
-  }
-
   /** Changes a file's attributes. */
   public void change(Location path, boolean follow, IOUnaryOperator<Metadata> change)
       throws IOException {
@@ -308,7 +272,7 @@ public final class Editor {
           Inode inode = tree.load(node);
           Metadata changed = change.apply(inode.metadata);
           if (!changed.equals(inode.metadata)) {
-            requireStorable(path, changed, inode.metadata);
+            checks.requireStorable(path, changed, inode.metadata);
             volume.begin(tree);
             volume.reshape(
                 () -> {
@@ -321,43 +285,8 @@ public final class Editor {
         });
   }
 
-  private static Node removable(Spot spot, Location path) throws IOException {
-    Node node = spot.node();
-    if (node == null) {
-      throw Errors.missing(path);
-    } else if (!spot.byName()) {
-      throw Errors.failure(path, "Invalid argument: the root, \".\" and \"..\" cannot be removed");
-    }
-    return node;
-  }
-
-  private static void requireFree(Tree tree, Spot spot, Location path, boolean replace)
-      throws IOException {
-    Node node = spot.node();
-    if (node != null && !replace) {
-      throw Errors.exists(path);
-    } else if (node != null && tree.isDirectory(node) && tree.childCount(node) > 0) {
-      throw Errors.notEmpty(path);
-    } else if (node != null) {
-      removable(spot, path);
-    }
-  }
-
-  private Name nameOf(Tree tree, Spot spot, Location path) throws IOException {
-    Name name = spot.freeName();
-    if (name == null) {
-      return tree.name(Objects.requireNonNull(spot.node()));
-    }
-    if (!Keys.isAscii(name.bytes, 0, name.bytes.length)) {
-      Node stand = new Node(spot.directory(), NameTree.NONE);
-      stand.name = name;
-      requireStorable(path, "name", Keys.text(tree.path(stand)));
-    }
-    return name;
-  }
-
   private Inode newInode(Location path, Metadata metadata) throws IOException {
-    requireStorable(path, metadata, null);
+    checks.requireStorable(path, metadata, null);
     Inode inode = new Inode(volume.newKey(), metadata);
     inode.dirty = true;
     inode.body = metadata.type() == EntryType.FILE ? new Body(volume.bodies.scratch) : null;
@@ -367,7 +296,7 @@ public final class Editor {
   /** A node for the spot that is not in the tree yet. */
   private Node newNode(Tree tree, Spot spot, Location path, Inode inode) throws IOException {
     Node node = new Node(spot.directory(), NameTree.NONE);
-    node.name = nameOf(tree, spot, path);
+    node.name = checks.nameOf(tree, spot, path);
     node.inode = inode;
     Members.requireWithinLimits(tree.path(node));
     Transaction transaction = volume.transaction();
@@ -423,40 +352,6 @@ public final class Editor {
     Body body = inode.body;
     if (body != null) {
       volume.bodies.dropIfUnused(inode, body);
-    }
-  }
-
-  private void requireStorable(Location path, Metadata metadata, @Nullable Metadata before)
-      throws IOException {
-    requireStorable(path, "link target", metadata.linkName());
-    requireStorable(path, "owner name", metadata.owner().user());
-    requireStorable(path, "group name", metadata.owner().group());
-    if (before != null && before.extras().records().equals(metadata.extras().records())) {
-      return;
-    }
-    for (var record : metadata.extras().records().entrySet()) {
-      if (!Pax.canStore(record.getKey(), record.getValue())) {
-        throw Errors.failure(
-            path, "no pax record can hold the attribute " + Errors.shown(record.getKey()));
-      }
-    }
-    if (!HeaderWriter.withinLimits(metadata)) {
-      throw Errors.failure(path, "its pax header would exceed the limit of 16 MiB or 100,000 keys");
-    }
-  }
-
-  private void requireStorable(Location path, String what, String text) throws IOException {
-    if (text.length() > Limits.PATH_BYTES) {
-      throw Errors.failure(path, "the " + what + " exceeds the limit of 64 KiB");
-    }
-    if (!text.isEmpty() && !volume.reading.charset().canStore(text)) {
-      throw Errors.failure(
-          path,
-          "the "
-              + what
-              + " has no bytes in "
-              + volume.reading.charset().charset()
-              + " that would read back the same");
     }
   }
 }

@@ -152,9 +152,9 @@ public final class Loader {
     boolean written =
         !now.key().isEmpty() && now.key().equals(then.key())
             ? !now.equals(then)
-            : place(home).equals(saved.origin.place())
+            : (place(home).equals(saved.origin.place())
                 && now.modified() != 0
-                && now.modified() != then.modified();
+                && now.modified() != then.modified());
     if (compression != Compression.NONE) {
       return !written;
     }

@@ -1,0 +1,124 @@
+package io.github.tarfs.internal.commit;
+
+import io.github.tarfs.internal.commit.Lookup.Spot;
+import io.github.tarfs.internal.format.HeaderWriter;
+import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.format.Limits;
+import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.format.NameCharset;
+import io.github.tarfs.internal.format.Pax;
+import io.github.tarfs.internal.index.NameTree;
+import java.io.IOException;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** What must hold before a change is made: the rules of Linux, and what a header can store. */
+final class Checks {
+  private final NameCharset charset;
+
+  Checks(NameCharset charset) {
+    this.charset = charset;
+  }
+
+  static Node deletable(Tree tree, Location path) throws IOException {
+    Spot spot = Lookup.locate(tree, path, false);
+    Node node = removable(spot, path);
+    requireFree(tree, spot, path, true);
+    return node;
+  }
+
+  static Node removable(Spot spot, Location path) throws IOException {
+    Node node = spot.node();
+    if (node == null) {
+      throw Errors.missing(path);
+    } else if (!spot.byName()) {
+      throw Errors.failure(path, "Invalid argument: the root, \".\" and \"..\" cannot be removed");
+    }
+    return node;
+  }
+
+  static void requireFree(Tree tree, Spot spot, Location path, boolean replace) throws IOException {
+    Node node = spot.node();
+    if (node != null && !replace) {
+      throw Errors.exists(path);
+    } else if (node != null && tree.isDirectory(node) && tree.childCount(node) > 0) {
+      throw Errors.notEmpty(path);
+    } else if (node != null) {
+      removable(spot, path);
+    }
+  }
+
+  /** Refuses to move a directory into itself, or to where a path below it would be too long. */
+  static void requireRoomBelow(Tree tree, Node source, Node directory, Name name, Location from)
+      throws IOException {
+    for (Node above = directory; above != null; above = above.parent) {
+      if (tree.key(above) == tree.key(source)) {
+        throw Errors.failure(from, "Invalid argument: a directory cannot move into itself");
+      }
+    }
+    Node stand = new Node(directory, source.base);
+    stand.name = name;
+    byte[] newPath = tree.path(stand);
+    byte[] oldPath = tree.path(source);
+    int oldLength = oldPath.length;
+    if (newPath.length <= oldLength && Members.depth(newPath) <= Members.depth(oldPath)) {
+      return;
+    }
+    Walk.all(
+        tree,
+        source,
+        (node, moved) -> {
+          byte[] path = tree.path(node);
+          if (newPath.length + path.length - oldLength > Limits.PATH_COMPONENTS) {
+            Members.requireWithinLimits(Lookup.splice(newPath, path, oldLength));
+          }
+        });
+  }
+
+  Name nameOf(Tree tree, Spot spot, Location path) throws IOException {
+    Name name = spot.freeName();
+    if (name == null) {
+      return tree.name(Objects.requireNonNull(spot.node()));
+    }
+    if (!Keys.isAscii(name.bytes, 0, name.bytes.length)) {
+      Node stand = new Node(spot.directory(), NameTree.NONE);
+      stand.name = name;
+      requireStorable(path, "name", Keys.text(tree.path(stand)));
+    }
+    return name;
+  }
+
+  void requireStorable(Location path, Metadata metadata, @Nullable Metadata before)
+      throws IOException {
+    requireStorable(path, "link target", metadata.linkName());
+    requireStorable(path, "owner name", metadata.owner().user());
+    requireStorable(path, "group name", metadata.owner().group());
+    if (before != null && before.extras().records().equals(metadata.extras().records())) {
+      return;
+    }
+    for (var record : metadata.extras().records().entrySet()) {
+      if (!Pax.canStore(record.getKey(), record.getValue())) {
+        throw Errors.failure(
+            path, "no pax record can hold the attribute " + Errors.shown(record.getKey()));
+      }
+    }
+    if (!HeaderWriter.withinLimits(metadata)) {
+      throw Errors.failure(path, "its pax header would exceed the limit of 16 MiB or 100,000 keys");
+    }
+  }
+
+  private void requireStorable(Location path, String what, String text) throws IOException {
+    if (text.length() > Limits.PATH_BYTES) {
+      throw Errors.failure(path, "the " + what + " exceeds the limit of 64 KiB");
+    }
+    if (!text.isEmpty() && !charset.canStore(text)) {
+      throw Errors.failure(
+          path,
+          "the "
+              + what
+              + " has no bytes in "
+              + charset.charset()
+              + " that would read back the same");
+    }
+  }
+}
