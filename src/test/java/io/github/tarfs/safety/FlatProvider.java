@@ -1,33 +1,25 @@
 package io.github.tarfs.safety;
 
+import io.github.tarfs.testing.BareFileSystem;
+import io.github.tarfs.testing.BareProvider;
 import java.io.IOException;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
 import java.net.URI;
-import java.nio.channels.SeekableByteChannel;
 import java.nio.file.AccessMode;
-import java.nio.file.CopyOption;
-import java.nio.file.DirectoryStream;
-import java.nio.file.FileStore;
 import java.nio.file.FileSystem;
 import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
-import java.nio.file.OpenOption;
 import java.nio.file.Path;
-import java.nio.file.PathMatcher;
-import java.nio.file.WatchService;
 import java.nio.file.attribute.BasicFileAttributeView;
 import java.nio.file.attribute.BasicFileAttributes;
-import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.FileAttributeView;
 import java.nio.file.attribute.FileTime;
-import java.nio.file.attribute.UserPrincipalLookupService;
 import java.nio.file.spi.FileSystemProvider;
-import java.util.Map;
 import java.util.Set;
 
 /** The paths and attributes of a file system that has only a root directory. */
-abstract class FlatProvider extends FileSystemProvider {
+abstract class FlatProvider extends BareProvider {
   private final FileSystem system = new Flat();
 
   abstract DiskFile file(Path path) throws NoSuchFileException;
@@ -96,69 +88,7 @@ abstract class FlatProvider extends FileSystemProvider {
     return type == BasicFileAttributeView.class ? proxy(type, setTimes) : null;
   }
 
-  @Override
-  public Map<String, Object> readAttributes(Path path, String attributes, LinkOption... options) {
-    throw new UnsupportedOperationException();
-  }
-
-  @Override
-  public void setAttribute(Path path, String attribute, Object value, LinkOption... options) {
-    throw new UnsupportedOperationException();
-  }
-
-  @Override
-  public FileSystem newFileSystem(URI uri, Map<String, ?> environment) {
-    throw new UnsupportedOperationException();
-  }
-
-  @Override
-  public FileSystem getFileSystem(URI uri) {
-    throw new UnsupportedOperationException();
-  }
-
-  @Override
-  public Path getPath(URI uri) {
-    throw new UnsupportedOperationException();
-  }
-
-  @Override
-  public SeekableByteChannel newByteChannel(
-      Path path, Set<? extends OpenOption> options, FileAttribute<?>... attributes) {
-    throw new UnsupportedOperationException();
-  }
-
-  @Override
-  public DirectoryStream<Path> newDirectoryStream(
-      Path path, DirectoryStream.Filter<? super Path> filter) {
-    throw new UnsupportedOperationException();
-  }
-
-  @Override
-  public void createDirectory(Path path, FileAttribute<?>... attributes) {
-    throw new UnsupportedOperationException();
-  }
-
-  @Override
-  public void copy(Path from, Path to, CopyOption... options) {
-    throw new UnsupportedOperationException();
-  }
-
-  @Override
-  public boolean isSameFile(Path path, Path other) {
-    throw new UnsupportedOperationException();
-  }
-
-  @Override
-  public boolean isHidden(Path path) {
-    throw new UnsupportedOperationException();
-  }
-
-  @Override
-  public FileStore getFileStore(Path path) {
-    throw new UnsupportedOperationException();
-  }
-
-  private final class Flat extends FileSystem {
+  private final class Flat extends BareFileSystem {
     @Override
     public FileSystemProvider provider() {
       return FlatProvider.this;
@@ -173,51 +103,6 @@ abstract class FlatProvider extends FileSystemProvider {
     @Override
     public boolean isReadOnly() {
       return false;
-    }
-
-    @Override
-    public void close() {
-      throw new UnsupportedOperationException();
-    }
-
-    @Override
-    public boolean isOpen() {
-      throw new UnsupportedOperationException();
-    }
-
-    @Override
-    public String getSeparator() {
-      throw new UnsupportedOperationException();
-    }
-
-    @Override
-    public Iterable<Path> getRootDirectories() {
-      throw new UnsupportedOperationException();
-    }
-
-    @Override
-    public Iterable<FileStore> getFileStores() {
-      throw new UnsupportedOperationException();
-    }
-
-    @Override
-    public Path getPath(String first, String... more) {
-      throw new UnsupportedOperationException();
-    }
-
-    @Override
-    public PathMatcher getPathMatcher(String pattern) {
-      throw new UnsupportedOperationException();
-    }
-
-    @Override
-    public UserPrincipalLookupService getUserPrincipalLookupService() {
-      throw new UnsupportedOperationException();
-    }
-
-    @Override
-    public WatchService newWatchService() {
-      throw new UnsupportedOperationException();
     }
   }
 }
