@@ -21,6 +21,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.function.IntFunction;
@@ -43,7 +44,7 @@ class SavedIndexTest {
   @BeforeEach
   void setUp() {
     archive = temp.resolve("a.tar");
-    index = temp.resolve("saved");
+    index = temp.resolve("saved.idx");
     indexed = TarOptions.defaults().withIndex(index);
   }
 
@@ -256,22 +257,25 @@ class SavedIndexTest {
       Files.write(index, damaged);
       try (TarFileSystem tar = TarFileSystems.open(archive, indexed)) {
         assertEquals(expected, Trees.contents(tar.getPath("/")), "damage at " + at);
+        assertEquals(List.of(), tar.warnings());
       }
     }
   }
 
   @Test
-  void oneThatCannotBeSavedIsAWarningAndCostsNoArchive() throws IOException {
+  void oneThatCannotBeSavedIsAWarningAndCostsNoFile() throws IOException {
     Trees.archive(archive, "f", "x");
-    Path other = Trees.archive(temp.resolve("other.tar"), "g", "y");
+    Path other = Trees.archive(temp.resolve("an-archive.idx"), "g", "y");
+    Path notes = Files.writeString(temp.resolve("index.txt"), "precious");
     byte[] before = Files.readAllBytes(other);
-    for (Path place : new Path[] {temp.resolve("missing/index"), other}) {
+    for (Path place : new Path[] {temp.resolve("missing/index"), other, notes}) {
       try (TarFileSystem tar = TarFileSystems.open(archive, indexed.withIndex(place))) {
         assertEquals("x", Files.readString(tar.getPath("f")));
         assertTrue(tar.warnings().get(0).contains("could not be saved"));
       }
     }
     assertArrayEquals(before, Files.readAllBytes(other));
+    assertEquals("precious", Files.readString(notes));
     assertThrows(
         IllegalArgumentException.class,
         () -> TarFileSystems.open(archive, indexed.withIndex(archive)));

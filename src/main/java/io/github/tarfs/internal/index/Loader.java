@@ -149,12 +149,10 @@ public final class Loader {
     Stamp now = home.stamp();
     archive.confirmed = saved.origin.confirmed() && now.equals(then) && now.changed() != 0;
     // A copy elsewhere has a stamp of its own. Here, another stamp means that someone has written.
+    boolean sameFile = !now.key().isEmpty() && now.key().equals(then.key());
+    boolean samePlace = place(home).equals(saved.origin.place()) && now.modified() != 0;
     boolean written =
-        !now.key().isEmpty() && now.key().equals(then.key())
-            ? !now.equals(then)
-            : (place(home).equals(saved.origin.place())
-                && now.modified() != 0
-                && now.modified() != then.modified());
+        sameFile ? !now.equals(then) : (samePlace && now.modified() != then.modified());
     if (compression != Compression.NONE) {
       return !written;
     }

@@ -145,7 +145,7 @@ final class SavedIndex implements Closeable {
   /** Writes beside {@code path} and moves over it. Checksums stand in for forcing it to disk. */
   static void write(Path path, Origin origin, Index index, @Nullable Decompressed stream)
       throws IOException {
-    refuseArchive(path);
+    refuseOtherFile(path);
     long salt = ThreadLocalRandom.current().nextLong();
     Path draft = path.resolveSibling(".tarfs-index-" + Long.toHexString(salt));
     try {
@@ -178,16 +178,20 @@ final class SavedIndex implements Closeable {
     }
   }
 
-  /** A damaged index may hold anything, but a slip in the option must not cost an archive. */
-  private static void refuseArchive(Path path) throws IOException {
+  /**
+   * A slip in the option must not cost the user a file. A damaged index may hold anything, so what
+   * has lost the magic is replaced only if it is named like an index, and is no archive.
+   */
+  private static void refuseOtherFile(Path path) throws IOException {
     if (!Files.isRegularFile(path)) {
       return;
     }
     byte[] head = new byte[Blocks.SIZE];
     try (Source file = FileHome.at(path).open()) {
       int length = file.readUpTo(0, ByteBuffer.wrap(head));
-      if (!hasMagic(head, length) && Sniffer.looksLikeArchive(head, length)) {
-        throw new FileSystemException(path.toString(), null, "an archive, not an index, is there");
+      boolean namedSo = String.valueOf(path.getFileName()).matches("(?is)(.*[.-])?[a-z]*i(nde|d)x");
+      if (!hasMagic(head, length) && (!namedSo || Sniffer.looksLikeArchive(head, length))) {
+        throw new FileSystemException(path.toString(), null, "a file that is no index is there");
       }
     }
   }
