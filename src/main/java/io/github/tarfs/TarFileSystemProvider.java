@@ -91,7 +91,12 @@ public final class TarFileSystemProvider extends FileSystemProvider {
   @Override
   public TarFileSystem newFileSystem(Path archive, Map<String, ?> environment) throws IOException {
     try {
-      return TarFileSystems.open(archive, TarOptions.from(environment));
+      TarFileSystem system = TarFileSystems.open(archive, TarOptions.from(environment));
+      if (system.volume.isDoubtful()) {
+        system.close();
+        throw new UnsupportedOperationException(Errors.shown(archive) + " holds no tar member");
+      }
+      return system;
     } catch (IOException e) {
       if (Mounter.isNotTar(e)) {
         throw new UnsupportedOperationException(e.getMessage(), e);

@@ -14,8 +14,10 @@ import io.github.tarfs.testing.Trees;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.ProviderNotFoundException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -141,6 +143,16 @@ class DamagedArchiveTest {
     assertRefused("not a tar archive", Trees.randomBytes(3, 4000));
     assertRefused("not a tar archive", new byte[] {'h', 'i'});
     assertRefused("ZIP", new byte[] {'P', 'K', 5, 6, 0, 0, 0, 0});
+  }
+
+  @Test
+  void aDiskImageThatStartsWithZerosIsNeverChanged() throws IOException {
+    Path image =
+        Files.write(temp.resolve("disk.iso"), new RawTar().end().end().raw("CD001").bytes());
+    assertThrows(ProviderNotFoundException.class, () -> FileSystems.newFileSystem(image));
+    try (TarFileSystem tar = TarFileSystems.create(image)) {
+      assertTrue(tar.isReadOnly());
+    }
   }
 
   @Test

@@ -81,12 +81,19 @@ public final class Volume implements Closeable {
       volume.whyReadOnly = "it was opened read-only";
     } else if (reading.salvage()) {
       volume.whyReadOnly = "it was opened with the salvage option";
+    } else if (volume.isDoubtful()) {
+      volume.whyReadOnly = "it may be no tar archive: it holds zeros, and then other bytes";
     } else if (!compression.writable()) {
       volume.whyReadOnly = "tarfs reads " + compression.label() + " but does not write it";
     } else if (!home.isWritable()) {
       volume.whyReadOnly = "it is not writable";
     }
     return volume;
+  }
+
+  /** See {@link Archive#isDoubtful}. */
+  public boolean isDoubtful() {
+    return tree.archive.isDoubtful();
   }
 
   public boolean isOpen() {

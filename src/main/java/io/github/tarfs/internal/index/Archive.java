@@ -37,6 +37,7 @@ public final class Archive {
   private final boolean restored;
   private volatile List<String> tailWarnings = List.of();
   private volatile @Nullable String saveWarning;
+  private volatile boolean doubtful;
 
   /** Where the archive ended when its index was last saved, or -1. */
   private long savedEnd;
@@ -102,9 +103,16 @@ public final class Archive {
   }
 
   void scan(Window window) throws IOException {
-    tailWarnings =
-        new Scanner(index, plain, window, compression != Compression.NONE, options)
-            .run(globalsAt(index.end));
+    Scanner scanner = new Scanner(index, plain, window, compression != Compression.NONE, options);
+    tailWarnings = scanner.run(globalsAt(index.end));
+    doubtful = scanner.foundOnlyOtherBytes();
+  }
+
+  /**
+   * Tells whether the file is an archive only in that it starts with zeros, as disk images do too.
+   */
+  public boolean isDoubtful() {
+    return doubtful;
   }
 
   /** Adds what has been appended to the index. No other thread may use the index meanwhile. */

@@ -26,6 +26,7 @@ final class Scanner implements MemberReader.Listener {
   private final TreeBuilder builder;
   private final List<String> tailWarnings = new ArrayList<>();
   private long position;
+  private boolean onlyOtherBytes;
 
   Scanner(Index index, Source source, Window window, boolean compressed, ReadOptions options) {
     this.index = index;
@@ -72,6 +73,11 @@ final class Scanner implements MemberReader.Listener {
       throw (IOException) pastLimit("the names exceed the limit of 8 GiB").initCause(e);
     }
     return tailWarnings;
+  }
+
+  /** Tells whether the scan found zeros, and then something that is no tar header. */
+  boolean foundOnlyOtherBytes() {
+    return onlyOtherBytes;
   }
 
   private TarFormatException pastLimit(String problem) {
@@ -161,6 +167,7 @@ final class Scanner implements MemberReader.Listener {
       index.warn("at byte " + zeros + ": zeros stand where a header should");
       return findNextHeader(next);
     }
+    onlyOtherBytes = index.end == 0 && !header;
     tailWarnings.add(
         "bytes follow the end of the archive, at byte "
             + other
