@@ -30,6 +30,7 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileTime;
 import java.time.Instant;
 import java.util.concurrent.TimeUnit;
+import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a place and options into an open file system. */
@@ -78,7 +79,24 @@ final class Mounter {
       throw OptionKey.INDEX.bad(index, "a file apart from the archive");
     }
     Volume volume = open(home, name, index, tempSpace(), writing);
-    return TarFileSystem.start(volume, new Origin(archive, home, index, owned), this);
+    TarFileSystem system =
+        TarFileSystem.start(volume, new Origin(archive, home, index, owned), this);
+    if (options.isOn(OptionKey.CREATE) && writing.compression() != Compression.NONE) {
+      fillIfEmpty(system);
+    }
+    return system;
+  }
+
+  /** An empty file is an empty tar archive, but to gzip and its like it is no stream. */
+  private static void fillIfEmpty(TarFileSystem system) throws IOException {
+    try {
+      if (!system.isReadOnly() && system.reader.storedSize() == 0) {
+        system.volume.compact();
+      }
+    } catch (IOException | RuntimeException e) {
+      IOUtils.closeQuietly(system, e::addSuppressed);
+      throw e;
+    }
   }
 
   /** Opens an archive that has no path. */

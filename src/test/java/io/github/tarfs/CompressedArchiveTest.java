@@ -123,6 +123,8 @@ class CompressedArchiveTest {
   void anEmptyFileIsCompressedAsItsNameSays() throws IOException {
     Trees.archive(Files.createFile(temp.resolve("a.tgz")), "a", "1");
     assertEquals("a\n", Tools.run(temp, "tar", "-tzf", "a.tgz"));
+    Trees.archive(Files.createFile(temp.resolve("empty.tgz")));
+    assertEquals("", Tools.run(temp, "tar", "-tzf", "empty.tgz"));
   }
 
   @Test
