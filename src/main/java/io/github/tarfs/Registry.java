@@ -74,7 +74,7 @@ final class Registry {
   static TarFileSystem openUnregistered(TarUri uri, TarOptions options) throws IOException {
     URI archive = URI.create(uri.archive());
     if (!TarUri.SCHEME.equalsIgnoreCase(archive.getScheme())) {
-      return new Mounter(options).mount(Path.of(archive), null);
+      return new Mounter(options).mount(pathOf(archive), null);
     }
     TarUri inOuter = TarUri.parse(archive);
     TarFileSystem outer = find(inOuter);
@@ -90,6 +90,15 @@ final class Registry {
       IOUtils.closeQuietly(outer::rollback, e::addSuppressed);
       IOUtils.closeQuietly(outer, e::addSuppressed);
       throw e;
+    }
+  }
+
+  private static Path pathOf(URI archive) {
+    try {
+      return Path.of(archive);
+    } catch (FileSystemNotFoundException e) {
+      String problem = "no open file system holds " + archive + "; open that first, by its URI";
+      throw (FileSystemNotFoundException) new FileSystemNotFoundException(problem).initCause(e);
     }
   }
 

@@ -77,7 +77,7 @@ final class Extract extends Subcommand {
       shell.progress.stage("Extracting");
       Path to = directory != null ? directory : shell.path(".");
       transfer.report(TarFiles.extract(from, to, options), this, shell);
+      return salvage && !place.archive().warnings().isEmpty() ? Status.NOTED : transfer.status();
     }
-    return transfer.status();
   }
 }

@@ -202,6 +202,7 @@ class ReadingCommandsTest extends CommandTestBase {
     Files.write(file("cut.tar"), Arrays.copyOf(plain, 1536));
     fails(4, "salvage", "verify cut.tar");
     assertEquals("f\n", run("ls --salvage cut.tar").out());
+    assertEquals(5, run("extract --salvage cut.tar -C saved").status());
 
     byte[] gzip = Files.readAllBytes(Trees.archive(file("a.tgz"), "f", "x"));
     ok("index a.tgz");

@@ -133,7 +133,7 @@ final class Walker {
     if ((stripped && !entry.isDirectory()) || !tally.accepts(path)) {
       return null;
     } else if (untouchables.contains(entry)) {
-      tally.skip(path, new Unfit(Omission.SELF, "it is what the copy is written to"));
+      tally.skip(path, new Unfit(Omission.SELF, "left out: the copy is being written to it"));
       return null;
     }
     return entry;
