@@ -88,6 +88,16 @@ class TreeRulesTest {
   }
 
   @Test
+  void aHardLinkThatIsLeftOutLeavesItsTargetOneName() throws IOException {
+    RawTar archive =
+        new RawTar().file("a", "1").hardLink("", "a").file("b", "2").hardLink("../a", "b");
+    try (TarFileSystem tar = archive.open()) {
+      assertEquals(1, Files.getAttribute(tar.getPath("a"), "tar:nlink"));
+      assertEquals(1, Files.getAttribute(tar.getPath("b"), "tar:nlink"));
+    }
+  }
+
+  @Test
   void symbolicLinksResolveInsideTheArchive() throws IOException {
     RawTar archive =
         new RawTar()

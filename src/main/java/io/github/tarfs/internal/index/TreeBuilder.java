@@ -51,7 +51,7 @@ final class TreeBuilder {
     if (name.hadDotDot()) {
       members.mark(member, MemberTable.DOT_DOT);
     }
-    int target = reader.type() == EntryType.HARD_LINK ? resolveHardLink(member) : NONE;
+    boolean linked = reader.type() == EntryType.HARD_LINK && resolveHardLink(member);
     if (name.length() == 0 && reader.type() != EntryType.DIRECTORY) {
       reader.warn("it has no name and is left out of the tree");
       return;
@@ -73,8 +73,7 @@ final class TreeBuilder {
     } else {
       tree.setLeaf(node, member);
     }
-    if (target != NONE) {
-      index.addLink(members.holder(member), target);
+    if (linked) {
       index.addLink(members.holder(member), node);
     }
   }
@@ -161,8 +160,8 @@ final class TreeBuilder {
     return directory;
   }
 
-  /** Gives a hard link the content its target has now, and returns the target's node or NONE. */
-  private int resolveHardLink(int link) {
+  /** Gives a hard link the content its target has now, and tells whether there is a target. */
+  private boolean resolveHardLink(int link) {
     String stored = reader.fields().linkName();
     CleanName name = CleanName.of(Keys.of(stored));
     startLookup();
@@ -174,12 +173,13 @@ final class TreeBuilder {
     int holder = node == NONE || tree.isDirectory(node) ? link : members.holder(tree.member(node));
     if (members.type(holder) == EntryType.HARD_LINK) {
       reader.warn("it is a hard link to '" + Keys.printable(stored) + "', which is missing");
-      return NONE;
+      return false;
     }
     members.setHolder(link, holder);
+    index.addLink(holder, node);
     if (!rerouted && tree.member(node) == holder) {
       members.mark(link, MemberTable.DIRECT_LINK);
     }
-    return node;
+    return true;
   }
 }
