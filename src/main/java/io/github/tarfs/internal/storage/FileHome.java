@@ -250,7 +250,11 @@ public abstract class FileHome implements Home {
     @Override
     public void clearDraft() {
       // An append needs no right to the directory, and a rewrite reports the fault itself.
-      ifPermitted(() -> Files.deleteIfExists(sibling()));
+      ifPermitted(
+          () -> {
+            verifyStamp(true); // once the archive is replaced, the draft is its next writer's
+            Files.deleteIfExists(sibling());
+          });
     }
 
     @Override
@@ -338,7 +342,11 @@ public abstract class FileHome implements Home {
     @Override
     public void prepare(boolean durable) throws IOException {
       requireOurs();
-      copyAccess(sibling);
+      try {
+        copyAccess(sibling);
+      } catch (NoSuchFileException e) {
+        throw gone(e);
+      }
       if (durable) {
         store.force();
       }
@@ -353,7 +361,16 @@ public abstract class FileHome implements Home {
     @Override
     public Source install(boolean durable) throws IOException {
       requireOurs();
-      return switchTo(sibling, store, this::move);
+      try {
+        return switchTo(sibling, store, this::move);
+      } catch (NoSuchFileException e) {
+        throw gone(e);
+      }
+    }
+
+    /** Someone has removed the draft or the archive. */
+    private IOException gone(NoSuchFileException cause) {
+      return (IOException) (Files.exists(file) ? busy() : changed()).initCause(cause);
     }
 
     private void move() throws IOException {
