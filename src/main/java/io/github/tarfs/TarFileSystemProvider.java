@@ -92,7 +92,7 @@ public final class TarFileSystemProvider extends FileSystemProvider {
   public TarFileSystem newFileSystem(Path archive, Map<String, ?> environment) throws IOException {
     try {
       TarFileSystem system = TarFileSystems.open(archive, TarOptions.from(environment));
-      if (system.volume.isDoubtful()) {
+      if (system.volume.isDoubtful() && !archive.toString().endsWith(".tar")) {
         system.close();
         throw new UnsupportedOperationException(Errors.shown(archive) + " holds no tar member");
       }

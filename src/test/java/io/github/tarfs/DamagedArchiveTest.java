@@ -151,7 +151,8 @@ class DamagedArchiveTest {
         Files.write(temp.resolve("disk.iso"), new RawTar().end().end().raw("CD001").bytes());
     assertThrows(ProviderNotFoundException.class, () -> FileSystems.newFileSystem(image));
     try (TarFileSystem tar = TarFileSystems.create(image)) {
-      assertTrue(tar.isReadOnly());
+      Exception e = assertThrows(IOException.class, () -> Files.createFile(tar.getPath("f")));
+      assertTrue(e.getMessage().contains("may be no tar archive"), e.getMessage());
     }
   }
 

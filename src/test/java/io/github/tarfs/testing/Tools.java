@@ -31,7 +31,7 @@ public final class Tools {
     for (String program : programs) {
       boolean found =
           Arrays.stream(System.getenv("PATH").split(File.pathSeparator))
-              .anyMatch(directory -> Files.isExecutable(Path.of(directory, program)));
+              .anyMatch(directory -> Files.isExecutable(Path.of(directory).resolve(program)));
       if (found && program.equals("tar")) {
         found = attempt(Path.of("."), Map.of(), "tar", "--version").out().contains("GNU tar");
       }

@@ -85,6 +85,13 @@ final class Transaction implements Closeable {
           "another writer, process " + left.pid() + ", has uncommitted changes to this archive");
     }
     verifyEnd(window, other);
+    // Judged only under the lock: a scan may have met another writer's first append halfway.
+    if (foreign != null && archive.isDoubtful()) {
+      throw new FileSystemException(
+          reading.archive(),
+          null,
+          "it may be no tar archive: it holds zeros, and then other bytes");
+    }
     lease.clearDraft();
 
     Store file = lease.inPlace();

@@ -81,8 +81,6 @@ public final class Volume implements Closeable {
       volume.whyReadOnly = "it was opened read-only";
     } else if (reading.salvage()) {
       volume.whyReadOnly = "it was opened with the salvage option";
-    } else if (volume.isDoubtful()) {
-      volume.whyReadOnly = "it may be no tar archive: it holds zeros, and then other bytes";
     } else if (!compression.writable()) {
       volume.whyReadOnly = "tarfs reads " + compression.label() + " but does not write it";
     } else if (!home.isWritable()) {
