@@ -355,6 +355,25 @@
       <build>
         <plugins>
           <plugin>
+            <artifactId>maven-invoker-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>consumers</id>
+                <configuration>
+                  <!-- Error Prone needs the compiler's internals. -->
+                  <mavenOpts>@${project.basedir}/.mvn/jvm.config</mavenOpts>
+                  <profiles>
+                    <profile>lint</profile>
+                  </profiles>
+                  <!-- The benchmarks are compiled, and not run. -->
+                  <pomIncludes combine.children="append">
+                    <pomInclude>bench/pom.xml</pomInclude>
+                  </pomIncludes>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
             <groupId>com.diffplug.spotless</groupId>
             <artifactId>spotless-maven-plugin</artifactId>
             <executions>

@@ -4,24 +4,19 @@
          xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 http://maven.apache.org/xsd/maven-4.0.0.xsd">
   <modelVersion>4.0.0</modelVersion>
 
-  <groupId>io.github.tarfs</groupId>
-  <artifactId>tarfs-bench</artifactId>
-  <version>1</version>
+  <parent>
+    <groupId>io.github.tarfs.it</groupId>
+    <artifactId>parent</artifactId>
+    <version>1</version>
+  </parent>
+  <artifactId>bench</artifactId>
   <description>Benchmarks of tarfs beside its peers. The script "run" builds and runs them.</description>
 
   <properties>
-    <maven.compiler.release>17</maven.compiler.release>
-    <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
-    <tarfs.version>0.1.0-SNAPSHOT</tarfs.version>
     <jmh.version>1.37</jmh.version>
   </properties>
 
   <dependencies>
-    <dependency>
-      <groupId>io.github.tarfs</groupId>
-      <artifactId>tarfs</artifactId>
-      <version>${tarfs.version}</version>
-    </dependency>
     <dependency>
       <groupId>org.apache.commons</groupId>
       <artifactId>commons-compress</artifactId>
@@ -42,14 +37,9 @@
   <build>
     <plugins>
       <plugin>
-        <artifactId>maven-resources-plugin</artifactId>
-        <version>3.5.0</version>
-      </plugin>
-      <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
-        <version>3.16.0</version>
         <configuration>
-          <annotationProcessorPaths>
+          <annotationProcessorPaths combine.children="append">
             <path>
               <groupId>org.openjdk.jmh</groupId>
               <artifactId>jmh-generator-annprocess</artifactId>

@@ -2,24 +2,19 @@
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
 
-  <groupId>io.github.tarfs.it</groupId>
+  <parent>
+    <groupId>io.github.tarfs.it</groupId>
+    <artifactId>parent</artifactId>
+    <version>1</version>
+  </parent>
   <artifactId>spark</artifactId>
-  <version>1</version>
   <description>Apache Spark executors, each a JVM of its own, reading tar archives</description>
 
   <properties>
-    <maven.compiler.release>17</maven.compiler.release>
-    <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
-    <tarfs.version>0.1.0-SNAPSHOT</tarfs.version>
     <spark.home>${project.build.directory}/spark-home</spark.home>
   </properties>
 
   <dependencies>
-    <dependency>
-      <groupId>io.github.tarfs</groupId>
-      <artifactId>tarfs</artifactId>
-      <version>${tarfs.version}</version>
-    </dependency>
     <dependency>
       <groupId>org.apache.spark</groupId>
       <artifactId>spark-core_2.13</artifactId>
@@ -29,22 +24,9 @@
 
   <build>
     <plugins>
-      <plugin>
-        <artifactId>maven-resources-plugin</artifactId>
-        <version>3.5.0</version>
-      </plugin>
-      <plugin>
-        <artifactId>maven-compiler-plugin</artifactId>
-        <version>3.16.0</version>
-      </plugin>
-      <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
-        <version>3.6.1</version>
-      </plugin>
       <!-- Executors start from the jars in Spark's home, so the job and all it needs go there. -->
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
-        <version>3.5.1</version>
         <configuration>
           <outputDirectory>${spark.home}/jars</outputDirectory>
         </configuration>

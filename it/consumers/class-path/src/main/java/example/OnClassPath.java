@@ -6,6 +6,7 @@ import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
@@ -48,7 +49,7 @@ public final class OnClassPath {
       expect("hello", Files.readString(Path.of(member)));
     }
     try (InputStream in = member.toURL().openStream()) {
-      expect("hello", new String(in.readAllBytes(), "UTF-8"));
+      expect("hello", new String(in.readAllBytes(), StandardCharsets.UTF_8));
     }
   }
 

@@ -5,6 +5,7 @@ import io.github.tarfs.TarFileSystems;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URL;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
@@ -27,7 +28,7 @@ public final class InShadedJar {
           List.of(
               tar.getClass().getPackageName(),
               Files.readString(tar.getPath("f.txt")),
-              new String(in.readAllBytes(), "UTF-8"));
+              new String(in.readAllBytes(), StandardCharsets.UTF_8));
       if (!found.equals(List.of("example.hidden.tarfs", "hello", "hello"))) {
         throw new AssertionError(found);
       }
