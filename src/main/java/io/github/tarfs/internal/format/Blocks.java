@@ -3,9 +3,6 @@ package io.github.tarfs.internal.format;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.github.tarfs.internal.storage.Buffers;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
-import java.nio.ByteOrder;
 
 /** Facts about whole 512-byte blocks: sizes, magic and checksums. */
 public final class Blocks {
@@ -21,8 +18,6 @@ public final class Blocks {
   private static final byte[] ANY_MAGIC = "ustar".getBytes(US_ASCII);
   private static final byte[] STAR_MAGIC = "tar\0".getBytes(US_ASCII);
 
-  private static final VarHandle LONGS =
-      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
   private static final long EVEN_BYTES = 0x00ff00ff00ff00ffL;
 
   private Blocks() {}
@@ -76,7 +71,7 @@ public final class Blocks {
   private static int unsignedSum(byte[] block) {
     long lanes = 0;
     for (int i = 0; i < SIZE; i += Long.BYTES) {
-      long word = (long) LONGS.get(block, i);
+      long word = (long) Keys.LONGS.get(block, i);
       lanes += (word & EVEN_BYTES) + (word >>> 8 & EVEN_BYTES);
     }
     lanes = (lanes & 0x0000ffff0000ffffL) + (lanes >>> 16 & 0x0000ffff0000ffffL);

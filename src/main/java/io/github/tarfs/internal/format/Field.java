@@ -42,11 +42,7 @@ record Field(String label, int at, int width) {
 
   /** The length of the text before the first NUL. */
   int textLength(byte[] block) {
-    int length = 0;
-    while (length < width && block[at + length] != 0) {
-      length++;
-    }
-    return length;
+    return Keys.indexOf(block, at, end(), '\0') - at;
   }
 
   byte[] text(byte[] block) {

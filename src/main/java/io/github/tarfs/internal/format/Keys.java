@@ -3,6 +3,9 @@ package io.github.tarfs.internal.format;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 import java.util.Arrays;
 
 /**
@@ -10,6 +13,12 @@ import java.util.Arrays;
  * character. Every string has exactly one key, whatever the archive's charset.
  */
 public final class Keys {
+  static final VarHandle LONGS =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+
+  private static final long LOW_BITS = 0x0101010101010101L;
+  private static final long HIGH_BITS = 0x8080808080808080L;
+
   private Keys() {}
 
   public static byte[] of(String name) {
@@ -51,17 +60,34 @@ public final class Keys {
   }
 
   public static boolean isAscii(byte[] bytes, int from, int to) {
-    int seen = 0;
-    for (int i = from; i < to; i++) {
+    long seen = 0;
+    int i = from;
+    for (; i <= to - Long.BYTES; i += Long.BYTES) {
+      seen |= (long) LONGS.get(bytes, i);
+    }
+    for (; i < to; i++) {
       seen |= bytes[i];
     }
-    return seen >= 0;
+    return (seen & HIGH_BITS) == 0;
   }
 
   /** The index of the next {@code wanted}, or the array's length. */
   public static int indexOf(byte[] bytes, int from, char wanted) {
+    return indexOf(bytes, from, bytes.length, wanted);
+  }
+
+  /** The index of the next {@code wanted} before {@code to}, or {@code to}. */
+  static int indexOf(byte[] bytes, int from, int to, char wanted) {
     int i = from;
-    while (i < bytes.length && bytes[i] != wanted) {
+    for (; i <= to - Long.BYTES; i += Long.BYTES) {
+      // A match becomes a zero byte, and the lowest zero byte is the first to borrow.
+      long word = (long) LONGS.get(bytes, i) ^ (wanted * LOW_BITS);
+      long zeros = (word - LOW_BITS) & ~word & HIGH_BITS;
+      if (zeros != 0) {
+        return i + Long.numberOfTrailingZeros(zeros) / Byte.SIZE;
+      }
+    }
+    while (i < to && bytes[i] != wanted) {
       i++;
     }
     return i;

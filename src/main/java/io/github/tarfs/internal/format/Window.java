@@ -17,8 +17,13 @@ public final class Window {
   /** A gap that is cheaper to seek over than to copy. */
   private static final int JUMP = 16 << 10;
 
+  /** A direct buffer saves a copy of every byte, but only the collector gives it back. */
+  private static final long WORTH_DIRECT = 32 << 20;
+
   private final Source source;
-  private byte[] bytes = new byte[0];
+  private ByteBuffer bytes = ByteBuffer.allocate(0);
+  private long bytesRead;
+  private boolean file;
   private long start;
   private int length;
   private int nextRead = LEAST;
@@ -34,6 +39,7 @@ public final class Window {
   public static Window ofFile(Source file) {
     Window window = new Window(file);
     window.knownSize = 0;
+    window.file = true;
     return window;
   }
 
@@ -53,7 +59,7 @@ public final class Window {
     while (done < into.length && has(position + done)) {
       int offset = (int) (position + done - start);
       int count = Math.min(into.length - done, length - offset);
-      System.arraycopy(bytes, offset, into, done, count);
+      bytes.get(offset, into, done, count);
       done += count;
     }
     return done;
@@ -75,9 +81,10 @@ public final class Window {
   public long skipZeros(long from, long to) throws IOException {
     long at = from;
     while (at < to && has(at)) {
-      int found = Buffers.firstNonZero(bytes, (int) (at - start), length);
+      int found =
+          Buffers.firstNonZero(bytes.slice((int) (at - start), (int) (start + length - at)));
       if (found >= 0) {
-        return Math.min(to, start + found);
+        return Math.min(to, at + found);
       }
       at = start + length;
     }
@@ -91,11 +98,14 @@ public final class Window {
         return;
       }
     }
-    if (bytes.length < count) {
-      bytes = new byte[count];
+    if (file && bytesRead > WORTH_DIRECT && !bytes.isDirect() && count <= MOST) {
+      bytes = ByteBuffer.allocateDirect(MOST);
+    } else if (bytes.capacity() < count) {
+      bytes = ByteBuffer.allocate(count);
     }
     start = position;
     length = 0;
-    length = Math.max(0, source.read(position, ByteBuffer.wrap(bytes, 0, count)));
+    length = Math.max(0, source.read(position, bytes.clear().limit(count)));
+    bytesRead += length;
   }
 }

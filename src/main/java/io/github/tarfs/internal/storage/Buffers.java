@@ -52,12 +52,18 @@ public final class Buffers {
 
   /** Tells whether the remaining bytes are all zero, without consuming them. */
   public static boolean isZero(ByteBuffer buffer) {
+    return firstNonZero(buffer) < 0;
+  }
+
+  /** Returns the index of the first remaining byte that is not zero, or -1. */
+  public static int firstNonZero(ByteBuffer buffer) {
     for (int at = buffer.position(); at < buffer.limit(); at += ZEROS.length) {
       int count = Math.min(buffer.limit() - at, ZEROS.length);
-      if (buffer.slice(at, count).mismatch(ByteBuffer.wrap(ZEROS, 0, count)) >= 0) {
-        return false;
+      int found = buffer.slice(at, count).mismatch(ByteBuffer.wrap(ZEROS, 0, count));
+      if (found >= 0) {
+        return at + found;
       }
     }
-    return true;
+    return -1;
   }
 }
