@@ -16,6 +16,7 @@ import io.github.tarfs.testing.RawTar;
 import io.github.tarfs.testing.Tools;
 import io.github.tarfs.testing.Trees;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -25,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.function.IntFunction;
+import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -279,6 +281,35 @@ class SavedIndexTest {
     assertThrows(
         IllegalArgumentException.class,
         () -> TarFileSystems.open(archive, indexed.withIndex(archive)));
+  }
+
+  private static byte[] archiveOfVersionOne() {
+    RawTar raw = new RawTar().pax('g', "uname=all").directory("d/");
+    for (int i = 0; i < 40; i++) {
+      raw.file("d/a longer name " + i, "content " + i);
+    }
+    raw.pax('x', "atime=7.5").file("timed", "t").hardLink("hard", "timed").symlink("soft", "d");
+    return raw.end().bytes();
+  }
+
+  /** The stored index is never made again: a change of layout needs a new version number. */
+  @Test
+  void anIndexOfFormatVersionOneStillServes() throws IOException {
+    Files.write(archive, archiveOfVersionOne());
+    try (InputStream in = new GZIPInputStream(getClass().getResourceAsStream("index-v1.gz"))) {
+      Files.copy(in, index);
+    }
+    String saved = Manifest.sha256(index);
+    try (TarFileSystem tar = TarFileSystems.open(archive, indexed)) {
+      for (int i = 0; i < 40; i++) {
+        assertEquals("content " + i, Files.readString(tar.getPath("soft/a longer name " + i)));
+      }
+      assertEquals(
+          "{nlink=2, owner=all, mode=420, lastAccessTime=1970-01-01T00:00:07.5Z}",
+          Files.readAttributes(tar.getPath("hard"), "tar:nlink,owner,mode,lastAccessTime")
+              .toString());
+    }
+    assertEquals(saved, Manifest.sha256(index));
   }
 
   @Test
