@@ -20,7 +20,7 @@ public final class Host {
       throw new AssertionError("tarfs is on the host's class path");
     }
     List<URL> urls = new ArrayList<>();
-    for (String entry : args[0].split(File.pathSeparator)) {
+    for (String entry : args[0].split(File.pathSeparator, -1)) {
       urls.add(Path.of(entry).toUri().toURL());
     }
     for (int deployment = 0; deployment < 2; deployment++) {

@@ -10,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
@@ -24,6 +25,9 @@ public final class Report {
   private static final int WARM_UPS = Integer.getInteger("bench.warmUps", 5);
   private static final int RUNS = Integer.getInteger("bench.runs", 7);
   private static final double NO_GOAL = Double.NaN;
+
+  /** How long zipfs takes to open depends on how the collector has sized the heap in that JVM. */
+  private static final Set<String> SEVERAL_JVMS = Set.of("OpenMany.tarfs", "OpenMany.zipfs");
 
   private final Pattern wanted;
   private final Map<String, Double> measured = new HashMap<>();
@@ -170,7 +174,7 @@ public final class Report {
             .include("\\." + Pattern.quote(parts[0]) + "$")
             .mode(Mode.SingleShotTime)
             .timeUnit(TimeUnit.MILLISECONDS)
-            .forks(1)
+            .forks(SEVERAL_JVMS.contains(benchmark) ? 5 : 1)
             .warmupIterations(WARM_UPS)
             .measurementIterations(RUNS)
             .shouldFailOnError(true)
