@@ -14,6 +14,7 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -179,6 +180,23 @@ class TreeRulesTest {
       assertEquals('o', tar.newInputStream(members.get(2)).read());
       assertEquals('t', tar.newInputStream(members.get(3)).read());
       assertFalse(Files.exists(tar.getPath("volume")));
+    }
+  }
+
+  /** Long enough to be read ahead, with jumps that land inside a stretch and beyond it. */
+  @Test
+  void aLongScanMissesNoMember() throws IOException {
+    RawTar archive = new RawTar();
+    IntFunction<String> content =
+        i -> (i + ",").repeat(i % 9000 == 0 ? 400_000 : i % 2000 == 0 ? 9000 : i % 150);
+    for (int i = 0; i < 50_000; i++) {
+      archive.file("f" + i, content.apply(i));
+    }
+    try (TarFileSystem tar = archive.open()) {
+      for (int i = 0; i < 50_000; i++) {
+        assertEquals(content.apply(i), Files.readString(tar.getPath("f" + i)));
+      }
+      assertEquals(List.of(), tar.warnings());
     }
   }
 

@@ -4,6 +4,7 @@ import io.github.tarfs.internal.storage.Buffers;
 import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One thread's buffered view of an archive. Its reads grow while the positions asked for lie close
@@ -17,13 +18,14 @@ public final class Window {
   /** A gap that is cheaper to seek over than to copy. */
   private static final int JUMP = 16 << 10;
 
-  /** A direct buffer saves a copy of every byte, but only the collector gives it back. */
-  private static final long WORTH_DIRECT = 32 << 20;
+  /** Reading ahead takes direct buffers, which only the collector gives back. */
+  private static final long WORTH_READING_AHEAD = 32 << 20;
 
   private final Source source;
   private ByteBuffer bytes = ByteBuffer.allocate(0);
   private long bytesRead;
-  private boolean file;
+  private boolean near;
+  private @Nullable ReadAhead ahead;
   private long start;
   private int length;
   private int nextRead = LEAST;
@@ -35,11 +37,14 @@ public final class Window {
     this.source = source;
   }
 
-  /** A window on a source that knows its size at once, which saves reading to find the end. */
-  public static Window ofFile(Source file) {
+  /**
+   * A window on a source that knows its size at once, which saves reading to find the end. If it is
+   * {@code near}, a long run of small members is read ahead.
+   */
+  public static Window ofFile(Source file, boolean near) {
     Window window = new Window(file);
     window.knownSize = 0;
-    window.file = true;
+    window.near = near;
     return window;
   }
 
@@ -98,14 +103,21 @@ public final class Window {
         return;
       }
     }
-    if (file && bytesRead > WORTH_DIRECT && !bytes.isDirect() && count <= MOST) {
-      bytes = ByteBuffer.allocateDirect(MOST);
-    } else if (bytes.capacity() < count) {
-      bytes = ByteBuffer.allocate(count);
+    ByteBuffer stretch = ahead == null ? null : ahead.take(position);
+    if (ahead != null && stretch != null) {
+      bytes = stretch;
+      start = ahead.start();
+      length = stretch.limit();
+    } else {
+      bytes = bytes.capacity() < count ? ByteBuffer.allocate(count) : bytes;
+      start = position;
+      length = 0;
+      length = Math.max(0, source.read(position, bytes.clear().limit(count)));
     }
-    start = position;
-    length = 0;
-    length = Math.max(0, source.read(position, bytes.clear().limit(count)));
     bytesRead += length;
+    if (near && count == MOST && bytesRead > WORTH_READING_AHEAD) {
+      ahead = ahead != null ? ahead : new ReadAhead(source);
+      ahead.request(start + length);
+    }
   }
 }

@@ -42,7 +42,7 @@ public final class Loader {
     this.rawUsers = rawUsers;
     this.home = home;
     this.options = options;
-    this.rawWindow = Window.ofFile(raw);
+    this.rawWindow = Window.ofFile(raw, home.isNear());
   }
 
   /** Takes over {@code raw}, and closes it on failure. */
