@@ -107,6 +107,7 @@ class ArchiveSourcesTest {
 
   @Test
   void closingTheOuterArchiveCommitsAnInnerOneLeftOpen() throws IOException {
+    Tools.require("tar");
     TarFileSystem inner;
     try (TarFileSystem outer = TarFileSystems.create(temp.resolve("a.tar"))) {
       inner = TarFileSystems.create(outer.getPath("b.tar"));
@@ -118,6 +119,7 @@ class ArchiveSourcesTest {
 
   @Test
   void aNestedUriOpensAndCommitsTheArchivesAroundIt() throws IOException {
+    Tools.require("tar", "gzip");
     Path file = temp.resolve("a.tar");
     try (TarFileSystem a = TarFileSystems.create(file);
         TarFileSystem b = TarFileSystems.create(a.getPath("b.tgz"))) {

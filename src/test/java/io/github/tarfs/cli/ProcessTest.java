@@ -99,6 +99,7 @@ class ProcessTest {
 
   @Test
   void aClosedPipeIsNoErrorButAFullDiskIs() throws IOException {
+    Tools.require("cat", "head");
     Trees.archive(directory.resolve("a.tar"), "f", "x".repeat(1 << 20));
     assertEquals(
         new Tools.Result(1, "x 141\n", "tarfs: standard output: No space left on device\n"),
