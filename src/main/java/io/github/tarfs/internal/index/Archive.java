@@ -223,8 +223,7 @@ public final class Archive {
 
   /** The error for an archive that someone else has changed. */
   public FileSystemException changed() {
-    return new FileSystemException(
-        options.archive(), null, "the archive has changed since it was opened; open it again");
+    return Home.changed(options.archive());
   }
 
   /** Fails unless the member's headers are where a saved index says, and what it says. */

@@ -169,8 +169,7 @@ public abstract class FileHome implements Home {
   }
 
   final FileSystemException changed() {
-    return new FileSystemException(
-        file.toString(), null, "the archive has changed since it was opened; open it again");
+    return Home.changed(file.toString());
   }
 
   final void verifyStamp(boolean written) throws IOException {

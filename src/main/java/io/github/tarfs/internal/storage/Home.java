@@ -2,6 +2,7 @@ package io.github.tarfs.internal.storage;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.file.FileSystemException;
 import org.jspecify.annotations.Nullable;
 
 /** Where an archive lives: how to read it, and how to become its one writer. */
@@ -25,6 +26,12 @@ public interface Home extends Closeable {
 
   @Override
   default void close() throws IOException {}
+
+  /** The error for an archive that someone else has changed. */
+  static FileSystemException changed(String archive) {
+    return new FileSystemException(
+        archive, null, "the archive has changed since it was opened; open it again");
+  }
 
   /** The right to change the archive. */
   interface Lease extends Closeable {
