@@ -2,7 +2,7 @@ package io.github.tarfs;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.commit.Errors;
-import io.github.tarfs.internal.commit.Stat;
+import io.github.tarfs.internal.commit.FileStatus;
 import io.github.tarfs.internal.format.ExtendedAttributes;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Modes;
@@ -124,7 +124,8 @@ final class AttributeNames {
         throw unknown(name);
       }
     }
-    Stat.Detail detail = view.equals("tar") ? Stat.Detail.FULL : Stat.Detail.POSIX;
+    FileStatus.Detail detail =
+        view.equals("tar") ? FileStatus.Detail.FULL : FileStatus.Detail.POSIX;
     FullAttributes all =
         new FullAttributes(path, path.getFileSystem().reader.stat(path, follow, detail));
     Map<String, Object> values = new LinkedHashMap<>();

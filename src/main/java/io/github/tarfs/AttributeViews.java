@@ -1,7 +1,7 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.commit.Editor;
-import io.github.tarfs.internal.commit.Stat;
+import io.github.tarfs.internal.commit.FileStatus;
+import io.github.tarfs.internal.commit.VolumeEditor;
 import io.github.tarfs.internal.format.Metadata;
 import java.io.IOException;
 import java.nio.file.attribute.BasicFileAttributeView;
@@ -43,16 +43,17 @@ final class AttributeViews {
   static <A extends BasicFileAttributes> A read(TarPath path, Class<A> type, boolean follow)
       throws IOException {
     if (Objects.requireNonNull(type) == BasicFileAttributes.class) {
-      return type.cast(new BasicAttributes(path, stat(path, follow, Stat.Detail.BASIC)));
+      return type.cast(new BasicAttributes(path, stat(path, follow, FileStatus.Detail.BASIC)));
     } else if (type == PosixFileAttributes.class) {
-      return type.cast(new PosixAttributes(path, stat(path, follow, Stat.Detail.POSIX)));
+      return type.cast(new PosixAttributes(path, stat(path, follow, FileStatus.Detail.POSIX)));
     } else if (type == TarFileAttributes.class) {
-      return type.cast(new FullAttributes(path, stat(path, follow, Stat.Detail.FULL)));
+      return type.cast(new FullAttributes(path, stat(path, follow, FileStatus.Detail.FULL)));
     }
     throw new UnsupportedOperationException(type.getName() + " not available");
   }
 
-  private static Stat stat(TarPath path, boolean follow, Stat.Detail detail) throws IOException {
+  private static FileStatus stat(TarPath path, boolean follow, FileStatus.Detail detail)
+      throws IOException {
     return path.getFileSystem().reader.stat(path, follow, detail);
   }
 
@@ -85,7 +86,7 @@ final class AttributeViews {
     public void setTimes(
         @Nullable FileTime modified, @Nullable FileTime accessed, @Nullable FileTime created)
         throws IOException {
-      Editor editor = path.getFileSystem().editor;
+      VolumeEditor editor = path.getFileSystem().editor;
       editor.change(
           path,
           follow,

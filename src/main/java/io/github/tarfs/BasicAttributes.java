@@ -1,7 +1,7 @@
 package io.github.tarfs;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.commit.Stat;
+import io.github.tarfs.internal.commit.FileStatus;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileTime;
 
@@ -9,10 +9,10 @@ import java.nio.file.attribute.FileTime;
 class BasicAttributes implements BasicFileAttributes {
   private record FileKey(long system, long file) {}
 
-  final Stat stat;
+  final FileStatus stat;
   private final long system;
 
-  BasicAttributes(TarPath path, Stat stat) {
+  BasicAttributes(TarPath path, FileStatus stat) {
     this.stat = stat;
     this.system = path.getFileSystem().origin.number;
   }

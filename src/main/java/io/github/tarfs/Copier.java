@@ -6,10 +6,10 @@ import static java.nio.file.StandardCopyOption.COPY_ATTRIBUTES;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.commit.Editor;
 import io.github.tarfs.internal.commit.Errors;
+import io.github.tarfs.internal.commit.FileStatus;
 import io.github.tarfs.internal.commit.OpenFile;
-import io.github.tarfs.internal.commit.Stat;
+import io.github.tarfs.internal.commit.VolumeEditor;
 import io.github.tarfs.internal.format.Metadata;
 import java.io.IOException;
 import java.nio.file.AtomicMoveNotSupportedException;
@@ -48,8 +48,8 @@ final class Copier {
       TarPath from, TarPath to, boolean follow, boolean attributes, boolean replace)
       throws IOException {
     TarFileSystem source = from.getFileSystem();
-    Editor editor = to.getFileSystem().editor;
-    Stat stat = source.reader.stat(from, follow, Stat.Detail.BASIC);
+    VolumeEditor editor = to.getFileSystem().editor;
+    FileStatus stat = source.reader.stat(from, follow, FileStatus.Detail.BASIC);
     if (source.equals(to.getFileSystem()) && isAt(to, stat)) {
       return;
     }
@@ -68,15 +68,16 @@ final class Copier {
     }
   }
 
-  private static Metadata withStorableTimes(Metadata metadata, Editor editor) {
+  private static Metadata withStorableTimes(Metadata metadata, VolumeEditor editor) {
     FileTime accessed = metadata.extras().accessed();
     Metadata rounded = metadata.withModified(editor.storable(metadata.modified()));
     return accessed == null ? rounded : rounded.withAccessed(editor.storable(accessed));
   }
 
-  private static boolean isAt(TarPath path, Stat file) throws IOException {
+  private static boolean isAt(TarPath path, FileStatus file) throws IOException {
     try {
-      return path.getFileSystem().reader.stat(path, false, Stat.Detail.BASIC).key() == file.key();
+      return path.getFileSystem().reader.stat(path, false, FileStatus.Detail.BASIC).key()
+          == file.key();
     } catch (NoSuchFileException e) {
       return false;
     }

@@ -1,7 +1,7 @@
 package io.github.tarfs;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.commit.Stat;
+import io.github.tarfs.internal.commit.FileStatus;
 import io.github.tarfs.internal.format.Header;
 import io.github.tarfs.internal.format.Metadata;
 import java.io.IOException;
@@ -12,7 +12,7 @@ import org.apache.commons.io.function.IOSupplier;
 
 /** The {@code tar} attributes of a file. */
 final class FullAttributes extends PosixAttributes implements TarFileAttributes {
-  FullAttributes(TarPath path, Stat stat) {
+  FullAttributes(TarPath path, FileStatus stat) {
     super(path, stat);
   }
 

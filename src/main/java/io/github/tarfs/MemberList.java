@@ -4,7 +4,7 @@ import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarEntry;
 import io.github.tarfs.internal.commit.Errors;
 import io.github.tarfs.internal.commit.OpenFile;
-import io.github.tarfs.internal.commit.Reader;
+import io.github.tarfs.internal.commit.VolumeReader;
 import io.github.tarfs.internal.format.Header;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -18,9 +18,9 @@ import org.jspecify.annotations.Nullable;
 /** The committed members in archive order, each decoded when it is asked for. */
 final class MemberList extends AbstractList<TarEntry> implements RandomAccess {
   private final TarFileSystem system;
-  private final Reader.History history;
+  private final VolumeReader.History history;
 
-  MemberList(TarFileSystem system, Reader.History history) {
+  MemberList(TarFileSystem system, VolumeReader.History history) {
     this.system = system;
     this.history = history;
   }

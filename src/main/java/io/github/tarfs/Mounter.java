@@ -14,8 +14,8 @@ import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.format.NameCharset;
 import io.github.tarfs.internal.index.NotTarException;
 import io.github.tarfs.internal.index.ReadOptions;
-import io.github.tarfs.internal.storage.FileHome;
-import io.github.tarfs.internal.storage.Home;
+import io.github.tarfs.internal.storage.ArchiveLocation;
+import io.github.tarfs.internal.storage.FileLocation;
 import io.github.tarfs.internal.storage.TempSpace;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -73,14 +73,16 @@ final class Mounter {
       createIfMissing(archive, writing);
     }
     requireRegularFile(archive, name);
-    FileHome home = FileHome.at(archive);
+    FileLocation location = FileLocation.at(archive);
     Path index = savedIndex(archive);
-    if (index != null && Files.exists(index) && FileHome.realPath(index).equals(home.file())) {
+    if (index != null
+        && Files.exists(index)
+        && FileLocation.realPath(index).equals(location.file())) {
       throw OptionKey.INDEX.bad(index, "a file apart from the archive");
     }
-    Volume volume = open(home, name, index, tempSpace(), writing);
+    Volume volume = open(location, name, index, tempSpace(), writing);
     TarFileSystem system =
-        TarFileSystem.start(volume, new Origin(archive, home, index, owned), this);
+        TarFileSystem.start(volume, new Origin(archive, location, index, owned), this);
     if (options.isOn(OptionKey.CREATE) && writing.compression() != Compression.NONE) {
       fillIfEmpty(system);
     }
@@ -100,23 +102,27 @@ final class Mounter {
   }
 
   /** Opens an archive that has no path. */
-  TarFileSystem mount(Home home, String name, TempSpace space) throws IOException {
+  TarFileSystem mount(ArchiveLocation location, String name, TempSpace space) throws IOException {
     WriteOptions writing;
     Path index;
     try {
       writing = writing("");
       index = savedIndex(null);
     } catch (RuntimeException e) {
-      home.open().close();
-      home.close();
+      location.open().close();
+      location.close();
       throw e;
     }
     return TarFileSystem.start(
-        open(home, name, index, space, writing), new Origin(name, index), this);
+        open(location, name, index, space, writing), new Origin(name, index), this);
   }
 
   private Volume open(
-      Home home, String name, @Nullable Path index, TempSpace space, WriteOptions writing)
+      ArchiveLocation location,
+      String name,
+      @Nullable Path index,
+      TempSpace space,
+      WriteOptions writing)
       throws IOException {
     ReadOptions reading =
         new ReadOptions(
@@ -134,7 +140,7 @@ final class Mounter {
             index);
     Volume volume;
     try {
-      volume = Volume.open(home, reading, writing, accessMode() == AccessMode.READ_ONLY);
+      volume = Volume.open(location, reading, writing, accessMode() == AccessMode.READ_ONLY);
     } catch (NotTarException e) {
       throw (IOException)
           new TarFormatException(name, 0, null, String.valueOf(e.getMessage())).initCause(e);
@@ -177,7 +183,7 @@ final class Mounter {
       out.write(new byte[(int) Blocks.archiveSize(0)]);
     }
     try {
-      FileHome.create(behindLinks(archive), empty.toByteArray(), writing.durable());
+      FileLocation.create(behindLinks(archive), empty.toByteArray(), writing.durable());
     } catch (FileAlreadyExistsException e) {
       // Someone else has just made it.
     }

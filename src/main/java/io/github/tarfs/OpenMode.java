@@ -9,8 +9,8 @@ import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.commit.Editor;
 import io.github.tarfs.internal.commit.OpenFile;
+import io.github.tarfs.internal.commit.VolumeEditor;
 import java.io.IOException;
 import java.nio.file.LinkOption;
 import java.nio.file.OpenOption;
@@ -80,7 +80,7 @@ final class OpenMode {
         writes()
             ? system.editor.open(
                 path,
-                new Editor.Opening(
+                new VolumeEditor.Opening(
                     options.contains(CREATE),
                     options.contains(CREATE_NEW),
                     options.contains(TRUNCATE_EXISTING),

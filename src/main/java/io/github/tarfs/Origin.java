@@ -1,6 +1,6 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.storage.FileHome;
+import io.github.tarfs.internal.storage.FileLocation;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -28,16 +28,16 @@ final class Origin {
   /** Whether {@link #outer} was opened only for this archive's sake. */
   final boolean ownsOuter;
 
-  private final @Nullable FileHome home;
+  private final @Nullable FileLocation location;
   private final @Nullable Path index;
 
-  Origin(Path archive, FileHome home, @Nullable Path index, @Nullable TarFileSystem owned) {
+  Origin(Path archive, FileLocation location, @Nullable Path index, @Nullable TarFileSystem owned) {
     this.name = archive.toString();
     this.uri = TarUri.ofArchive(archive, number);
-    this.realUri = TarUri.ofArchive(home.file(), number);
+    this.realUri = TarUri.ofArchive(location.file(), number);
     this.outer = archive.getFileSystem() instanceof TarFileSystem tar ? tar : null;
     this.ownsOuter = owned != null;
-    this.home = home;
+    this.location = location;
     this.index = index;
   }
 
@@ -47,21 +47,21 @@ final class Origin {
     this.realUri = uri;
     this.outer = null;
     this.ownsOuter = false;
-    this.home = null;
+    this.location = null;
     this.index = index;
   }
 
   /** The archive's file, or null if it has none. */
   @Nullable Path file() {
-    return home == null ? null : home.file();
+    return location == null ? null : location.file();
   }
 
   /** The archive, its replacement and its saved index, and those of the archives around it. */
   List<Path> files() {
     List<Path> files = outer == null ? new ArrayList<>() : outer.origin.files();
-    if (home != null) {
-      files.add(home.file());
-      files.add(home.sibling());
+    if (location != null) {
+      files.add(location.file());
+      files.add(location.sibling());
     }
     if (index != null) {
       files.add(index);

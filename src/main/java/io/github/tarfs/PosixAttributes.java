@@ -1,6 +1,6 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.commit.Stat;
+import io.github.tarfs.internal.commit.FileStatus;
 import io.github.tarfs.internal.format.Modes;
 import java.nio.file.attribute.GroupPrincipal;
 import java.nio.file.attribute.PosixFileAttributes;
@@ -10,7 +10,7 @@ import java.util.Set;
 
 /** The {@code posix} attributes of a file. */
 class PosixAttributes extends BasicAttributes implements PosixFileAttributes {
-  PosixAttributes(TarPath path, Stat stat) {
+  PosixAttributes(TarPath path, FileStatus stat) {
     super(path, stat);
   }
 

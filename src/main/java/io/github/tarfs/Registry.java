@@ -1,6 +1,6 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.storage.FileHome;
+import io.github.tarfs.internal.storage.FileLocation;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
 import java.net.URI;
@@ -143,7 +143,7 @@ final class Registry {
           TarUri.SCHEME.equalsIgnoreCase(uri.getScheme())
               ? TarFileSystemProvider.shared().getPath(uri)
               : Path.of(uri);
-      return TarUri.ofArchive(FileHome.realPath(path), 0);
+      return TarUri.ofArchive(FileLocation.realPath(path), 0);
     } catch (IOException | FileSystemNotFoundException e) {
       return null; // what cannot be reached is not open
     }

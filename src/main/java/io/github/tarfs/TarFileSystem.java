@@ -1,9 +1,9 @@
 package io.github.tarfs;
 
 import io.github.tarfs.entry.TarEntry;
-import io.github.tarfs.internal.commit.Editor;
-import io.github.tarfs.internal.commit.Reader;
 import io.github.tarfs.internal.commit.Volume;
+import io.github.tarfs.internal.commit.VolumeEditor;
+import io.github.tarfs.internal.commit.VolumeReader;
 import io.github.tarfs.internal.storage.Closer;
 import java.io.Closeable;
 import java.io.IOException;
@@ -31,8 +31,8 @@ import java.util.concurrent.ConcurrentHashMap;
  */
 public final class TarFileSystem extends FileSystem {
   final Volume volume;
-  final Reader reader;
-  final Editor editor;
+  final VolumeReader reader;
+  final VolumeEditor editor;
   final Origin origin;
   final long maxExpandedBytes;
   final FileLocks locks = new FileLocks();
@@ -48,8 +48,8 @@ public final class TarFileSystem extends FileSystem {
 
   private TarFileSystem(Volume volume, Origin origin, long maxExpandedBytes) {
     this.volume = volume;
-    this.reader = new Reader(volume);
-    this.editor = new Editor(volume);
+    this.reader = new VolumeReader(volume);
+    this.editor = new VolumeEditor(volume);
     this.origin = origin;
     this.maxExpandedBytes = maxExpandedBytes;
   }

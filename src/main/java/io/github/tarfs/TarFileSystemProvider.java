@@ -5,7 +5,7 @@ import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.commit.Errors;
-import io.github.tarfs.internal.commit.Stat;
+import io.github.tarfs.internal.commit.FileStatus;
 import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Metadata;
 import java.io.IOException;
@@ -235,8 +235,8 @@ public final class TarFileSystemProvider extends FileSystemProvider {
     Copier.move(TarPath.of(source), TarPath.of(target), options);
   }
 
-  private static Stat stat(TarPath path) throws IOException {
-    return path.getFileSystem().reader.stat(path, true, Stat.Detail.BASIC);
+  private static FileStatus stat(TarPath path) throws IOException {
+    return path.getFileSystem().reader.stat(path, true, FileStatus.Detail.BASIC);
   }
 
   @Override
@@ -264,7 +264,7 @@ public final class TarFileSystemProvider extends FileSystemProvider {
   @Override
   public void checkAccess(Path path, AccessMode... modes) throws IOException {
     TarPath file = TarPath.of(path);
-    Stat stat = stat(file);
+    FileStatus stat = stat(file);
     for (AccessMode mode : modes) {
       boolean granted =
           switch (mode) {

@@ -2,8 +2,8 @@ package io.github.tarfs;
 
 import io.github.tarfs.TarOptions.AccessMode;
 import io.github.tarfs.internal.storage.ArraySource;
-import io.github.tarfs.internal.storage.ChannelHome;
-import io.github.tarfs.internal.storage.DetachedHome;
+import io.github.tarfs.internal.storage.ChannelLocation;
+import io.github.tarfs.internal.storage.DetachedLocation;
 import io.github.tarfs.internal.storage.MemoryStore;
 import io.github.tarfs.internal.storage.Source;
 import io.github.tarfs.internal.storage.SpillStore;
@@ -102,8 +102,9 @@ public final class TarFileSystems {
   public static TarFileSystem open(SeekableByteChannel channel, TarOptions options)
       throws IOException {
     Mounter mounter = new Mounter(options);
-    ChannelHome home = new ChannelHome(Objects.requireNonNull(channel), mounter.tempSpace());
-    return mounter.mount(home, "(channel)", mounter.tempSpace());
+    ChannelLocation location =
+        new ChannelLocation(Objects.requireNonNull(channel), mounter.tempSpace());
+    return mounter.mount(location, "(channel)", mounter.tempSpace());
   }
 
   /**
@@ -173,7 +174,7 @@ public final class TarFileSystems {
     TempSpace space = mounter.tempSpace();
     boolean writable = mounter.accessMode() == AccessMode.READ_WRITE;
     return mounter.mount(
-        new DetachedHome(bytes, () -> new SpillStore(space), writable), name, space);
+        new DetachedLocation(bytes, () -> new SpillStore(space), writable), name, space);
   }
 
   /**
@@ -194,7 +195,7 @@ public final class TarFileSystems {
    * @throws IOException if the options cannot be met
    */
   public static TarFileSystem inMemory(TarOptions options) throws IOException {
-    DetachedHome home = new DetachedHome(new MemoryStore(), TempSpace.MEMORY, true);
-    return new Mounter(options).mount(home, "(memory)", TempSpace.MEMORY);
+    DetachedLocation location = new DetachedLocation(new MemoryStore(), TempSpace.MEMORY, true);
+    return new Mounter(options).mount(location, "(memory)", TempSpace.MEMORY);
   }
 }

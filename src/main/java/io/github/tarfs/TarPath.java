@@ -1,6 +1,6 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.commit.Location;
+import io.github.tarfs.internal.commit.EntryPath;
 import io.github.tarfs.internal.format.Keys;
 import java.io.IOException;
 import java.net.URI;
@@ -20,7 +20,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** A path in an archive. It behaves like a Unix path; a relative one starts from the root. */
-final class TarPath implements Path, Location {
+final class TarPath implements Path, EntryPath {
   private final TarFileSystem system;
 
   /** The path as a {@linkplain Keys key}, without doubled or trailing slashes. */

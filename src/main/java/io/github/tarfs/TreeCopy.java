@@ -4,8 +4,8 @@ import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
 import io.github.tarfs.internal.transfer.Mount;
 import io.github.tarfs.internal.transfer.Observer;
-import io.github.tarfs.internal.transfer.Omission;
 import io.github.tarfs.internal.transfer.Settings;
+import io.github.tarfs.internal.transfer.SkipReason;
 import io.github.tarfs.internal.transfer.Totals;
 import io.github.tarfs.internal.transfer.Transfer;
 import java.io.IOException;
@@ -104,7 +104,7 @@ final class TreeCopy implements Observer {
   }
 
   @Override
-  public void skipped(Path source, Omission reason, String message) {
+  public void skipped(Path source, SkipReason reason, String message) {
     skipped.add(new TreeResult.Skipped(source, TreeResult.Reason.valueOf(reason.name()), message));
   }
 }

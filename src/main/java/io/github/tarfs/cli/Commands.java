@@ -61,16 +61,16 @@ final class Commands {
 
   static @Nullable Subcommand named(String name) {
     return switch (name) {
-      case "add" -> new Add();
-      case "ls" -> new Ls();
-      case "cat" -> new Cat();
-      case "stat" -> new Stat();
-      case "extract" -> new Extract();
-      case "rm" -> new Rm();
-      case "mv" -> new Mv();
-      case "verify" -> new Verify();
-      case "compact" -> new Compact();
-      case "index" -> new Index();
+      case "add" -> new AddCommand();
+      case "ls" -> new LsCommand();
+      case "cat" -> new CatCommand();
+      case "stat" -> new StatCommand();
+      case "extract" -> new ExtractCommand();
+      case "rm" -> new RmCommand();
+      case "mv" -> new MvCommand();
+      case "verify" -> new VerifyCommand();
+      case "compact" -> new CompactCommand();
+      case "index" -> new IndexCommand();
       default -> null;
     };
   }

@@ -12,19 +12,23 @@ import org.apache.commons.io.IOUtils;
 
 /** One change to a place. It takes effect by {@link #commit} and in no other way. */
 final class Edit implements Closeable {
-  final Place place;
+  final ArchiveArgument place;
 
   private final Shell shell;
   private volatile boolean committed;
 
-  private Edit(Place place, Shell shell) {
+  private Edit(ArchiveArgument place, Shell shell) {
     this.place = place;
     this.shell = shell;
   }
 
-  static Edit begin(Editing command, Shell shell, Place.Access access, Place.Wanted wanted)
+  static Edit begin(
+      EditingCommand command,
+      Shell shell,
+      ArchiveArgument.Access access,
+      ArchiveArgument.Wanted wanted)
       throws IOException {
-    Edit edit = new Edit(new Place(command, shell, access), shell);
+    Edit edit = new Edit(new ArchiveArgument(command, shell, access), shell);
     shell.interruption.guard(edit);
     try {
       edit.place.open(wanted);

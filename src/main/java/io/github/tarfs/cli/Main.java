@@ -46,7 +46,7 @@ public final class Main {
     CommandLine parser = Commands.parser(command, shell).setCommandName("tarfs " + args[0]);
     String[] rest = Arrays.copyOfRange(args, 1, args.length);
     for (int i = 0; i < rest.length; i++) {
-      rest[i] = Place.shieldStandardInput(rest[i]);
+      rest[i] = ArchiveArgument.shieldStandardInput(rest[i]);
     }
     parser.parseArgs(rest);
     if (parser.isUsageHelpRequested()) {

@@ -137,8 +137,8 @@ abstract class Subcommand {
   }
 
   /** Opens the place read-only. */
-  final Place read(Shell shell, Place.Wanted wanted) throws IOException {
-    Place place = new Place(this, shell, Place.Access.READ);
+  final ArchiveArgument read(Shell shell, ArchiveArgument.Wanted wanted) throws IOException {
+    ArchiveArgument place = new ArchiveArgument(this, shell, ArchiveArgument.Access.READ);
     try {
       place.open(wanted);
       return place;

@@ -23,7 +23,7 @@ final class Bzip2Decoder extends UnitDecoder {
 
   private InputStream decoded = InputStream.nullInputStream();
 
-  Bzip2Decoder(RawInput input, SeekPoint from, @Nullable PointTable found, Memory memory) {
+  Bzip2Decoder(RawInput input, SeekPoint from, @Nullable PointTable found, HeapBudget memory) {
     super(input, from, found);
     scanner = new Bzip2Scanner(input, from);
     threads = found == null ? 1 : memory.threadsFor(Bzip2Block.FOOTPRINT);

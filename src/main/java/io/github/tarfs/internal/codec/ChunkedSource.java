@@ -10,7 +10,7 @@ abstract class ChunkedSource implements Decompressed {
   /** More would not pay, since any chunk of gzip is decoded again in well under a millisecond. */
   private static final long MOST_GZIP_CACHE = 8 << 20;
 
-  final Chunks cache;
+  final ChunkCache cache;
   final Spool spool;
   private final Replay replay;
   private volatile boolean closed;
@@ -18,16 +18,16 @@ abstract class ChunkedSource implements Decompressed {
   ChunkedSource(CompressedStream stream, SeekPoints points, Spool spool) {
     long capacity = stream.memory().cache();
     this.spool = spool;
-    cache = new Chunks(stream.seeksAnywhere() ? Math.min(capacity, MOST_GZIP_CACHE) : capacity);
+    cache = new ChunkCache(stream.seeksAnywhere() ? Math.min(capacity, MOST_GZIP_CACHE) : capacity);
     replay = new Replay(stream, points, cache, spool);
   }
 
   /** What is known once the byte at {@code position}, or else the end, has been reached. */
-  abstract Passed reach(long position) throws IOException;
+  abstract DecodedExtent reach(long position) throws IOException;
 
   /** Returns a chunk that the cache lacks, or null if the spool has it by now. */
-  byte @Nullable [] decodeAgain(long start, Passed passed) throws IOException {
-    return replay.chunk(start, passed);
+  byte @Nullable [] decodeAgain(long start, DecodedExtent decoded) throws IOException {
+    return replay.chunk(start, decoded);
   }
 
   @Override
@@ -35,13 +35,13 @@ abstract class ChunkedSource implements Decompressed {
     if (closed) {
       throw new ClosedChannelException();
     }
-    Passed passed = reach(position);
-    if (position >= passed.size()) {
+    DecodedExtent decoded = reach(position);
+    if (position >= decoded.size()) {
       return -1;
     } else if (!into.hasRemaining()) {
       return 0;
     }
-    long start = Chunks.startOf(position);
+    long start = ChunkCache.startOf(position);
     byte[] chunk = cache.get(start);
     while (chunk == null) {
       int count = spool.read(position, into);
@@ -50,7 +50,7 @@ abstract class ChunkedSource implements Decompressed {
       } else if (closed) {
         throw new ClosedChannelException();
       }
-      chunk = decodeAgain(start, passed);
+      chunk = decodeAgain(start, decoded);
     }
     int offset = (int) (position - start);
     int count = Math.min(into.remaining(), chunk.length - offset);

@@ -9,7 +9,11 @@ final class Codecs {
 
   /** Decodes from a point; {@code found} is given for a first pass, and collects seek points. */
   static Decoder decoder(
-      Compression format, RawInput input, SeekPoint from, @Nullable PointTable found, Memory memory)
+      Compression format,
+      RawInput input,
+      SeekPoint from,
+      @Nullable PointTable found,
+      HeapBudget memory)
       throws IOException {
     input.seek(from.bit() >>> 3);
     try {
@@ -20,7 +24,11 @@ final class Codecs {
   }
 
   private static Decoder create(
-      Compression format, RawInput input, SeekPoint from, @Nullable PointTable found, Memory memory)
+      Compression format,
+      RawInput input,
+      SeekPoint from,
+      @Nullable PointTable found,
+      HeapBudget memory)
       throws IOException {
     return switch (format) {
       case GZIP -> new GzipDecoder(input, from, found);

@@ -4,7 +4,7 @@ import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /** A compressed stream and the means to decode it. */
-record CompressedStream(Compression format, RawPages pages, Memory memory) {
+record CompressedStream(Compression format, RawPages pages, HeapBudget memory) {
   /** Seek points of gzip are always close together, so it never needs temporary space. */
   boolean seeksAnywhere() {
     return format == Compression.GZIP;

@@ -97,8 +97,8 @@ public enum Compression {
     format.requireAvailable();
     Spool spool = new Spool(temp, maxExpandedBytes);
     return savedSeekPoints == null
-        ? ScannedSource.open(format, raw, spool, Memory.ofThisJvm())
-        : RestoredSource.open(format, raw, spool, Memory.ofThisJvm(), savedSeekPoints);
+        ? ScannedSource.open(format, raw, spool, HeapBudget.ofThisJvm())
+        : RestoredSource.open(format, raw, spool, HeapBudget.ofThisJvm(), savedSeekPoints);
   }
 
   /**
@@ -110,6 +110,8 @@ public enum Compression {
       throw new IOException(label() + " can be read but not written");
     }
     requireAvailable();
-    return this == NONE ? out : ParallelOutput.open(Codecs.encoder(this), out, Memory.ofThisJvm());
+    return this == NONE
+        ? out
+        : ParallelOutput.open(Codecs.encoder(this), out, HeapBudget.ofThisJvm());
   }
 }

@@ -19,7 +19,7 @@ final class FirstPass {
 
   private final CompressedStream stream;
   private final PointTable points;
-  private final Chunks cache;
+  private final ChunkCache cache;
   private final Spool spool;
   private final ReentrantLock lock = new ReentrantLock();
 
@@ -30,13 +30,13 @@ final class FirstPass {
   private @Nullable RawInput input;
   private @Nullable Decoder decoder;
   private @Nullable IOException fault;
-  private volatile Passed passed = new Passed(0, false, -1, 0);
+  private volatile DecodedExtent decoded = new DecodedExtent(0, false, -1, 0);
   private volatile boolean closed;
 
   /** The short chunk before a fault, which a decoder might not yield a second time. */
   private volatile byte @Nullable [] beforeFault;
 
-  FirstPass(CompressedStream stream, PointTable points, Chunks cache, Spool spool) {
+  FirstPass(CompressedStream stream, PointTable points, ChunkCache cache, Spool spool) {
     this.stream = stream;
     this.points = points;
     this.cache = cache;
@@ -45,21 +45,21 @@ final class FirstPass {
 
   byte @Nullable [] chunkBeforeFault(long start) {
     byte[] chunk = beforeFault;
-    return chunk != null && start + chunk.length == passed.size() ? chunk : null;
+    return chunk != null && start + chunk.length == decoded.size() ? chunk : null;
   }
 
   /** Goes on until the byte at {@code position} is decoded, or the stream ends. */
-  Passed advanceTo(long position) throws IOException {
-    Passed now = passed;
+  DecodedExtent advanceTo(long position) throws IOException {
+    DecodedExtent now = decoded;
     while (position >= now.size() && !now.complete()) {
       lock.lock();
       try {
         if (closed) {
           throw new ClosedChannelException();
-        } else if (position >= passed.size() && !passed.complete()) {
+        } else if (position >= decoded.size() && !decoded.complete()) {
           step();
         }
-        now = passed;
+        now = decoded;
       } finally {
         lock.unlock();
       }
@@ -93,12 +93,12 @@ final class FirstPass {
 
   /** After an I/O error the pass starts over, because checksums cover a stream from its start. */
   private void catchUp(Decoder fresh) throws IOException {
-    byte[] scratch = new byte[passed.size() == 0 ? 0 : Chunks.SIZE];
-    for (long at = 0; at < passed.size(); ) {
+    byte[] scratch = new byte[decoded.size() == 0 ? 0 : ChunkCache.SIZE];
+    for (long at = 0; at < decoded.size(); ) {
       if (closed) {
         throw new ClosedChannelException();
       }
-      int count = fresh.read(scratch, 0, Chunks.SIZE - (int) (at % Chunks.SIZE));
+      int count = fresh.read(scratch, 0, ChunkCache.SIZE - (int) (at % ChunkCache.SIZE));
       if (count < 0) {
         throw new EOFException("the stream ends earlier than it did before");
       }
@@ -107,7 +107,7 @@ final class FirstPass {
   }
 
   private boolean decodeChunk(RawInput from, Decoder with) throws IOException {
-    byte[] chunk = new byte[Chunks.SIZE];
+    byte[] chunk = new byte[ChunkCache.SIZE];
     int size = 0;
     int count = 0;
     CorruptStreamException damage = null;
@@ -121,7 +121,7 @@ final class FirstPass {
     boolean complete = count < 0;
     long end = from.position();
     long trailer = complete && from.passZeros() ? end : -1;
-    long start = passed.size();
+    long start = decoded.size();
     if (size < chunk.length) {
       chunk = Arrays.copyOf(chunk, size);
     }
@@ -133,7 +133,7 @@ final class FirstPass {
       beforeFault = damage == null ? null : chunk;
     }
     fault = damage;
-    passed = new Passed(start + size, complete, trailer, with.footprint());
+    decoded = new DecodedExtent(start + size, complete, trailer, with.footprint());
     return !complete && damage == null;
   }
 
@@ -146,10 +146,10 @@ final class FirstPass {
     long end = start + chunk.length;
     boolean onlySpan = last && span.start() == 0 && span.end() == Long.MAX_VALUE;
     if (stream.isHuge(end - span.start()) || (onlySpan && end > Math.min(TRIVIAL, spool.limit()))) {
-      long at = start - (long) held.size() * Chunks.SIZE;
+      long at = start - (long) held.size() * ChunkCache.SIZE;
       for (byte[] earlier : held) {
         spool.put(at, earlier);
-        at += Chunks.SIZE;
+        at += ChunkCache.SIZE;
       }
       held.clear();
       if (chunk.length > 0) {
@@ -166,7 +166,7 @@ final class FirstPass {
     }
     decoder = null;
     input = null;
-    if (closed || fault != null || passed.complete()) {
+    if (closed || fault != null || decoded.complete()) {
       held.clear();
     }
   }

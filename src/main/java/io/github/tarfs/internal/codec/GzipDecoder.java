@@ -33,7 +33,7 @@ final class GzipDecoder implements Decoder {
   @Override
   public int read(byte[] into, int offset, int length) throws IOException {
     while (inMember || beginMember()) {
-      if (found != null && plain % Chunks.SIZE == 0 && found.wants(plain)) {
+      if (found != null && plain % ChunkCache.SIZE == 0 && found.wants(plain)) {
         inflate.mark(plain);
       }
       int count = inflate.read(into, offset, length);

@@ -6,10 +6,10 @@ import org.tukaani.xz.LZMAInputStream;
 
 /** The {@code .lzma} format that preceded xz: one unit with no checksum. */
 final class LzmaDecoder extends UnitDecoder {
-  private final Memory memory;
+  private final HeapBudget memory;
   private InputStream stream = InputStream.nullInputStream();
 
-  LzmaDecoder(RawInput input, Memory memory) {
+  LzmaDecoder(RawInput input, HeapBudget memory) {
     super(input, SeekPoint.START, null);
     this.memory = memory;
   }

@@ -31,7 +31,7 @@ final class ParallelOutput extends OutputStream {
     this.threads = threads;
   }
 
-  static OutputStream open(Encoder encoder, OutputStream out, Memory memory) {
+  static OutputStream open(Encoder encoder, OutputStream out, HeapBudget memory) {
     // Each thread has two blocks under way, each with its input and its output.
     long each = encoder.workingMemory() + 4L * encoder.blockSize();
     return new ParallelOutput(encoder, out, memory.threadsFor(each));

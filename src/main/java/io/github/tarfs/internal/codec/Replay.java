@@ -13,7 +13,7 @@ final class Replay {
 
   private final CompressedStream stream;
   private final SeekPoints points;
-  private final Chunks cache;
+  private final ChunkCache cache;
   private final Spool spool;
   private final CursorPool cursors;
   private final ReentrantLock[] spanLocks = new ReentrantLock[STRIPES];
@@ -24,7 +24,7 @@ final class Replay {
   private volatile boolean spoolRefused;
   private volatile boolean closed;
 
-  Replay(CompressedStream stream, SeekPoints points, Chunks cache, Spool spool) {
+  Replay(CompressedStream stream, SeekPoints points, ChunkCache cache, Spool spool) {
     this.stream = stream;
     this.points = points;
     this.cache = cache;
@@ -34,46 +34,47 @@ final class Replay {
   }
 
   /** Returns the chunk at {@code start}, or null if it has reached the spool meanwhile. */
-  byte @Nullable [] chunk(long start, Passed passed) throws IOException {
+  byte @Nullable [] chunk(long start, DecodedExtent decoded) throws IOException {
     SeekPoints.Span span = points.spanAt(start);
     if (stream.seeksAnywhere()) {
-      return decode(span, start, passed);
+      return decode(span, start, decoded);
     }
     // Blocks are costly, so readers of the same one wait for each other's results.
-    ReentrantLock lock = spanLocks[(int) (span.start() / Chunks.SIZE % STRIPES)];
+    ReentrantLock lock = spanLocks[(int) (span.start() / ChunkCache.SIZE % STRIPES)];
     lock.lock();
     try {
       byte[] chunk = cache.get(start);
-      return chunk != null || spool.has(start) ? chunk : decode(span, start, passed);
+      return chunk != null || spool.has(start) ? chunk : decode(span, start, decoded);
     } finally {
       lock.unlock();
     }
   }
 
-  private byte[] decode(SeekPoints.Span span, long start, Passed passed) throws IOException {
-    long spanEnd = Math.min(span.end(), passed.size());
+  private byte[] decode(SeekPoints.Span span, long start, DecodedExtent decoded)
+      throws IOException {
+    long spanEnd = Math.min(span.end(), decoded.size());
     boolean huge = stream.isHuge(spanEnd - span.start());
-    boolean thrashing = !stream.seeksAnywhere() && passedOver.get() / 2 > passed.size();
+    boolean thrashing = !stream.seeksAnywhere() && passedOver.get() / 2 > decoded.size();
     long last = start;
-    Cursor cursor = cursors.borrow(span.start(), start, passed.footprint());
+    Cursor cursor = cursors.borrow(span.start(), start, decoded.footprint());
     boolean usable = false;
     try {
       if (cursor.position() < span.start() || cursor.position() > start) {
         cursor.moveTo(span.point().load());
         // To start a span over is to finish it, so that no order of reads starts it a third time.
-        if (huge ? spool.has(span.start() + Chunks.SIZE) : thrashing && !spoolRefused) {
-          last = Math.max(start, Chunks.startOf(spanEnd) - Chunks.SIZE);
+        if (huge ? spool.has(span.start() + ChunkCache.SIZE) : thrashing && !spoolRefused) {
+          last = Math.max(start, ChunkCache.startOf(spanEnd) - ChunkCache.SIZE);
         }
       }
       passedOver.addAndGet(start - cursor.position());
-      int unaligned = (int) (-cursor.position() & (Chunks.SIZE - 1));
+      int unaligned = (int) (-cursor.position() & (ChunkCache.SIZE - 1));
       cursor.readFully(new byte[unaligned], unaligned);
       byte[] wanted = SeekPoint.NO_STATE;
-      for (long at = cursor.position(); at <= last; at += Chunks.SIZE) {
+      for (long at = cursor.position(); at <= last; at += ChunkCache.SIZE) {
         if (closed) {
           throw new ClosedChannelException();
         }
-        byte[] chunk = new byte[(int) Math.min(Chunks.SIZE, passed.size() - at)];
+        byte[] chunk = new byte[(int) Math.min(ChunkCache.SIZE, decoded.size() - at)];
         cursor.readFully(chunk, chunk.length);
         if (Math.abs(start - at) < cache.capacity()) {
           cache.put(at, chunk);

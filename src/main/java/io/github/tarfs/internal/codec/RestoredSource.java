@@ -14,7 +14,8 @@ final class RestoredSource extends ChunkedSource {
     this.saved = saved;
   }
 
-  static Decompressed open(Compression format, Source raw, Spool spool, Memory memory, Source blob)
+  static Decompressed open(
+      Compression format, Source raw, Spool spool, HeapBudget memory, Source blob)
       throws IOException {
     long size = raw.size();
     SavedPoints saved = new SavedPoints(blob, format, size);
@@ -23,14 +24,14 @@ final class RestoredSource extends ChunkedSource {
   }
 
   @Override
-  Passed reach(long position) {
-    return saved.passed();
+  DecodedExtent reach(long position) {
+    return saved.decoded();
   }
 
   @Override
-  byte @Nullable [] decodeAgain(long start, Passed passed) throws IOException {
+  byte @Nullable [] decodeAgain(long start, DecodedExtent decoded) throws IOException {
     try {
-      return super.decodeAgain(start, passed);
+      return super.decodeAgain(start, decoded);
     } catch (CorruptStreamException e) {
       // Points are saved only for a sound stream, so they cannot be this one's.
       throw (IOException) new StaleSeekPointsException("they lead nowhere").initCause(e);

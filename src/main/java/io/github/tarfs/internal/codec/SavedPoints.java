@@ -39,12 +39,16 @@ final class SavedPoints implements SeekPoints, RawPages.Sums {
   private final int pageShift;
   private final int pointCount;
   private final int pageCount;
-  private final Passed passed;
+  private final DecodedExtent decoded;
   private final AtomicReferenceArray<@Nullable Sheet> sheets =
       new AtomicReferenceArray<>(CACHED_SHEETS);
 
   static void write(
-      OutputStream out, CompressedStream stream, Passed passed, List<SeekPoint> points, int[] sums)
+      OutputStream out,
+      CompressedStream stream,
+      DecodedExtent decoded,
+      List<SeekPoint> points,
+      int[] sums)
       throws IOException {
     int directorySize = (int) directorySize(points.size(), sums.length);
     ByteBuffer directory = ByteBuffer.allocate(directorySize);
@@ -60,7 +64,7 @@ final class SavedPoints implements SeekPoints, RawPages.Sums {
 
     ByteBuffer header = ByteBuffer.allocate(HEADER).putLong(MAGIC).putInt(VERSION);
     header.put(label(stream.format())).putLong(stream.pages().size()).putLong(offset);
-    header.putLong(passed.size()).putLong(passed.trailerOffset()).putLong(passed.footprint());
+    header.putLong(decoded.size()).putLong(decoded.trailerOffset()).putLong(decoded.footprint());
     header.putInt(Integer.numberOfTrailingZeros(stream.pages().pageSize()));
     header.putInt(points.size()).putInt(sums.length).putInt(identity);
     header.putInt(checksum(0, 0, header.array(), 0, HEADER - 4));
@@ -91,22 +95,22 @@ final class SavedPoints implements SeekPoints, RawPages.Sums {
             && header.getLong() == rawSize,
         "they were made for another archive");
     require(header.getLong() == blobSize, "their length has changed");
-    passed = new Passed(header.getLong(), true, header.getLong(), header.getLong());
+    decoded = new DecodedExtent(header.getLong(), true, header.getLong(), header.getLong());
     pageShift = header.getInt();
     pointCount = header.getInt();
     pageCount = header.getInt();
     identity = header.getInt();
     require(
-        passed.size() >= 0
-            && passed.footprint() >>> 32 == 0
+        decoded.size() >= 0
+            && decoded.footprint() >>> 32 == 0
             && pageShift == RawPages.shiftFor(rawSize)
             && pointCount > 0
             && pageCount >= 0,
         "the header is malformed");
   }
 
-  Passed passed() {
-    return passed;
+  DecodedExtent decoded() {
+    return decoded;
   }
 
   int pageShift() {

@@ -23,31 +23,31 @@ final class ScannedSource extends ChunkedSource {
     firstPass = new FirstPass(stream, points, cache, spool);
   }
 
-  static Decompressed open(Compression format, Source raw, Spool spool, Memory memory)
+  static Decompressed open(Compression format, Source raw, Spool spool, HeapBudget memory)
       throws IOException {
     long size = raw.size();
     PageSums sums = new PageSums();
     RawPages pages = new RawPages(raw, size, RawPages.shiftFor(size), sums);
     CompressedStream stream = new CompressedStream(format, pages, memory);
-    int spacing = stream.seeksAnywhere() ? GZIP_SPACING : Chunks.SIZE;
+    int spacing = stream.seeksAnywhere() ? GZIP_SPACING : ChunkCache.SIZE;
     return new ScannedSource(stream, new PointTable(spacing, memory.seekPoints()), sums, spool);
   }
 
   @Override
-  Passed reach(long position) throws IOException {
+  DecodedExtent reach(long position) throws IOException {
     return firstPass.advanceTo(position);
   }
 
   @Override
-  byte @Nullable [] decodeAgain(long start, Passed passed) throws IOException {
+  byte @Nullable [] decodeAgain(long start, DecodedExtent decoded) throws IOException {
     byte[] chunk = firstPass.chunkBeforeFault(start);
-    return chunk != null ? chunk : super.decodeAgain(start, passed);
+    return chunk != null ? chunk : super.decodeAgain(start, decoded);
   }
 
   @Override
   public void saveSeekPoints(OutputStream out) throws IOException {
-    Passed passed = reach(Long.MAX_VALUE);
-    SavedPoints.write(out, stream, passed, points.all(), sums.toArray());
+    DecodedExtent decoded = reach(Long.MAX_VALUE);
+    SavedPoints.write(out, stream, decoded, points.all(), sums.toArray());
   }
 
   @Override

@@ -15,7 +15,7 @@ import org.tukaani.xz.SingleXZInputStream;
 final class XzDecoder extends UnitDecoder {
   private static final int BETWEEN_STREAMS = -1;
 
-  private final Memory memory;
+  private final HeapBudget memory;
   private final Dictionaries arrays = new Dictionaries();
   private final CRC32 records = new CRC32();
   private long blockCount;
@@ -33,7 +33,7 @@ final class XzDecoder extends UnitDecoder {
     }
   }
 
-  XzDecoder(RawInput input, SeekPoint from, @Nullable PointTable found, Memory memory) {
+  XzDecoder(RawInput input, SeekPoint from, @Nullable PointTable found, HeapBudget memory) {
     super(input, from, found);
     this.memory = memory;
     check = from.state().length == 0 ? BETWEEN_STREAMS : from.state()[0] & 15;

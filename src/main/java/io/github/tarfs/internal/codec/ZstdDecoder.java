@@ -12,7 +12,7 @@ final class ZstdDecoder extends UnitDecoder {
   private static final int HAS_CHECKSUM = 4;
   private static final int RUN_BLOCK = 1;
 
-  private final Memory memory;
+  private final HeapBudget memory;
   private final ZstdDecompressCtx context = new ZstdDecompressCtx().setLongMax(31);
 
   /** What is left of the header, block or checksum being handed over. */
@@ -23,7 +23,7 @@ final class ZstdDecoder extends UnitDecoder {
   private boolean drained;
   private boolean frameDone;
 
-  ZstdDecoder(RawInput input, SeekPoint from, @Nullable PointTable found, Memory memory) {
+  ZstdDecoder(RawInput input, SeekPoint from, @Nullable PointTable found, HeapBudget memory) {
     super(input, from, found);
     this.memory = memory;
   }

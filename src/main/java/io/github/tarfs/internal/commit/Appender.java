@@ -107,7 +107,7 @@ final class Appender {
         && recopied <= Math.max(LEAST_WORTH_REWRITING, tree.archive.index().end() / 2);
   }
 
-  Outcome commit(Layout layout, Staging staging, Tail tail) throws IOException {
+  CommitResult commit(Layout layout, Staging staging, Tail tail) throws IOException {
     layout.finish();
     try {
       for (Node node : changed) {
@@ -122,7 +122,7 @@ final class Appender {
       layout.slots().stream().filter(slot -> !slot.inode.dirty).forEach(Slot::kill);
       throw e;
     }
-    Outcome outcome = new Outcome();
+    CommitResult outcome = new CommitResult();
     layout.slots().forEach(slot -> outcome.wrote(tree, slot.node));
     return outcome;
   }

@@ -20,14 +20,14 @@ final class Checks {
     this.charset = charset;
   }
 
-  static Node deletable(Tree tree, Location path) throws IOException {
+  static Node deletable(Tree tree, EntryPath path) throws IOException {
     Spot spot = Lookup.locate(tree, path, false);
     Node node = removable(spot, path);
     requireFree(tree, spot, path, true);
     return node;
   }
 
-  static Node removable(Spot spot, Location path) throws IOException {
+  static Node removable(Spot spot, EntryPath path) throws IOException {
     Node node = spot.node();
     if (node == null) {
       throw Errors.missing(path);
@@ -37,7 +37,8 @@ final class Checks {
     return node;
   }
 
-  static void requireFree(Tree tree, Spot spot, Location path, boolean replace) throws IOException {
+  static void requireFree(Tree tree, Spot spot, EntryPath path, boolean replace)
+      throws IOException {
     Node node = spot.node();
     if (node != null && !replace) {
       throw Errors.exists(path);
@@ -49,7 +50,7 @@ final class Checks {
   }
 
   /** Refuses to move a directory into itself, or to where a path below it would be too long. */
-  static void requireRoomBelow(Tree tree, Node source, Node directory, Name name, Location from)
+  static void requireRoomBelow(Tree tree, Node source, Node directory, Name name, EntryPath from)
       throws IOException {
     for (Node above = directory; above != null; above = above.parent) {
       if (tree.key(above) == tree.key(source)) {
@@ -75,7 +76,7 @@ final class Checks {
         });
   }
 
-  Name nameOf(Tree tree, Spot spot, Location path) throws IOException {
+  Name nameOf(Tree tree, Spot spot, EntryPath path) throws IOException {
     Name name = spot.freeName();
     if (name == null) {
       return tree.name(Objects.requireNonNull(spot.node()));
@@ -88,7 +89,7 @@ final class Checks {
     return name;
   }
 
-  void requireStorable(Location path, Metadata metadata, @Nullable Metadata before)
+  void requireStorable(EntryPath path, Metadata metadata, @Nullable Metadata before)
       throws IOException {
     requireStorable(path, "link target", metadata.linkName());
     requireStorable(path, "owner name", metadata.owner().user());
@@ -107,7 +108,7 @@ final class Checks {
     }
   }
 
-  private void requireStorable(Location path, String what, String text) throws IOException {
+  private void requireStorable(EntryPath path, String what, String text) throws IOException {
     if (text.length() > Limits.PATH_BYTES) {
       throw Errors.failure(path, "the " + what + " exceeds the limit of 64 KiB");
     }

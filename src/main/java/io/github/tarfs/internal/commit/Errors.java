@@ -22,32 +22,32 @@ public final class Errors {
     return new FileSystemException(shown(path), null, reason);
   }
 
-  static NoSuchFileException missing(Location path) {
+  static NoSuchFileException missing(EntryPath path) {
     return new NoSuchFileException(shown(path));
   }
 
-  static FileAlreadyExistsException exists(Location path) {
+  static FileAlreadyExistsException exists(EntryPath path) {
     return new FileAlreadyExistsException(shown(path));
   }
 
-  static DirectoryNotEmptyException notEmpty(Location path) {
+  static DirectoryNotEmptyException notEmpty(EntryPath path) {
     return new DirectoryNotEmptyException(shown(path));
   }
 
-  static FileSystemException isDirectory(Location path) {
+  static FileSystemException isDirectory(EntryPath path) {
     return failure(path, "Is a directory");
   }
 
-  static FileSystemException notDirectory(Location path) {
+  static FileSystemException notDirectory(EntryPath path) {
     return failure(path, NOT_DIRECTORY);
   }
 
-  static FileSystemException linkLoop(Location path) {
+  static FileSystemException linkLoop(EntryPath path) {
     return failure(path, "Too many levels of symbolic links (the limit is 40)");
   }
 
   /** Refuses to open what is not a file, a FIFO or a device. */
-  static void requireOpenable(Location path, EntryType type) throws FileSystemException {
+  static void requireOpenable(EntryPath path, EntryType type) throws FileSystemException {
     if (type == EntryType.DIRECTORY) {
       throw isDirectory(path);
     }

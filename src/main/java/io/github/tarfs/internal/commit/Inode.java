@@ -17,7 +17,7 @@ final class Inode {
   volatile Metadata metadata;
 
   /** The content, unless it is still just the committed member's. */
-  volatile @Nullable Body body;
+  volatile @Nullable FileContent body;
 
   int links = 1;
 

@@ -60,7 +60,7 @@ final class Layout {
     while (streaming == null && !waiting.isEmpty()) {
       Node node = waiting.remove();
       Inode inode = node.attached && node.slot == null ? tree.inode(node) : null;
-      Body body = inode == null ? null : inode.body;
+      FileContent body = inode == null ? null : inode.body;
       if (inode != null && inode.dirty && (body == null || body.writers == 0)) {
         settle();
         place(node, inode, inode.slot == null ? null : inode.slot.node);
@@ -77,11 +77,11 @@ final class Layout {
     }
   }
 
-  private boolean isStreaming(Body body) {
+  private boolean isStreaming(FileContent body) {
     return streaming != null && streaming.body == body;
   }
 
-  void write(Inode inode, Body body, long position, ByteBuffer from) throws IOException {
+  void write(Inode inode, FileContent body, long position, ByteBuffer from) throws IOException {
     staging.space().refuseSelfCopy(position, from);
     if (streaming != null
         && isStreaming(body)
@@ -96,7 +96,7 @@ final class Layout {
     }
   }
 
-  void resize(Inode inode, Body body, long size) throws IOException {
+  void resize(Inode inode, FileContent body, long size) throws IOException {
     if (streaming != null && isStreaming(body) && size <= body.size()) {
       long end = streaming.dataAt + size;
       body.changeBase(size, () -> staging.rewind(end));
@@ -107,7 +107,7 @@ final class Layout {
   }
 
   /** Notes that the staged copy of the body, if any, is about to be out of date. */
-  void withdraw(Inode inode, Body body) throws IOException {
+  void withdraw(Inode inode, FileContent body) throws IOException {
     if (isStreaming(body)) {
       seal();
     }
@@ -118,7 +118,7 @@ final class Layout {
   }
 
   /** Notes that the body's last writer has closed; {@code node} is to be staged if not yet. */
-  void closed(Body body, @Nullable Node node) throws IOException {
+  void closed(FileContent body, @Nullable Node node) throws IOException {
     if (isStreaming(body)) {
       seal();
     }
@@ -179,9 +179,9 @@ final class Layout {
   }
 
   /** Moves the content of open files out of the staged bytes, which are about to be given up. */
-  void evacuate(Iterable<Body> open) throws IOException {
+  void evacuate(Iterable<FileContent> open) throws IOException {
     seal();
-    for (Body body : open) {
+    for (FileContent body : open) {
       Slot slot = body.slot;
       if (slot != null) {
         body.evict();
@@ -194,7 +194,7 @@ final class Layout {
   private void cut(int count) throws IOException {
     while (slots.size() > count) {
       Slot slot = slots.get(slots.size() - 1);
-      Body body = slot.body;
+      FileContent body = slot.body;
       if (body != null && body.slot == slot) {
         if (body.handles > 0 || (slot.inode.body == body && slot.inode.links > 0)) {
           body.evict();

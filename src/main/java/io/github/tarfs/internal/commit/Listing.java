@@ -1,5 +1,5 @@
 package io.github.tarfs.internal.commit;
 
-/** A directory's children at one moment: the path of each, and its {@link Location#hint}. */
+/** A directory's children at one moment: the path of each, and its {@link EntryPath#hint}. */
 @SuppressWarnings("ArrayRecordComponent") // Handed over once, never compared.
 public record Listing(byte[][] paths, long[] hints) {}

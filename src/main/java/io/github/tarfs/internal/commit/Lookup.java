@@ -25,7 +25,7 @@ final class Lookup {
    */
   record Spot(Node directory, @Nullable Node node, @Nullable Name freeName, boolean byName) {}
 
-  static Spot locate(Tree tree, Location location, boolean followLast) throws IOException {
+  static Spot locate(Tree tree, EntryPath location, boolean followLast) throws IOException {
     byte[] path = location.key();
     Node directory = tree.root;
     int links = 0;
@@ -70,7 +70,7 @@ final class Lookup {
     return joined;
   }
 
-  static Node existing(Tree tree, Location location, boolean followLast) throws IOException {
+  static Node existing(Tree tree, EntryPath location, boolean followLast) throws IOException {
     Node node = locate(tree, location, followLast).node;
     if (node == null) {
       throw Errors.missing(location);
@@ -79,7 +79,7 @@ final class Lookup {
   }
 
   /** Like {@link #existing}, for a caller that needs nothing of the node's parents. */
-  static Node peek(Tree tree, Location location, boolean followLast) throws IOException {
+  static Node peek(Tree tree, EntryPath location, boolean followLast) throws IOException {
     long hint = location.hint();
     if (hint != 0 && !tree.mutable && (int) (hint >>> Integer.SIZE) == tree.version) {
       Node node = new Node(null, (int) hint);
@@ -91,7 +91,7 @@ final class Lookup {
   }
 
   /** A file in the way counts the same whether it is the last name or an earlier one. */
-  private static Node directory(Tree tree, Location location) throws IOException {
+  private static Node directory(Tree tree, EntryPath location) throws IOException {
     try {
       Node node = peek(tree, location, true);
       if (tree.isDirectory(node)) {
@@ -106,7 +106,7 @@ final class Lookup {
   }
 
   /** The children of a directory, each path being {@code prefix} and the child's name. */
-  static Listing list(Tree tree, Location location, byte[] prefix) throws IOException {
+  static Listing list(Tree tree, EntryPath location, byte[] prefix) throws IOException {
     Node directory = directory(tree, location);
     int count = tree.childCount(directory);
     Listing listing = new Listing(new byte[count][], new long[count]);

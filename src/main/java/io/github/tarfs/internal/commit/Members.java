@@ -24,7 +24,7 @@ final class Members {
       return null;
     }
     Inode inode = tree.inode(node);
-    Body body = inode == null ? null : inode.body;
+    FileContent body = inode == null ? null : inode.body;
     if (body != null) {
       return new Content(body, body.sparseMap());
     }

@@ -11,9 +11,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A file that is open for writing, or was written since the last commit. */
 final class PendingFile extends OpenFile {
-  private final Location path;
+  private final EntryPath path;
   private final Inode inode;
-  private final Body body;
+  private final FileContent body;
   private final boolean writer;
 
   /** The name to stage the content under at close, if this open began it anew, and when. */
@@ -22,13 +22,13 @@ final class PendingFile extends OpenFile {
   private @Nullable Transaction freshIn;
 
   /** Call in the volume's turn. */
-  PendingFile(Volume volume, Location path, Inode inode, Body body, boolean writer) {
+  PendingFile(Volume volume, EntryPath path, Inode inode, FileContent body, boolean writer) {
     super(volume, body);
     this.path = path;
     this.inode = inode;
     this.body = body;
     this.writer = writer;
-    volume.bodies.opened(body, writer);
+    volume.contents.opened(body, writer);
   }
 
   /** Streams the still empty content into place under that name, or stages it at close. */
@@ -85,7 +85,7 @@ final class PendingFile extends OpenFile {
     if (body.revoked) {
       throw Errors.failure(path, "the changes to this file were rolled back; open it again");
     }
-    boolean current = OpenBodies.isCurrent(inode, body);
+    boolean current = OpenContents.isCurrent(inode, body);
     Transaction transaction = current ? volume.begin(volume.workingTree()) : volume.transaction();
     if (current) {
       inode.dirty = true;
@@ -126,7 +126,7 @@ final class PendingFile extends OpenFile {
               transaction.guard(() -> transaction.layout.closed(body, node));
             }
           } finally {
-            volume.bodies.closed(inode, body);
+            volume.contents.closed(inode, body);
           }
         });
   }

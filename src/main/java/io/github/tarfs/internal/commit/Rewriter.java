@@ -29,13 +29,13 @@ import org.jspecify.annotations.Nullable;
  * Writes the whole tree as a new archive. Committed members keep their order, and their bytes
  * unless they have changed; new ones follow.
  */
-final class Rewriter extends Sink {
+final class Rewriter extends TarOutput {
   private final Tree tree;
   private final Archive archive;
   private final MemberTable members;
   private final NameCharset charset;
   private final OutputStream out;
-  final Outcome outcome = new Outcome();
+  final CommitResult outcome = new CommitResult();
 
   /** Members that are copied with no further thought. */
   private final BitSet untouched = new BitSet();

@@ -18,7 +18,7 @@ final class SelfCopy {
 
   private final Source file;
   private final long originalSize;
-  private @Nullable Body cleared;
+  private @Nullable FileContent cleared;
 
   SelfCopy(Source file, long originalSize) {
     this.file = file;
@@ -26,7 +26,7 @@ final class SelfCopy {
   }
 
   /** Tells whether {@code body}, about to get {@code next}, seems to be read from the archive. */
-  boolean isLikely(Body body, long position, ByteBuffer next) throws IOException {
+  boolean isLikely(FileContent body, long position, ByteBuffer next) throws IOException {
     // Zeros tell nothing, and before the old end the file may have changed since it was read.
     if (position < Math.max(LEAST_SIZE, originalSize) || body == cleared || Buffers.isZero(next)) {
       return false;

@@ -13,7 +13,7 @@ final class Slot {
   final @Nullable Node target;
 
   /** The content that was staged here, if it was in memory or scratch space before. */
-  final @Nullable Body body;
+  final @Nullable FileContent body;
 
   final long headerAt;
   long dataAt;

@@ -10,9 +10,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * New members on their way into the archive. They can be read, amended and taken back. One thread
- * writes at a time; any may read the bytes that a {@link Body} has been told of.
+ * writes at a time; any may read the bytes that a {@link FileContent} has been told of.
  */
-final class Staging extends Sink implements Source {
+final class Staging extends TarOutput implements Source {
   /** Where flushed bytes are kept. */
   interface Space {
     int read(long position, ByteBuffer into) throws IOException;
@@ -20,7 +20,7 @@ final class Staging extends Sink implements Source {
     void write(long position, ByteBuffer from) throws IOException;
 
     /** Tells whether a file's next bytes may go straight into place. See {@link SelfCopy}. */
-    default boolean accepts(Body body, long position, ByteBuffer next) throws IOException {
+    default boolean accepts(FileContent body, long position, ByteBuffer next) throws IOException {
       return true;
     }
 

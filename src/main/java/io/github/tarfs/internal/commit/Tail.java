@@ -3,8 +3,8 @@ package io.github.tarfs.internal.commit;
 import io.github.tarfs.internal.format.AppendMarker;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.index.Archive;
+import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.Buffers;
-import io.github.tarfs.internal.storage.Home;
 import io.github.tarfs.internal.storage.Store;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -30,13 +30,13 @@ final class Tail implements Staging.Space {
   private static final long WORTH_OWN_FORCE = 1 << 20;
 
   private final Archive archive;
-  private final Home.Lease lease;
+  private final ArchiveLocation.Lease lease;
   private final Store file;
   private final long fileIdentity;
   private final boolean durable;
   private final long start;
   private final SelfCopy selfCopy;
-  private final WriteBack writeBack;
+  private final BackgroundForce backgroundForce;
   private final byte[] held = new byte[Blocks.END_SIZE];
 
   private long originalSize;
@@ -58,7 +58,7 @@ final class Tail implements Staging.Space {
   /** Set while the disk may hold the first block of a commit that failed. */
   private boolean inDoubt;
 
-  Tail(Archive archive, Home.Lease lease, Store file, long fileIdentity, boolean durable)
+  Tail(Archive archive, ArchiveLocation.Lease lease, Store file, long fileIdentity, boolean durable)
       throws IOException {
     this.archive = archive;
     this.lease = lease;
@@ -69,7 +69,7 @@ final class Tail implements Staging.Space {
     this.originalSize = file.size();
     this.length = originalSize;
     this.written = start;
-    this.writeBack = new WriteBack(file);
+    this.backgroundForce = new BackgroundForce(file);
     this.selfCopy = new SelfCopy(file, originalSize);
   }
 
@@ -121,12 +121,12 @@ final class Tail implements Staging.Space {
     unforced += end - at;
     file.write(at, from);
     if (durable) {
-      writeBack.wrote(end - at);
+      backgroundForce.wrote(end - at);
     }
   }
 
   @Override
-  public boolean accepts(Body body, long position, ByteBuffer next) throws IOException {
+  public boolean accepts(FileContent body, long position, ByteBuffer next) throws IOException {
     return marker < 0 || !selfCopy.isLikely(body, position, next);
   }
 
@@ -135,7 +135,7 @@ final class Tail implements Staging.Space {
     if (marker >= position
         && marker - position <= next.remaining() - Blocks.SIZE
         && next.slice(next.position() + (int) (marker - position), Blocks.SIZE)
-            .equals(Writers.markerAt(start, marker, fileIdentity).encode())) {
+            .equals(MarkerOwner.markerAt(start, marker, fileIdentity).encode())) {
       throw new IOException("the archive is being copied into itself; leave it out of the copy");
     }
   }
@@ -152,7 +152,7 @@ final class Tail implements Staging.Space {
     long position = Blocks.padded(Math.max(least, Math.max(originalSize, written)));
     touched = true;
     try {
-      file.write(position, Writers.markerAt(start, position, fileIdentity).encode());
+      file.write(position, MarkerOwner.markerAt(start, position, fileIdentity).encode());
     } catch (IOException | RuntimeException e) {
       // Part of a marker would pass for foreign bytes.
       IOUtils.closeQuietly(() -> file.truncate(length), e::addSuppressed);
@@ -208,7 +208,8 @@ final class Tail implements Staging.Space {
 
   private boolean isMarkerLast() throws IOException {
     AppendMarker found = AppendMarker.find(file, start);
-    return found != null && found.equals(Writers.markerAt(start, found.position(), fileIdentity));
+    return found != null
+        && found.equals(MarkerOwner.markerAt(start, found.position(), fileIdentity));
   }
 
   /** The commit point: shows all that was written, as an archive of {@code size} bytes. */
@@ -265,13 +266,13 @@ final class Tail implements Staging.Space {
 
   /** Waits for work in the background, before the file is closed. */
   void settle() {
-    IOUtils.closeQuietly(writeBack::await); // what it concerns is being given up
+    IOUtils.closeQuietly(backgroundForce::await); // what it concerns is being given up
   }
 
   private void force() throws IOException {
     if (durable) {
       try {
-        writeBack.await();
+        backgroundForce.await();
         file.force();
       } catch (IOException | RuntimeException e) {
         spoilt = true; // Linux drops the pages that failed, and a second force would succeed

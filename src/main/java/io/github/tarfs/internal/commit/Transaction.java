@@ -7,7 +7,7 @@ import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.Window;
 import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.index.ReadOptions;
-import io.github.tarfs.internal.storage.Home;
+import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.Source;
 import io.github.tarfs.internal.storage.SourceStream;
 import io.github.tarfs.internal.storage.SpillStore;
@@ -36,8 +36,8 @@ final class Transaction implements Closeable {
   long created;
 
   private final Archive archive;
-  private final Home home;
-  private final Home.Lease lease;
+  private final ArchiveLocation location;
+  private final ArchiveLocation.Lease lease;
   private final ReadOptions reading;
   private final WriteOptions writing;
   private final Compression compression;
@@ -58,11 +58,15 @@ final class Transaction implements Closeable {
   private boolean closed;
 
   private Transaction(
-      Tree tree, Home home, Home.Lease lease, ReadOptions reading, WriteOptions writing)
+      Tree tree,
+      ArchiveLocation location,
+      ArchiveLocation.Lease lease,
+      ReadOptions reading,
+      WriteOptions writing)
       throws IOException {
     this.tree = tree;
     this.archive = tree.archive;
-    this.home = home;
+    this.location = location;
     this.lease = lease;
     this.reading = reading;
     this.writing = writing;
@@ -77,8 +81,8 @@ final class Transaction implements Closeable {
     AppendMarker found = clean || !plain ? null : AppendMarker.find(archive.raw(), end);
     AppendMarker left = found != null && found.start() <= end ? found : null;
     foreign = clean || left != null ? null : other;
-    long identity = home.stamp().key().hashCode();
-    if (left != null && home.isNear() && Writers.isAtWork(left, identity)) {
+    long identity = location.stamp().key().hashCode();
+    if (left != null && location.isNear() && MarkerOwner.isAtWork(left, identity)) {
       throw new FileSystemException(
           reading.archive(),
           null,
@@ -113,12 +117,13 @@ final class Transaction implements Closeable {
     layout = new Layout(tree, staging, reading.charset(), archive.globalsAt(end));
   }
 
-  static Transaction begin(Tree tree, Home home, ReadOptions reading, WriteOptions writing)
+  static Transaction begin(
+      Tree tree, ArchiveLocation location, ReadOptions reading, WriteOptions writing)
       throws IOException {
     tree.archive.requireConfirmed();
-    Home.Lease lease = home.lease();
+    ArchiveLocation.Lease lease = location.lease();
     try {
-      return new Transaction(tree, home, lease, reading, writing);
+      return new Transaction(tree, location, lease, reading, writing);
     } catch (IOException | RuntimeException | Error e) {
       IOUtils.closeQuietly(lease, e::addSuppressed);
       throw e;
@@ -185,22 +190,22 @@ final class Transaction implements Closeable {
   }
 
   /** Commits by an append. */
-  Outcome append(Appender appender) throws IOException {
-    Outcome outcome = appender.commit(layout, staging, Objects.requireNonNull(tail));
+  CommitResult append(Appender appender) throws IOException {
+    CommitResult outcome = appender.commit(layout, staging, Objects.requireNonNull(tail));
     published = true;
     staging.readFrom(archive.raw());
     return outcome;
   }
 
   /** What a rewrite gives. */
-  record Rewritten(Outcome outcome, Source bytes) {}
+  record Rewritten(CommitResult outcome, Source bytes) {}
 
   /** Commits by a rewrite. If that fails, the old archive and the pending changes stand. */
-  Rewritten rewrite(boolean keepVersions, Iterable<Body> open) throws IOException {
+  Rewritten rewrite(boolean keepVersions, Iterable<FileContent> open) throws IOException {
     verify();
     layout.evacuate(open);
-    try (Home.Replacement replacement = lease.replace()) {
-      Outcome outcome;
+    try (ArchiveLocation.Replacement replacement = lease.replace()) {
+      CommitResult outcome;
       try (OutputStream file = new StoreStream(replacement.store())) {
         outcome = write(tree, reading, writing, compression, file, keepVersions, foreign);
         if (archive.plain() instanceof Decompressed stream && stream.trailerOffset() >= 0) {
@@ -224,7 +229,7 @@ final class Transaction implements Closeable {
   }
 
   /** Writes the tree as a whole archive, and leaves {@code file} open. */
-  static Outcome write(
+  static CommitResult write(
       Tree tree,
       ReadOptions reading,
       WriteOptions writing,
@@ -265,7 +270,7 @@ final class Transaction implements Closeable {
         tail.requireOurs();
         undoing(tail::discard);
         lease.closeWritten(tail.isRestorable());
-      } else if (home.isNear()) {
+      } else if (location.isNear()) {
         // The old file may live on under another name. Only here is it sure to be the old file.
         IOUtils.closeQuietly(
             () -> {

@@ -6,9 +6,9 @@ import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.index.Loader;
 import io.github.tarfs.internal.index.ReadOptions;
 import io.github.tarfs.internal.index.StaleIndexException;
+import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.Closer;
-import io.github.tarfs.internal.storage.Counted;
-import io.github.tarfs.internal.storage.Home;
+import io.github.tarfs.internal.storage.SharedResources;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -35,16 +35,16 @@ import org.jspecify.annotations.Nullable;
  * Reading an open file takes neither.
  */
 public final class Volume implements Closeable {
-  final Home home;
+  final ArchiveLocation location;
   final ReadOptions reading;
   final WriteOptions writing;
-  final OpenBodies bodies;
+  final OpenContents contents;
 
   private final ReentrantLock turn = new ReentrantLock();
   private final StampedLock shape = new StampedLock();
 
   /** Replaced archives that open files may still read. */
-  private final List<Counted> retired = new ArrayList<>();
+  private final List<SharedResources> retired = new ArrayList<>();
 
   private volatile Tree tree;
   private volatile boolean open = true;
@@ -56,24 +56,28 @@ public final class Volume implements Closeable {
   private @Nullable Transaction transaction;
   private long lastKey;
 
-  private Volume(Home home, ReadOptions reading, WriteOptions writing, Archive archive) {
-    this.home = home;
+  private Volume(
+      ArchiveLocation location, ReadOptions reading, WriteOptions writing, Archive archive) {
+    this.location = location;
     this.reading = reading;
     this.writing = writing;
-    this.bodies = new OpenBodies(new Scratch(reading.tempSpace()));
-    long modified = home.stamp().modified();
+    this.contents = new OpenContents(new ScratchSpace(reading.tempSpace()));
+    long modified = location.stamp().modified();
     FileTime implied = Times.storable(modified != 0 ? Times.ofNanos(modified) : now(), false);
     this.tree = new Tree(archive, 1, false, implied);
   }
 
-  /** Opens the archive, and takes over {@code home}. */
-  public static Volume open(Home home, ReadOptions reading, WriteOptions writing, boolean readOnly)
+  /** Opens the archive, and takes over {@code location}. */
+  public static Volume open(
+      ArchiveLocation location, ReadOptions reading, WriteOptions writing, boolean readOnly)
       throws IOException {
     Volume volume;
     try {
-      volume = new Volume(home, reading, writing, Loader.load(home.open(), home, reading, true));
+      volume =
+          new Volume(
+              location, reading, writing, Loader.load(location.open(), location, reading, true));
     } catch (IOException | RuntimeException e) {
-      IOUtils.closeQuietly(home, e::addSuppressed);
+      IOUtils.closeQuietly(location, e::addSuppressed);
       throw e;
     }
     Compression compression = volume.tree.archive.compression();
@@ -83,7 +87,7 @@ public final class Volume implements Closeable {
       volume.whyReadOnly = "it was opened with the salvage option";
     } else if (!compression.writable()) {
       volume.whyReadOnly = "tarfs reads " + compression.label() + " but does not write it";
-    } else if (!home.isWritable()) {
+    } else if (!location.isWritable()) {
       volume.whyReadOnly = "it is not writable";
     }
     return volume;
@@ -263,7 +267,7 @@ public final class Volume implements Closeable {
   Transaction begin(Tree working) throws IOException {
     Transaction current = transaction;
     if (current == null) {
-      current = Transaction.begin(working, home, reading, writing);
+      current = Transaction.begin(working, location, reading, writing);
       transaction = current;
       reshape(() -> tree = working);
     }
@@ -305,8 +309,8 @@ public final class Volume implements Closeable {
           transaction = null;
           afterCommit(
               () -> {
-                current.layout.evacuate(bodies.open());
-                show(working.archive, new Outcome(), () -> {});
+                current.layout.evacuate(contents.open());
+                show(working.archive, new CommitResult(), () -> {});
               });
         }
       } else if (!compact && current.canAppend() && appender.isSuitable(reading.maxEntries())) {
@@ -321,7 +325,7 @@ public final class Volume implements Closeable {
 
   private void append(Transaction current, Appender appender, boolean staying) throws IOException {
     Archive archive = tree.archive;
-    Outcome outcome = current.append(appender);
+    CommitResult outcome = current.append(appender);
     transaction = null;
     try {
       current.close();
@@ -336,14 +340,14 @@ public final class Volume implements Closeable {
 
   private void rewrite(Transaction current, boolean keepVersions, boolean staying)
       throws IOException {
-    Transaction.Rewritten result = current.rewrite(keepVersions, bodies.open());
+    Transaction.Rewritten result = current.rewrite(keepVersions, contents.open());
     transaction = null;
     Closeable reopen =
         () ->
             afterCommit(
                 () ->
                     show(
-                        Loader.load(result.bytes(), home, reading, false),
+                        Loader.load(result.bytes(), location, reading, false),
                         result.outcome(),
                         () -> {}));
     Closer.closeAll(
@@ -354,7 +358,7 @@ public final class Volume implements Closeable {
 
   private void forceName() throws IOException {
     if (writing.durable()) {
-      home.forceName();
+      location.forceName();
     }
   }
 
@@ -368,7 +372,7 @@ public final class Volume implements Closeable {
   }
 
   /** Shows the committed state. The index is read from the archive, so it is what a reopen sees. */
-  private void show(Archive next, Outcome outcome, IORunnable indexing) throws IOException {
+  private void show(Archive next, CommitResult outcome, IORunnable indexing) throws IOException {
     Tree old = tree;
     Tree fresh = old.successor(next);
 
@@ -379,17 +383,17 @@ public final class Volume implements Closeable {
           for (var keys = outcome.keys.build().iterator(); keys.hasNext(); member++) {
             fresh.members.setFileKey(member, keys.nextLong());
           }
-          bodies.carryOver(old, fresh, outcome);
+          contents.carryOver(old, fresh, outcome);
           tree = fresh;
         });
     if (next != old.archive) {
       retire(old.archive);
     }
-    bodies.sweep();
+    contents.sweep();
   }
 
   private void retire(Archive archive) throws IOException {
-    retired.removeIf(Counted::isClosed);
+    retired.removeIf(SharedResources::isClosed);
     retired.add(archive.users());
     archive.users().release();
   }
@@ -404,8 +408,8 @@ public final class Volume implements Closeable {
           }
           transaction = null;
           try (current) {
-            reshape(() -> tree = bodies.rollBack(old));
-            bodies.evacuate(current.layout);
+            reshape(() -> tree = contents.rollBack(old));
+            contents.evacuate(current.layout);
           }
         });
   }
@@ -469,10 +473,10 @@ public final class Volume implements Closeable {
     List<@Nullable Closeable> all = new ArrayList<>();
     all.add(transaction);
     transaction = null;
-    all.add(bodies.scratch);
+    all.add(contents.scratch);
     retired.add(tree.archive.users());
     retired.forEach(users -> all.add(users::revoke));
-    all.add(home);
+    all.add(location);
     Closer.closeAll(all);
   }
 }

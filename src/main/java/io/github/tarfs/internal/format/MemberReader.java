@@ -88,40 +88,40 @@ public final class MemberReader {
         }
         at = nextOffset();
         if (at - offset > Limits.HEADER_BYTES) {
-          throw new Malformed("the headers of one member exceed the limit of 256 MiB");
+          throw new MalformedException("the headers of one member exceed the limit of 256 MiB");
         }
       }
-    } catch (Malformed e) {
+    } catch (MalformedException e) {
       throw damage(at, e.problem);
     }
   }
 
-  private Found noHeader(int count, boolean first) throws Malformed {
+  private Found noHeader(int count, boolean first) throws MalformedException {
     if (Buffers.firstNonZero(fields.block, 0, count) >= 0) {
       Arrays.fill(fields.block, count, Blocks.SIZE, (byte) 0);
       name = Blocks.hasMagic(fields.block) ? fields.nameKey() : NO_NAME;
-      throw new Malformed(
+      throw new MalformedException(
           count < Blocks.SIZE ? "the archive ends inside a header" : "wrong header checksum");
     }
     if (!first) {
       name = fields.nameKey();
-      throw new Malformed("the archive ends after an extended header, without its member");
+      throw new MalformedException("the archive ends after an extended header, without its member");
     }
     return count < Blocks.SIZE ? Found.END_OF_INPUT : Found.ZERO_BLOCK;
   }
 
-  private void readExtension(long at) throws IOException, Malformed {
+  private void readExtension(long at) throws IOException, MalformedException {
     long length = Field.SIZE.number(fields.block);
     if (length < 0) {
-      throw new Malformed("an extended header has no valid size");
+      throw new MalformedException("an extended header has no valid size");
     }
     if (length > Limits.METADATA_BYTES) {
-      throw new Malformed(
+      throw new MalformedException(
           "a pax header or long name of " + length + " bytes exceeds the limit of 16 MiB");
     }
     byte[] bytes = new byte[(int) length];
     if (window.copy(dataOffset, bytes) < length) {
-      throw new Malformed("the archive ends inside an extended header");
+      throw new MalformedException("the archive ends inside an extended header");
     }
     dataEnd = dataOffset + length;
     switch (fields.flag()) {
@@ -140,16 +140,16 @@ public final class MemberReader {
     return Arrays.copyOf(bytes, Keys.indexOf(bytes, 0, '\0'));
   }
 
-  private void readMember() throws IOException, Malformed {
+  private void readMember() throws IOException, MalformedException {
     name = fields.nameKey();
     if (name.length > Limits.PATH_BYTES + 1) { // a directory's slash does not count
-      throw new Malformed(Limits.PATH_TOO_LONG);
+      throw new MalformedException(Limits.PATH_TOO_LONG);
     }
     byte flag = fields.flag();
     String recordedSize = fields.record(Field.SIZE.label());
     long stored = recordedSize != null ? Pax.number(recordedSize) : Field.SIZE.number(fields.block);
     if (stored < 0 || stored > Limits.ARCHIVE_BYTES - dataOffset) {
-      throw new Malformed("its size is not a number between 0 and the limit of 4 PiB");
+      throw new MalformedException("its size is not a number between 0 and the limit of 4 PiB");
     }
     type = TypeFlags.typeOf(flag);
     // Before ustar, only the slash marked a directory.
@@ -179,14 +179,15 @@ public final class MemberReader {
     return !Blocks.isZero(next) && !Blocks.isHeader(next) && !Blocks.hasMagic(next);
   }
 
-  private void readSparseMap(byte flag, long stored) throws IOException, Malformed {
+  private void readSparseMap(byte flag, long stored) throws IOException, MalformedException {
     Map<String, String> records = fields.records;
     String major = records.getOrDefault(Pax.SPARSE_MAJOR, "0");
     String realSize = records.getOrDefault(Pax.SPARSE_REAL_SIZE, records.get(Pax.SPARSE + "size"));
     SparseMap map;
     if (flag == TypeFlags.GNU_SPARSE) {
       if (!Blocks.isGnu(fields.block)) {
-        throw new Malformed("it is sparse in star's own layout, which tarfs does not read");
+        throw new MalformedException(
+            "it is sparse in star's own layout, which tarfs does not read");
       }
       SparseParser parser =
           new SparseParser(window, dataOffset, Field.GNU_REAL_SIZE.number(fields.block));
@@ -200,14 +201,14 @@ public final class MemberReader {
           switch (major) {
             case "0" -> parser.fromList(records.getOrDefault(Pax.SPARSE_MAP, ""));
             case "1" -> parser.fromData();
-            default -> throw new Malformed("it uses a sparse format later than 1.0");
+            default -> throw new MalformedException("it uses a sparse format later than 1.0");
           };
       dataOffset = parser.position();
     } else {
       return;
     }
     if (map.dataBytes() > dataEnd - dataOffset) {
-      throw new Malformed("its sparse map lists more data than the member holds");
+      throw new MalformedException("its sparse map lists more data than the member holds");
     }
     sparse = map;
     size = map.size();

@@ -63,7 +63,7 @@ public final class Pax {
         && NameCharset.UTF8.encode(value) != null;
   }
 
-  static Map<String, String> parse(byte[] bytes) throws Malformed {
+  static Map<String, String> parse(byte[] bytes) throws MalformedException {
     Map<String, String> records = new LinkedHashMap<>();
     StringBuilder sparseMap = new StringBuilder();
     for (int at = 0; at < bytes.length; ) {
@@ -76,12 +76,12 @@ public final class Pax {
         length = length * 10 + bytes[space] - '0';
       }
       if (length > bytes.length - at || at + length <= space + 1 || bytes[space] != ' ') {
-        throw new Malformed("a pax record has a wrong length");
+        throw new MalformedException("a pax record has a wrong length");
       }
       int end = (int) (at + length - 1);
       int equals = Keys.indexOf(bytes, space, '=');
       if (bytes[end] != '\n' || equals >= end || equals == space + 1) {
-        throw new Malformed("a pax record is not of the form key=value");
+        throw new MalformedException("a pax record is not of the form key=value");
       }
       String key = NameCharset.UTF8.decode(bytes, space + 1, equals);
       String value = NameCharset.UTF8.decode(bytes, equals + 1, end);
@@ -89,7 +89,8 @@ public final class Pax {
         // Sparse format 0.0 repeats these two keys where 0.1 has one list.
         sparseMap.append(sparseMap.isEmpty() ? "" : ",").append(value);
       } else if (records.put(key, value) == null && records.size() > Limits.PAX_KEYS) {
-        throw new Malformed("a pax header exceeds the limit of " + Limits.PAX_KEYS + " keys");
+        throw new MalformedException(
+            "a pax header exceeds the limit of " + Limits.PAX_KEYS + " keys");
       }
       at = end + 1;
     }
@@ -101,7 +102,7 @@ public final class Pax {
 
   /** The global records after a further global header; an empty value there removes its key. */
   static Map<String, String> merge(Map<String, String> globals, Map<String, String> update)
-      throws Malformed {
+      throws MalformedException {
     Map<String, String> merged = new LinkedHashMap<>(globals);
     merged.putAll(update);
     merged.values().removeIf(String::isEmpty);
@@ -110,7 +111,8 @@ public final class Pax {
       length += record.getKey().length() + (long) record.getValue().length();
     }
     if (merged.size() > Limits.GLOBAL_PAX_KEYS || length > Limits.METADATA_BYTES) {
-      throw new Malformed("the global pax records exceed the limit of 1,000 keys or 16 MiB");
+      throw new MalformedException(
+          "the global pax records exceed the limit of 1,000 keys or 16 MiB");
     }
     return Collections.unmodifiableMap(merged);
   }

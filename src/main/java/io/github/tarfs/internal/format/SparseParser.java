@@ -15,9 +15,9 @@ final class SparseParser {
   private int used = Blocks.SIZE;
 
   /** Prepares for a file of {@code size} bytes whose header ends at {@code position}. */
-  SparseParser(Window window, long position, long size) throws Malformed {
+  SparseParser(Window window, long position, long size) throws MalformedException {
     if (size < 0) {
-      throw new Malformed("the sparse member has no valid size");
+      throw new MalformedException("the sparse member has no valid size");
     }
     this.window = window;
     this.start = position;
@@ -31,7 +31,7 @@ final class SparseParser {
   }
 
   /** Old GNU: four ranges in the header, and 21 in each block that continues it. */
-  SparseMap fromHeader(byte[] header) throws IOException, Malformed {
+  SparseMap fromHeader(byte[] header) throws IOException, MalformedException {
     for (boolean more = addAll(header, Field.GNU_SPARSE); more; ) {
       nextBlock();
       more = addAll(block, Field.GNU_SPARSE_MORE);
@@ -39,7 +39,7 @@ final class SparseParser {
     return ranges.build(size);
   }
 
-  private boolean addAll(byte[] bytes, Field map) throws Malformed {
+  private boolean addAll(byte[] bytes, Field map) throws MalformedException {
     for (int at = map.at(); at < map.end() && bytes[at] != 0; at += 2 * GNU_NUMBER_WIDTH) {
       add(
           new Field("offset", at, GNU_NUMBER_WIDTH).number(bytes),
@@ -49,11 +49,11 @@ final class SparseParser {
   }
 
   /** Pax 0.0 and 0.1: offsets and lengths by turns, with commas between. */
-  SparseMap fromList(String list) throws Malformed {
+  SparseMap fromList(String list) throws MalformedException {
     for (int at = 0; at < list.length(); ) {
       int comma = list.indexOf(',', at);
       if (comma < 0) {
-        throw new Malformed("the sparse map has an offset without a length");
+        throw new MalformedException("the sparse map has an offset without a length");
       }
       int next = list.indexOf(',', comma + 1);
       int end = next < 0 ? list.length() : next;
@@ -64,14 +64,14 @@ final class SparseParser {
   }
 
   /** Pax 1.0: lines of text at the start of the member's data, the first of them a count. */
-  SparseMap fromData() throws IOException, Malformed {
+  SparseMap fromData() throws IOException, MalformedException {
     for (long count = nextLine(); count > 0; count--) {
       add(nextLine(), nextLine());
     }
     return ranges.build(size);
   }
 
-  private long nextLine() throws IOException, Malformed {
+  private long nextLine() throws IOException, MalformedException {
     int c = nextByte();
     // libarchive allows comment lines here.
     while (c == '#') {
@@ -83,7 +83,7 @@ final class SparseParser {
     long value = 0;
     do {
       if (c < '0' || c > '9' || value > (Long.MAX_VALUE - (c - '0')) / 10) {
-        throw new Malformed("the sparse map holds something other than numbers");
+        throw new MalformedException("the sparse map holds something other than numbers");
       }
       value = value * 10 + (c - '0');
       c = nextByte();
@@ -91,7 +91,7 @@ final class SparseParser {
     return value;
   }
 
-  private int nextByte() throws IOException, Malformed {
+  private int nextByte() throws IOException, MalformedException {
     if (used == Blocks.SIZE) {
       nextBlock();
       used = 0;
@@ -99,22 +99,23 @@ final class SparseParser {
     return block[used++];
   }
 
-  private void nextBlock() throws IOException, Malformed {
+  private void nextBlock() throws IOException, MalformedException {
     if (position - start >= Limits.METADATA_BYTES) {
-      throw new Malformed("the sparse map exceeds the limit of 16 MiB");
+      throw new MalformedException("the sparse map exceeds the limit of 16 MiB");
     }
     if (window.copy(position, block) < Blocks.SIZE) {
-      throw new Malformed("the archive ends inside a sparse map");
+      throw new MalformedException("the archive ends inside a sparse map");
     }
     position += Blocks.SIZE;
   }
 
-  private void add(long offset, long length) throws Malformed {
+  private void add(long offset, long length) throws MalformedException {
     if (offset < 0 || length < 0 || offset > size || length > size - offset) {
-      throw new Malformed("a range of the sparse map lies outside the file's " + size + " bytes");
+      throw new MalformedException(
+          "a range of the sparse map lies outside the file's " + size + " bytes");
     }
     if (length > 0 && offset < ranges.end()) {
-      throw new Malformed("the ranges of the sparse map overlap or are out of order");
+      throw new MalformedException("the ranges of the sparse map overlap or are out of order");
     }
     ranges.add(offset, offset + length);
   }

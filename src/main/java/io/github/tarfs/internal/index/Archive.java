@@ -6,10 +6,10 @@ import io.github.tarfs.internal.format.Header;
 import io.github.tarfs.internal.format.MemberReader;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.format.Window;
+import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.ArraySource;
 import io.github.tarfs.internal.storage.Closer;
-import io.github.tarfs.internal.storage.Counted;
-import io.github.tarfs.internal.storage.Home;
+import io.github.tarfs.internal.storage.SharedResources;
 import io.github.tarfs.internal.storage.Slice;
 import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
@@ -27,11 +27,11 @@ public final class Archive {
   private static final int READ_WITH_HEADER = 64 << 10;
 
   private final Source raw;
-  private final Counted rawUsers;
+  private final SharedResources rawUsers;
   private final Source plain;
-  private final Counted users;
+  private final SharedResources users;
   private final Compression compression;
-  private final Home home;
+  private final ArchiveLocation location;
   private final ReadOptions options;
   private final Index index;
   private final boolean restored;
@@ -52,10 +52,10 @@ public final class Archive {
 
   Archive(
       Source raw,
-      Counted rawUsers,
+      SharedResources rawUsers,
       Source plain,
       Compression compression,
-      Home home,
+      ArchiveLocation location,
       ReadOptions options,
       Index index,
       @Nullable SavedIndex saved) {
@@ -63,14 +63,14 @@ public final class Archive {
     this.rawUsers = rawUsers;
     this.plain = plain;
     this.compression = compression;
-    this.home = home;
+    this.location = location;
     this.options = options;
     this.index = index;
     this.restored = saved != null;
     this.savedEnd = restored ? index.end : -1;
     rawUsers.retain();
     this.users =
-        new Counted(
+        new SharedResources(
             () -> Closer.closeAll(plain.equals(raw) ? null : plain, saved, rawUsers::release));
   }
 
@@ -93,17 +93,18 @@ public final class Archive {
   }
 
   /** Those who keep the file open: the file system while this is current, and open readers. */
-  public Counted users() {
+  public SharedResources users() {
     return users;
   }
 
   /** Tells whether decoding a header costs next to nothing. */
   public boolean isNear() {
-    return compression == Compression.NONE && home.isNear();
+    return compression == Compression.NONE && location.isNear();
   }
 
   void scan(Window window) throws IOException {
-    Scanner scanner = new Scanner(index, plain, window, compression != Compression.NONE, options);
+    ArchiveScanner scanner =
+        new ArchiveScanner(index, plain, window, compression != Compression.NONE, options);
     tailWarnings = scanner.run(globalsAt(index.end));
     doubtful = scanner.foundOnlyOtherBytes();
   }
@@ -122,7 +123,7 @@ public final class Archive {
 
   /** The same file under an index made afresh. */
   public Archive rescan() throws IOException {
-    return new Loader(raw, rawUsers, home, options).load(false);
+    return new Loader(raw, rawUsers, location, options).load(false);
   }
 
   /**
@@ -156,8 +157,8 @@ public final class Archive {
           path,
           new SavedIndex.Origin(
               Loader.reading(compression, options),
-              Loader.place(home),
-              home.stamp(),
+              Loader.place(location),
+              location.stamp(),
               confirmed,
               edges),
           index,
@@ -223,7 +224,7 @@ public final class Archive {
 
   /** The error for an archive that someone else has changed. */
   public FileSystemException changed() {
-    return Home.changed(options.archive());
+    return ArchiveLocation.changed(options.archive());
   }
 
   /** Fails unless the member's headers are where a saved index says, and what it says. */

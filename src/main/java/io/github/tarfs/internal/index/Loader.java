@@ -6,11 +6,11 @@ import io.github.tarfs.internal.codec.CorruptStreamException;
 import io.github.tarfs.internal.codec.Decompressed;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.Window;
-import io.github.tarfs.internal.storage.Counted;
-import io.github.tarfs.internal.storage.FileHome;
-import io.github.tarfs.internal.storage.Home;
+import io.github.tarfs.internal.storage.ArchiveLocation;
+import io.github.tarfs.internal.storage.FileLocation;
+import io.github.tarfs.internal.storage.FileStamp;
+import io.github.tarfs.internal.storage.SharedResources;
 import io.github.tarfs.internal.storage.Source;
-import io.github.tarfs.internal.storage.Stamp;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;
@@ -30,27 +30,28 @@ public final class Loader {
   private static final int SAMPLES = 64;
 
   private final Source raw;
-  private final Counted rawUsers;
-  private final Home home;
+  private final SharedResources rawUsers;
+  private final ArchiveLocation location;
   private final ReadOptions options;
   private final Window rawWindow;
   private final byte[] firstBlock = new byte[Blocks.SIZE];
   private Compression compression = Compression.NONE;
 
-  Loader(Source raw, Counted rawUsers, Home home, ReadOptions options) {
+  Loader(Source raw, SharedResources rawUsers, ArchiveLocation location, ReadOptions options) {
     this.raw = raw;
     this.rawUsers = rawUsers;
-    this.home = home;
+    this.location = location;
     this.options = options;
-    this.rawWindow = Window.ofFile(raw, home.isNear());
+    this.rawWindow = Window.ofFile(raw, location.isNear());
   }
 
   /** Takes over {@code raw}, and closes it on failure. */
-  public static Archive load(Source raw, Home home, ReadOptions options, boolean useSaved)
+  public static Archive load(
+      Source raw, ArchiveLocation location, ReadOptions options, boolean useSaved)
       throws IOException {
-    Counted users = new Counted(raw);
+    SharedResources users = new SharedResources(raw);
     try {
-      return new Loader(raw, users, home, options).load(useSaved);
+      return new Loader(raw, users, location, options).load(useSaved);
     } finally {
       users.release();
     }
@@ -82,7 +83,7 @@ public final class Loader {
               ? decompress(null)
               : new HealingStream(decompress(saved.seekPoints), () -> decompress(null));
     }
-    return new Archive(raw, rawUsers, plain, compression, home, options, index, saved);
+    return new Archive(raw, rawUsers, plain, compression, location, options, index, saved);
   }
 
   private Decompressed decompress(@Nullable Source seekPoints) throws IOException {
@@ -145,12 +146,12 @@ public final class Loader {
   }
 
   private boolean fits(Archive archive, SavedIndex saved) throws IOException {
-    Stamp then = saved.origin.stamp();
-    Stamp now = home.stamp();
+    FileStamp then = saved.origin.stamp();
+    FileStamp now = location.stamp();
     archive.confirmed = saved.origin.confirmed() && now.equals(then) && now.changed() != 0;
     // A copy elsewhere has a stamp of its own. Here, another stamp means that someone has written.
     boolean sameFile = !now.key().isEmpty() && now.key().equals(then.key());
-    boolean samePlace = place(home).equals(saved.origin.place()) && now.modified() != 0;
+    boolean samePlace = place(location).equals(saved.origin.place()) && now.modified() != 0;
     boolean written =
         sameFile ? !now.equals(then) : (samePlace && now.modified() != then.modified());
     if (compression != Compression.NONE) {
@@ -159,7 +160,7 @@ public final class Loader {
     int count = saved.index.members().count();
     if (count > 0) {
       archive.verify(rawWindow, 0);
-      if (!archive.confirmed && home.isNear()) {
+      if (!archive.confirmed && location.isNear()) {
         int step = count <= ALL_COMPARED ? 1 : count / SAMPLES;
         for (int member = step; member < count - 1; member += step) {
           archive.verify(rawWindow, member);
@@ -185,8 +186,8 @@ public final class Loader {
     return !written || archive.confirmed || saved.index.end > end;
   }
 
-  static String place(Home home) {
-    return home instanceof FileHome at ? at.file().toString() : "";
+  static String place(ArchiveLocation location) {
+    return location instanceof FileLocation at ? at.file().toString() : "";
   }
 
   /** What must be the same for an index to serve again. */

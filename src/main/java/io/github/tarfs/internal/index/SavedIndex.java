@@ -8,10 +8,10 @@ import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import io.github.tarfs.internal.codec.Decompressed;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.Keys;
-import io.github.tarfs.internal.storage.FileHome;
+import io.github.tarfs.internal.storage.FileLocation;
+import io.github.tarfs.internal.storage.FileStamp;
 import io.github.tarfs.internal.storage.Slice;
 import io.github.tarfs.internal.storage.Source;
-import io.github.tarfs.internal.storage.Stamp;
 import java.io.BufferedOutputStream;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -53,7 +53,7 @@ final class SavedIndex implements Closeable {
    * @param confirmed whether every member was seen in the file that has this stamp
    * @param edges a checksum of the first and last bytes of a compressed file
    */
-  record Origin(String reading, String place, Stamp stamp, boolean confirmed, int edges) {}
+  record Origin(String reading, String place, FileStamp stamp, boolean confirmed, int edges) {}
 
   final Origin origin;
   final Index index;
@@ -70,7 +70,7 @@ final class SavedIndex implements Closeable {
         new Origin(
             text(head),
             text(head),
-            new Stamp(text(head), head.readLong(), head.readLong(), head.readLong()),
+            new FileStamp(text(head), head.readLong(), head.readLong(), head.readLong()),
             head.readBoolean(),
             head.readInt());
     index = new Index(head.readLong());
@@ -99,7 +99,7 @@ final class SavedIndex implements Closeable {
 
   /** Reads the head of a saved index; fails, with the reason, if it is of no use. */
   static SavedIndex open(Path path) throws IOException {
-    Source file = FileHome.at(path).open();
+    Source file = FileLocation.at(path).open();
     try {
       ByteBuffer preamble = ByteBuffer.wrap(file.readBytes(0, PREAMBLE)).position(MAGIC.length);
       if (!hasMagic(preamble.array(), PREAMBLE) || preamble.getInt() != VERSION) {
@@ -187,7 +187,7 @@ final class SavedIndex implements Closeable {
       return;
     }
     byte[] head = new byte[Blocks.SIZE];
-    try (Source file = FileHome.at(path).open()) {
+    try (Source file = FileLocation.at(path).open()) {
       int length = file.readUpTo(0, ByteBuffer.wrap(head));
       boolean namedSo = String.valueOf(path.getFileName()).matches("(?is)(.*[.-])?[a-z]*i(nde|d)x");
       if (!hasMagic(head, length) && (!namedSo || Sniffer.looksLikeArchive(head, length))) {

@@ -39,7 +39,7 @@ public final class ChannelStore implements Store {
 
   private static final int MOST_REOPENS = 100;
 
-  private final ReentrantLock turn = new ReentrantLock();
+  private final ReentrantLock lock = new ReentrantLock();
   private final @Nullable Opener opener;
   private final @Nullable Closeable afterClose;
   private volatile SeekableByteChannel channel;
@@ -187,17 +187,17 @@ public final class ChannelStore implements Store {
     if (current instanceof FileChannel) {
       return call.on(current);
     }
-    turn.lock();
+    lock.lock();
     try {
       return call.on(current);
     } finally {
-      turn.unlock();
+      lock.unlock();
     }
   }
 
   /** Runs {@code move}, after which the file cannot be opened again, and outlasts it. */
   void outlast(IORunnable move) throws IOException {
-    turn.lock();
+    lock.lock();
     try {
       if (!closed && opener != null && channel instanceof InterruptibleChannel) {
         spare = opener.open();
@@ -208,7 +208,7 @@ public final class ChannelStore implements Store {
       spare = null;
       throw e;
     } finally {
-      turn.unlock();
+      lock.unlock();
     }
   }
 
@@ -221,7 +221,7 @@ public final class ChannelStore implements Store {
   }
 
   private boolean reopen(SeekableByteChannel broken) throws IOException {
-    turn.lock();
+    lock.lock();
     try {
       if (closed || opener == null) {
         return false;
@@ -232,18 +232,18 @@ public final class ChannelStore implements Store {
       }
       return true;
     } finally {
-      turn.unlock();
+      lock.unlock();
     }
   }
 
   @Override
   public void close() throws IOException {
-    turn.lock();
+    lock.lock();
     try {
       closed = true;
       Closer.closeAll(channel, spare, afterClose);
     } finally {
-      turn.unlock();
+      lock.unlock();
     }
   }
 }

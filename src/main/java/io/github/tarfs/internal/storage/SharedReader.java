@@ -29,10 +29,10 @@ final class SharedReader implements Source {
   }
 
   private final Descriptor descriptor;
-  private final Stamp stamp;
+  private final FileStamp stamp;
   private final AtomicBoolean closed = new AtomicBoolean();
 
-  private SharedReader(Descriptor descriptor, Stamp stamp) {
+  private SharedReader(Descriptor descriptor, FileStamp stamp) {
     this.descriptor = descriptor;
     this.stamp = stamp;
     descriptor.users++;
@@ -43,12 +43,12 @@ final class SharedReader implements Source {
     LOCK.lock();
     try {
       while (true) {
-        Stamp stamp = Stamp.of(path);
+        FileStamp stamp = FileStamp.of(path);
         Descriptor known = OPEN.get(stamp.key());
         if (known != null) {
           return new SharedReader(known, stamp);
         }
-        Descriptor opened = new Descriptor(LocalHome.openToRead(path));
+        Descriptor opened = new Descriptor(LocalLocation.openToRead(path));
         if (isStillThere(path, stamp, opened.file)) {
           if (!stamp.key().isEmpty()) {
             OPEN.put(stamp.key(), opened);
@@ -62,10 +62,11 @@ final class SharedReader implements Source {
   }
 
   /** A file can be replaced between looking and opening. Closes {@code file} unless it was not. */
-  private static boolean isStillThere(Path path, Stamp stamp, LocalFile file) throws IOException {
+  private static boolean isStillThere(Path path, FileStamp stamp, LocalFile file)
+      throws IOException {
     boolean same = false;
     try {
-      same = Stamp.of(path).key().equals(stamp.key());
+      same = FileStamp.of(path).key().equals(stamp.key());
       return same;
     } finally {
       IOUtils.close(same ? null : file);
@@ -73,7 +74,7 @@ final class SharedReader implements Source {
   }
 
   /** The file as it was just before this reader opened it. */
-  Stamp stamp() {
+  FileStamp stamp() {
     return stamp;
   }
 

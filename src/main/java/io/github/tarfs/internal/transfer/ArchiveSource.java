@@ -1,9 +1,9 @@
 package io.github.tarfs.internal.transfer;
 
-import io.github.tarfs.internal.commit.Location;
+import io.github.tarfs.internal.commit.EntryPath;
+import io.github.tarfs.internal.commit.FileStatus;
 import io.github.tarfs.internal.commit.OpenFile;
-import io.github.tarfs.internal.commit.Reader;
-import io.github.tarfs.internal.commit.Stat;
+import io.github.tarfs.internal.commit.VolumeReader;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
 import java.io.IOException;
@@ -13,15 +13,15 @@ import java.util.Objects;
 
 /** Reads a tar file system, from its index as far as that goes. */
 final class ArchiveSource implements TreeSource {
-  private final Reader reader;
+  private final VolumeReader reader;
 
-  ArchiveSource(Reader reader) {
+  ArchiveSource(VolumeReader reader) {
     this.reader = reader;
   }
 
   @Override
   public Entry read(Path path, boolean follow) throws IOException {
-    Stat stat = reader.stat((Location) path, follow, Stat.Detail.POSIX);
+    FileStatus stat = reader.stat((EntryPath) path, follow, FileStatus.Detail.POSIX);
     Metadata metadata =
         new Metadata(
             stat.type(),
@@ -41,7 +41,7 @@ final class ArchiveSource implements TreeSource {
     if (!extendedAttributes && !known.isDevice()) {
       return known;
     }
-    Metadata stored = reader.metadata((Location) entry.path(), entry.isDirectory());
+    Metadata stored = reader.metadata((EntryPath) entry.path(), entry.isDirectory());
     return extendedAttributes
         ? stored
         : known.withDevice(stored.extras().devMajor(), stored.extras().devMinor());
@@ -49,7 +49,7 @@ final class ArchiveSource implements TreeSource {
 
   @Override
   public Content open(Entry entry) throws IOException {
-    OpenFile file = reader.open((Location) entry.path(), false);
+    OpenFile file = reader.open((EntryPath) entry.path(), false);
     return new Content() {
       @Override
       public void fill(long position, ByteBuffer into) throws IOException {

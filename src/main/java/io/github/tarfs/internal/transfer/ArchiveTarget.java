@@ -1,9 +1,9 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.commit.Editor;
-import io.github.tarfs.internal.commit.Location;
+import io.github.tarfs.internal.commit.EntryPath;
 import io.github.tarfs.internal.commit.OpenFile;
+import io.github.tarfs.internal.commit.VolumeEditor;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Owner;
 import java.io.IOException;
@@ -17,10 +17,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes a tar file system. Each member is staged once, with its final header. */
 final class ArchiveTarget implements TreeTarget {
-  private final Editor editor;
+  private final VolumeEditor editor;
   private final boolean owners;
 
-  ArchiveTarget(Editor editor, boolean owners) {
+  ArchiveTarget(VolumeEditor editor, boolean owners) {
     this.editor = editor;
     this.owners = owners;
   }
@@ -36,15 +36,15 @@ final class ArchiveTarget implements TreeTarget {
   }
 
   @Override
-  public Path resolve(Place directory, String name) throws Unfit {
+  public Path resolve(TargetDirectory directory, String name) throws SkippedEntryException {
     if (!Platform.isPlainName(name)) {
-      throw new Unfit(Omission.UNSAFE_NAME, "an archive cannot hold this name");
+      throw new SkippedEntryException(SkipReason.UNSAFE_NAME, "an archive cannot hold this name");
     }
     return directory.path.resolve(name);
   }
 
   @Override
-  public boolean isAlias(Place directory, Path path) {
+  public boolean isAlias(TargetDirectory directory, Path path) {
     return false;
   }
 
@@ -59,7 +59,7 @@ final class ArchiveTarget implements TreeTarget {
       throws IOException {
     if (metadata != null) {
       Metadata wanted = storable(metadata);
-      editor.change((Location) path, false, old -> merged(old, wanted));
+      editor.change((EntryPath) path, false, old -> merged(old, wanted));
     }
   }
 
@@ -75,7 +75,7 @@ final class ArchiveTarget implements TreeTarget {
 
   @Override
   public void createFile(
-      Place directory,
+      TargetDirectory directory,
       Path path,
       Metadata metadata,
       long size,
@@ -84,10 +84,10 @@ final class ArchiveTarget implements TreeTarget {
       Complaints complaints)
       throws IOException {
     editor.createFilled(
-        (Location) path, storable(metadata), file -> filler.fill(new Member(file)), replace);
+        (EntryPath) path, storable(metadata), file -> filler.fill(new Member(file)), replace);
   }
 
-  private record Member(OpenFile file) implements Pump.Sink {
+  private record Member(OpenFile file) implements ContentCopier.Sink {
     @Override
     public void write(long position, ByteBuffer from) throws IOException {
       file.write(position, from);
@@ -102,16 +102,16 @@ final class ArchiveTarget implements TreeTarget {
   @Override
   public void createOther(Path path, Metadata metadata, boolean replace, Complaints complaints)
       throws IOException {
-    editor.create((Location) path, storable(metadata), null, replace);
+    editor.create((EntryPath) path, storable(metadata), null, replace);
   }
 
   @Override
   public void createLink(Path path, Path existing, EntryType type, boolean replace)
       throws IOException {
     if (replace) {
-      editor.delete((Location) path);
+      editor.delete((EntryPath) path);
     }
-    editor.link((Location) path, (Location) existing);
+    editor.link((EntryPath) path, (EntryPath) existing);
   }
 
   @Override

@@ -21,9 +21,9 @@ import java.util.Set;
  * Decides what happens where the target has something already, and thereby keeps the copy inside
  * it.
  *
- * <p>Every path written is one plain name in a {@link Place}. A place was made by the copy or seen
- * to be a real directory, and is never removed afterwards, under whatever name the file system
- * finds it. So no path written has a link among its parents.
+ * <p>Every path written is one plain name in a {@link TargetDirectory}. A place was made by the
+ * copy or seen to be a real directory, and is never removed afterwards, under whatever name the
+ * file system finds it. So no path written has a link among its parents.
  */
 final class Destination {
   /** Creates an entry. */
@@ -33,11 +33,11 @@ final class Destination {
 
   private final TreeTarget target;
   private final TreeSource view;
-  private final Untouchables untouchables;
+  private final ProtectedFiles protectedFiles;
   private final Settings.Overwrite overwrite;
   private final Runnable beforeRemoval;
 
-  private final Map<Path, Place> places = new HashMap<>();
+  private final Map<Path, TargetDirectory> places = new HashMap<>();
 
   /** Finding a place's identity takes a look at it, which waits until one has to be compared. */
   private final Deque<Path> unidentified = new ArrayDeque<>();
@@ -48,19 +48,19 @@ final class Destination {
   Destination(
       TreeTarget target,
       TreeSource view,
-      Untouchables untouchables,
+      ProtectedFiles protectedFiles,
       Settings.Overwrite overwrite,
       Runnable beforeRemoval) {
     this.target = target;
     this.view = view;
-    this.untouchables = untouchables;
+    this.protectedFiles = protectedFiles;
     this.overwrite = overwrite;
     this.beforeRemoval = beforeRemoval;
   }
 
   /** Makes or merges a directory. If {@code leaveAlone}, one that exists keeps its attributes. */
-  Place enter(
-      Place parent,
+  TargetDirectory enter(
+      TargetDirectory parent,
       Path path,
       Metadata metadata,
       boolean leaveAlone,
@@ -85,12 +85,12 @@ final class Destination {
       }
     }
     unidentified.add(path);
-    Place place = new Place(path, fresh, parent);
+    TargetDirectory place = new TargetDirectory(path, fresh, parent);
     return Objects.requireNonNullElse(places.putIfAbsent(path, place), place);
   }
 
   /** Creates anything but a directory. */
-  void create(Place parent, Path path, Creation creation) throws IOException {
+  void create(TargetDirectory parent, Path path, Creation creation) throws IOException {
     try {
       creation.run(false);
       parent.gained(path);
@@ -100,34 +100,36 @@ final class Destination {
   }
 
   /** Goes on with a creation that has found its name taken. */
-  void replace(Place parent, Path path, Creation creation) throws IOException {
+  void replace(TargetDirectory parent, Path path, Creation creation) throws IOException {
     beforeRemoval.run();
     Entry found = view.read(path, false);
     requireReplaceable(parent, found);
     if (found.isDirectory() && isPlace(found)) {
-      throw new Unfit(
-          Omission.UNSAFE_NAME, "a directory of this copy has the same name in the target");
+      throw new SkippedEntryException(
+          SkipReason.UNSAFE_NAME, "a directory of this copy has the same name in the target");
     } else if (found.isDirectory() && !TreeSource.list(path).isEmpty()) {
       throw new DirectoryNotEmptyException(Errors.shown(path));
     }
     creation.run(true);
   }
 
-  private void requireReplaceable(Place parent, Entry found) throws IOException {
+  private void requireReplaceable(TargetDirectory parent, Entry found) throws IOException {
     if (overwrite == Settings.Overwrite.FAIL) {
       throw new FileAlreadyExistsException(Errors.shown(found.path()));
     }
     requireNotSource(found);
     if (target.isAlias(parent, found.path())) {
-      throw new Unfit(Omission.UNSAFE_NAME, "the target takes this name for that of another entry");
+      throw new SkippedEntryException(
+          SkipReason.UNSAFE_NAME, "the target takes this name for that of another entry");
     } else if (overwrite == Settings.Overwrite.KEEP) {
-      throw new Unfit(Omission.EXISTS, "the target has an entry of this name");
+      throw new SkippedEntryException(SkipReason.EXISTS, "the target has an entry of this name");
     }
   }
 
   private void requireNotSource(Entry found) throws IOException {
-    if (untouchables.contains(found)) {
-      throw new Unfit(Omission.SELF, "it would overwrite what the copy is read from");
+    if (protectedFiles.contains(found)) {
+      throw new SkippedEntryException(
+          SkipReason.SELF, "it would overwrite what the copy is read from");
     }
   }
 

@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
-import io.github.tarfs.internal.commit.Editor;
-import io.github.tarfs.internal.commit.Reader;
+import io.github.tarfs.internal.commit.VolumeEditor;
+import io.github.tarfs.internal.commit.VolumeReader;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -10,4 +10,4 @@ import java.util.List;
  *
  * @param ownFiles the files that the archive is kept in, which need not exist
  */
-public record Mount(Reader reader, Editor editor, List<Path> ownFiles) {}
+public record Mount(VolumeReader reader, VolumeEditor editor, List<Path> ownFiles) {}

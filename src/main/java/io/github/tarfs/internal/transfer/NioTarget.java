@@ -54,27 +54,28 @@ final class NioTarget implements TreeTarget {
   private static final Set<OpenOption> NEW_DRAFT = Set.of(CREATE_NEW, WRITE, SPARSE);
 
   private final Platform platform;
-  private final Restorer restorer;
+  private final AttributeRestorer restorer;
 
   /** What directories still need, children before their parents. */
   private final Deque<Runnable> unfinished = new ArrayDeque<>();
 
   NioTarget(Platform platform, boolean owners) {
     this.platform = platform;
-    restorer = new Restorer(platform, owners);
+    restorer = new AttributeRestorer(platform, owners);
   }
 
   @Override
-  public Path resolve(Place directory, String name) throws Unfit {
+  public Path resolve(TargetDirectory directory, String name) throws SkippedEntryException {
     Path parsed = platform.parseName(name);
     if (parsed == null) {
-      throw new Unfit(Omission.UNSAFE_NAME, "the target cannot hold this name as it is");
+      throw new SkippedEntryException(
+          SkipReason.UNSAFE_NAME, "the target cannot hold this name as it is");
     }
     return directory.path.resolve(parsed);
   }
 
   @Override
-  public boolean isAlias(Place directory, Path path) throws IOException {
+  public boolean isAlias(TargetDirectory directory, Path path) throws IOException {
     return !directory.lists(path);
   }
 
@@ -102,7 +103,9 @@ final class NioTarget implements TreeTarget {
         restorer.setMode(path, mode | OWNER_ALL);
         if (metadata == null) {
           unfinished.push(
-              () -> Restorer.attempt("the mode", complaints, () -> restorer.setMode(path, mode)));
+              () ->
+                  AttributeRestorer.attempt(
+                      "the mode", complaints, () -> restorer.setMode(path, mode)));
         }
       } catch (FileSystemException e) {
         // It is not ours. If anything has to go into it, that fails with the better message.
@@ -122,7 +125,7 @@ final class NioTarget implements TreeTarget {
 
   @Override
   public void createFile(
-      Place directory,
+      TargetDirectory directory,
       Path path,
       Metadata metadata,
       long size,
@@ -139,7 +142,7 @@ final class NioTarget implements TreeTarget {
       }
       // Only now, since a provider's move need not keep attributes.
       restorer.restore(path, metadata, null, complaints);
-    } else if (replace || size > Pump.BUFFER) {
+    } else if (replace || size > ContentCopier.BUFFER) {
       viaDraft(
           path, replace, draft -> writeLocal(directory, draft, path, metadata, filler, complaints));
     } else {
@@ -148,7 +151,7 @@ final class NioTarget implements TreeTarget {
   }
 
   private void writeLocal(
-      Place directory,
+      TargetDirectory directory,
       Path path,
       Path finalName,
       Metadata metadata,
@@ -166,7 +169,10 @@ final class NioTarget implements TreeTarget {
             filler.fill(new ChannelSink(channel, finalName));
           }
           restorer.restore(
-              path, metadata, platform.unix ? directory.births.of(path, mode) : null, complaints);
+              path,
+              metadata,
+              platform.unix ? directory.inherited.of(path, mode) : null,
+              complaints);
         });
   }
 
@@ -192,7 +198,8 @@ final class NioTarget implements TreeTarget {
     }
     Path target = metadata.linkName().isEmpty() ? null : platform.parse(metadata.linkName());
     if (target == null) {
-      throw new Unfit(Omission.UNSUPPORTED_LINK, "the target cannot hold the text of this link");
+      throw new SkippedEntryException(
+          SkipReason.UNSUPPORTED_LINK, "the target cannot hold the text of this link");
     }
     link("symbolic", path, replace, link -> Files.createSymbolicLink(link, target));
     restorer.restore(path, metadata, null, complaints);
@@ -201,7 +208,8 @@ final class NioTarget implements TreeTarget {
   private void createSpecial(Path path, Metadata metadata, boolean replace, Complaints complaints)
       throws IOException {
     if (!platform.unix) {
-      throw new Unfit(Omission.SPECIAL_FILE, "the target cannot hold FIFOs and devices");
+      throw new SkippedEntryException(
+          SkipReason.SPECIAL_FILE, "the target cannot hold FIFOs and devices");
     }
     viaDraft(
         path,
@@ -210,7 +218,7 @@ final class NioTarget implements TreeTarget {
           try {
             SpecialFiles.create(draft, metadata);
           } catch (IOException e) {
-            throw new Unfit(Omission.SPECIAL_FILE, "it could not be made", e);
+            throw new SkippedEntryException(SkipReason.SPECIAL_FILE, "it could not be made", e);
           }
           restorer.restore(draft, metadata, null, complaints);
         });
@@ -221,7 +229,8 @@ final class NioTarget implements TreeTarget {
       throws IOException {
     // Elsewhere, linking to a symbolic link gives a name to the file that it points at.
     if (type == EntryType.SYMBOLIC_LINK && !platform.linux) {
-      throw new Unfit(Omission.UNSUPPORTED_LINK, "the target has no hard links to symbolic links");
+      throw new SkippedEntryException(
+          SkipReason.UNSUPPORTED_LINK, "the target has no hard links to symbolic links");
     }
     link("hard", path, replace, link -> Files.createLink(link, existing));
   }
@@ -236,8 +245,8 @@ final class NioTarget implements TreeTarget {
             throw e;
           } catch (FileSystemException | UnsupportedOperationException e) {
             // FAT, a mount point, too many links or Windows without the privilege: no type tells.
-            throw new Unfit(
-                Omission.UNSUPPORTED_LINK, "the target refuses this " + kind + " link", e);
+            throw new SkippedEntryException(
+                SkipReason.UNSUPPORTED_LINK, "the target refuses this " + kind + " link", e);
           }
         };
     if (replace) {
@@ -288,7 +297,7 @@ final class NioTarget implements TreeTarget {
     }
   }
 
-  private static final class ChannelSink implements Pump.Sink {
+  private static final class ChannelSink implements ContentCopier.Sink {
     private final FileChannel channel;
     private final Path shown;
     private long written;
@@ -309,7 +318,7 @@ final class NioTarget implements TreeTarget {
         throw e;
       } catch (IOException e) {
         // The JDK's "No space left on device" names no file.
-        throw (IOException) Errors.failure(shown, Unfit.causeOf(e)).initCause(e);
+        throw (IOException) Errors.failure(shown, SkippedEntryException.causeOf(e)).initCause(e);
       }
     }
 
@@ -322,7 +331,7 @@ final class NioTarget implements TreeTarget {
   }
 
   /** Writes holes out as zeros. */
-  private static final class StreamSink implements Pump.Sink {
+  private static final class StreamSink implements ContentCopier.Sink {
     private final WritableByteChannel channel;
     private long written;
 
@@ -340,7 +349,7 @@ final class NioTarget implements TreeTarget {
 
     @Override
     public void end(long size) throws IOException {
-      Pump.writeZeros(this, written, size);
+      ContentCopier.writeZeros(this, written, size);
     }
   }
 }

@@ -11,5 +11,5 @@ public interface Observer {
 
   void progress(Path source, long entries, long bytes, long totalBytes);
 
-  void skipped(Path source, Omission reason, String message);
+  void skipped(Path source, SkipReason reason, String message);
 }

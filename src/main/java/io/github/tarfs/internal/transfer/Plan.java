@@ -38,10 +38,10 @@ final class Plan implements Walker.Visitor {
   }
 
   private static final class Branch extends Step {
-    final Folder folder;
+    final SourceDirectory folder;
     final List<Step> children = new ArrayList<>(0);
 
-    Branch(@Nullable Branch parent, Folder folder) {
+    Branch(@Nullable Branch parent, SourceDirectory folder) {
       super(parent, Long.MAX_VALUE);
       this.folder = folder;
     }
@@ -51,14 +51,14 @@ final class Plan implements Walker.Visitor {
       Comparator.comparingLong(step -> step.offset);
 
   private final TreeSource source;
-  private final Tally tally;
+  private final CopyProgress progress;
   private final Branch top;
   private Branch current;
   private long bytes;
 
-  Plan(TreeSource source, Folder top, Tally tally) {
+  Plan(TreeSource source, SourceDirectory top, CopyProgress progress) {
     this.source = source;
-    this.tally = tally;
+    this.progress = progress;
     this.top = new Branch(null, top);
     current = this.top;
   }
@@ -69,7 +69,7 @@ final class Plan implements Walker.Visitor {
   }
 
   @Override
-  public boolean directory(Folder folder) {
+  public boolean directory(SourceDirectory folder) {
     Branch branch = new Branch(climbTo(Objects.requireNonNull(folder.parent)), folder);
     branch.parent.children.add(branch);
     current = branch;
@@ -79,14 +79,14 @@ final class Plan implements Walker.Visitor {
   }
 
   @Override
-  public void other(Folder parent, Entry entry) {
+  public void other(SourceDirectory parent, Entry entry) {
     Branch branch = climbTo(parent);
     branch.children.add(new Leaf(branch, entry));
     lower(branch, entry.offset());
-    bytes = Tally.sum(bytes, entry.contentSize());
+    bytes = CopyProgress.sum(bytes, entry.contentSize());
   }
 
-  private Branch climbTo(Folder folder) {
+  private Branch climbTo(SourceDirectory folder) {
     while (current.folder != folder) {
       current = current.parent;
     }
@@ -110,7 +110,7 @@ final class Plan implements Walker.Visitor {
     while (!steps.isEmpty()) {
       Step step = steps.pop();
       if (step instanceof Branch branch) {
-        tally.checkCancelled();
+        progress.checkCancelled();
         if (visitor.directory(branch.folder)) {
           pushChildren(branch, steps);
         }
@@ -135,8 +135,8 @@ final class Plan implements Walker.Visitor {
   }
 
   private void visit(Leaf leaf, Walker.Visitor visitor) throws IOException {
-    tally.checkCancelled();
-    Folder parent = leaf.parent.folder;
+    progress.checkCancelled();
+    SourceDirectory parent = leaf.parent.folder;
     Path path = parent.entry.path().resolve(Keys.text(leaf.name));
     Entry entry;
     try {
@@ -145,7 +145,7 @@ final class Plan implements Walker.Visitor {
       entry = null;
     }
     if (entry == null || entry.isDirectory()) {
-      tally.skip(path, Unfit.vanished());
+      progress.skip(path, SkippedEntryException.vanished());
     } else {
       visitor.other(parent, entry);
     }

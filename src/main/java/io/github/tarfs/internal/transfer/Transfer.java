@@ -28,12 +28,12 @@ public final class Transfer {
     }
 
     /** What at this end belongs to the other. */
-    Untouchables without(End other) throws IOException {
+    ProtectedFiles without(End other) throws IOException {
       List<Path> files = new ArrayList<>(other.mount == null ? List.of() : other.mount.ownFiles());
       if (Files.isDirectory(other.path)) {
         files.add(other.path);
       }
-      return new Untouchables(path, source, files);
+      return new ProtectedFiles(path, source, files);
     }
   }
 
@@ -49,21 +49,22 @@ public final class Transfer {
       Observer observer)
       throws IOException {
     boolean byName = settings.owners() && !to.getFileSystem().equals(FileSystems.getDefault());
-    Tally tally = new Tally(observer, settings.maxBytes());
+    CopyProgress progress = new CopyProgress(observer, settings.maxBytes());
     try {
-      tally.checkCancelled();
-      copy(End.at(from, fromMount, byName), End.at(to, toMount, false), settings, tally);
+      progress.checkCancelled();
+      copy(End.at(from, fromMount, byName), End.at(to, toMount, false), settings, progress);
     } catch (ClosedByInterruptException e) {
       throw (IOException) new InterruptedIOException("the copy was cancelled").initCause(e);
     }
-    return tally.totals();
+    return progress.totals();
   }
 
-  private static void copy(End from, End to, Settings settings, Tally tally) throws IOException {
+  private static void copy(End from, End to, Settings settings, CopyProgress progress)
+      throws IOException {
     boolean single = !Files.isDirectory(from.path);
     List<List<Path>> members = members(from, single, settings.members());
     Path base = single ? from.path.resolveSibling("") : from.path;
-    Folder top = new Folder(null, from.source.read(base, true), false);
+    SourceDirectory top = new SourceDirectory(null, from.source.read(base, true), false);
     TreeTarget target =
         to.mount != null
             ? new ArchiveTarget(to.mount.editor(), settings.owners())
@@ -76,8 +77,8 @@ public final class Transfer {
     if (fresh && !single && settings.members() == null && settings.stripComponents() == 0) {
       target.createDirectory(
           to.path,
-          Placer.describe(from.source, top.entry, settings),
-          tally.complaintsAbout(from.path));
+          EntryCopier.describe(from.source, top.entry, settings),
+          progress.complaintsAbout(from.path));
     } else if (fresh) {
       Files.createDirectory(to.path);
     } else if (base.getFileSystem().equals(to.path.getFileSystem())
@@ -85,22 +86,22 @@ public final class Transfer {
       throw new FileSystemException(
           Errors.shown(from.path), Errors.shown(to.path), "source and target are the same");
     }
-    top.place = new Place(to.path, fresh, null);
+    top.place = new TargetDirectory(to.path, fresh, null);
 
-    try (Placer placer = new Placer(from, to, target, settings, tally)) {
-      Plan plan = from.mount == null ? null : new Plan(from.source, top, tally);
+    try (EntryCopier copier = new EntryCopier(from, to, target, settings, progress)) {
+      Plan plan = from.mount == null ? null : new Plan(from.source, top, progress);
       new Walker(
               from.source,
               from.without(to),
               settings.stripComponents(),
-              tally,
-              plan != null ? plan : placer)
+              progress,
+              plan != null ? plan : copier)
           .walk(top, members);
       if (plan != null) {
-        tally.expect(plan.bytes());
-        plan.replay(placer, to.mount != null);
+        progress.expect(plan.bytes());
+        plan.replay(copier, to.mount != null);
       }
-      placer.drain();
+      copier.drain();
     }
   }
 

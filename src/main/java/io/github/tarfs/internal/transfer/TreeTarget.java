@@ -3,18 +3,20 @@ package io.github.tarfs.internal.transfer;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.Metadata;
 import java.io.IOException;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Where a copy writes. No method follows a symbolic link at {@code path}. One that creates throws
  * {@link FileAlreadyExistsException} if the path is taken and it is not to {@code replace}, and
- * {@link Unfit} if the target cannot hold such an entry. If it fails, what was there stays.
+ * {@link SkippedEntryException} if the target cannot hold such an entry. If it fails, what was
+ * there stays.
  */
 interface TreeTarget {
   /** Writes a file's content. It may be asked more than once. */
   interface Filler {
-    void fill(Pump.Sink sink) throws IOException;
+    void fill(ContentCopier.Sink sink) throws IOException;
   }
 
   /** Hears of an attribute that could not be set. */
@@ -23,10 +25,10 @@ interface TreeTarget {
   }
 
   /** The child with exactly that name. */
-  Path resolve(Place directory, String name) throws Unfit;
+  Path resolve(TargetDirectory directory, String name) throws SkippedEntryException;
 
   /** Tells whether the existing entry that {@code path} leads to goes by another name. */
-  boolean isAlias(Place directory, Path path) throws IOException;
+  boolean isAlias(TargetDirectory directory, Path path) throws IOException;
 
   /** Creates a directory. Its attributes may have to wait for {@link #finish}. */
   void createDirectory(Path path, Metadata metadata, Complaints complaints) throws IOException;
@@ -36,7 +38,7 @@ interface TreeTarget {
       throws IOException;
 
   void createFile(
-      Place directory,
+      TargetDirectory directory,
       Path path,
       Metadata metadata,
       long size,

@@ -18,29 +18,29 @@ final class Walker {
   /** Takes the entries, each after its parent. */
   interface Visitor {
     /** Returns whether to go on with its children. */
-    boolean directory(Folder folder) throws IOException;
+    boolean directory(SourceDirectory folder) throws IOException;
 
-    void other(Folder parent, Entry entry) throws IOException;
+    void other(SourceDirectory parent, Entry entry) throws IOException;
   }
 
-  private record Level(Folder folder, Iterator<Path> children) {}
+  private record Level(SourceDirectory folder, Iterator<Path> children) {}
 
   private final TreeSource source;
-  private final Untouchables untouchables;
+  private final ProtectedFiles protectedFiles;
   private final int stripComponents;
-  private final Tally tally;
+  private final CopyProgress progress;
   private final Visitor visitor;
 
   Walker(
       TreeSource source,
-      Untouchables untouchables,
+      ProtectedFiles protectedFiles,
       int stripComponents,
-      Tally tally,
+      CopyProgress progress,
       Visitor visitor) {
     this.source = source;
-    this.untouchables = untouchables;
+    this.protectedFiles = protectedFiles;
     this.stripComponents = stripComponents;
-    this.tally = tally;
+    this.progress = progress;
     this.visitor = visitor;
   }
 
@@ -68,19 +68,19 @@ final class Walker {
   }
 
   /** Walks members as {@link #distinct} gives them. */
-  void walk(Folder top, List<List<Path>> members) throws IOException {
-    Map<Path, Folder> ways = new HashMap<>();
+  void walk(SourceDirectory top, List<List<Path>> members) throws IOException {
+    Map<Path, SourceDirectory> ways = new HashMap<>();
     for (List<Path> names : members) {
       if (names.isEmpty()) {
         descend(top, TreeSource.list(top.entry.path()));
         continue;
       }
-      Folder parent = top;
+      SourceDirectory parent = top;
       for (Path name : names.subList(0, names.size() - 1)) {
         Path path = parent.entry.path().resolve(name);
-        Folder way = ways.get(path);
+        SourceDirectory way = ways.get(path);
         if (way == null) {
-          way = new Folder(parent, source.read(path, true), true);
+          way = new SourceDirectory(parent, source.read(path, true), true);
           ways.put(path, way);
           visitor.directory(way);
         }
@@ -91,7 +91,7 @@ final class Walker {
   }
 
   /** Walks some children of a folder. There is no recursion, since a tree can be very deep. */
-  void descend(Folder start, List<Path> children) throws IOException {
+  void descend(SourceDirectory start, List<Path> children) throws IOException {
     Deque<Level> levels = new ArrayDeque<>();
     levels.push(new Level(start, children.iterator()));
     while (!levels.isEmpty()) {
@@ -104,7 +104,7 @@ final class Walker {
       if (entry != null && !entry.isDirectory()) {
         visitor.other(level.folder, entry);
       } else if (entry != null) {
-        Folder folder = new Folder(level.folder, entry, false);
+        SourceDirectory folder = new SourceDirectory(level.folder, entry, false);
         if (visitor.directory(folder)) {
           levels.push(new Level(folder, childrenOf(entry).iterator()));
         }
@@ -116,24 +116,26 @@ final class Walker {
     try {
       return TreeSource.list(directory.path());
     } catch (NoSuchFileException e) {
-      tally.skip(directory.path(), Unfit.vanished());
+      progress.skip(directory.path(), SkippedEntryException.vanished());
       return List.of();
     }
   }
 
   private @Nullable Entry select(Path path, boolean stripped) throws IOException {
-    tally.checkCancelled();
+    progress.checkCancelled();
     Entry entry;
     try {
       entry = source.read(path, false);
     } catch (NoSuchFileException e) {
-      tally.skip(path, Unfit.vanished());
+      progress.skip(path, SkippedEntryException.vanished());
       return null;
     }
-    if ((stripped && !entry.isDirectory()) || !tally.accepts(path)) {
+    if ((stripped && !entry.isDirectory()) || !progress.accepts(path)) {
       return null;
-    } else if (untouchables.contains(entry)) {
-      tally.skip(path, new Unfit(Omission.SELF, "left out: the copy is being written to it"));
+    } else if (protectedFiles.contains(entry)) {
+      progress.skip(
+          path,
+          new SkippedEntryException(SkipReason.SELF, "left out: the copy is being written to it"));
       return null;
     }
     return entry;

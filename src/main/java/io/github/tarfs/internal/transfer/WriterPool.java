@@ -28,21 +28,21 @@ final class WriterPool implements Closeable {
   /** A file to write, and then what became of it. */
   static final class Job {
     final Entry entry;
-    final Place directory;
+    final TargetDirectory directory;
     final Path path;
     final Metadata metadata;
     final List<String> complaints = new ArrayList<>(0);
     ByteBuffer content = ByteBuffer.allocate(0);
     @Nullable IOException failure;
 
-    Job(Entry entry, Place directory, Path path, Metadata metadata) {
+    Job(Entry entry, TargetDirectory directory, Path path, Metadata metadata) {
       this.entry = entry;
       this.directory = directory;
       this.path = path;
       this.metadata = metadata;
     }
 
-    void fill(Pump.Sink sink) throws IOException {
+    void fill(ContentCopier.Sink sink) throws IOException {
       sink.write(0, content.duplicate());
     }
   }
@@ -71,7 +71,7 @@ final class WriterPool implements Closeable {
   }
 
   static boolean takes(Entry file) {
-    return THREADS > 1 && file.size() <= Pump.BUFFER;
+    return THREADS > 1 && file.size() <= ContentCopier.BUFFER;
   }
 
   /** Reads the content now, and has the file written later. */

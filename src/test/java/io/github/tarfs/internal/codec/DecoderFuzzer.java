@@ -31,7 +31,7 @@ public final class DecoderFuzzer {
   /** Tells whether the stream is accepted; if so, saved points must give the same bytes. */
   static boolean readsSoundly(Compression format, byte[] raw) throws IOException {
     Source bytes = new ArraySource(raw);
-    Memory memory = Samples.SMALL_HEAP;
+    HeapBudget memory = Samples.SMALL_HEAP;
     byte[] plain;
     Source points;
     try (Decompressed source = ScannedSource.open(format, bytes, spool(), memory)) {

@@ -53,7 +53,7 @@ class LimitsTest {
     Spool spool = new Spool(TempSpace.MEMORY, 1000);
     try (Decompressed source =
         ScannedSource.open(
-            Samples.detect(raw), new ArraySource(raw), spool, new Memory(16 << 20))) {
+            Samples.detect(raw), new ArraySource(raw), spool, new HeapBudget(16 << 20))) {
       assertEquals(
           "the %s stream needs a decompressor window of 16 MiB, more than this heap of 16 MiB can hold (see -Xmx)"
               .formatted(Samples.detect(raw).label()),

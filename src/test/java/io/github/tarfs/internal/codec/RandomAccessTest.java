@@ -145,7 +145,7 @@ class RandomAccessTest {
     Spool none = new Spool(Samples.NO_TEMP, 0);
     try (Decompressed roomy = Samples.open(raw.toByteArray());
         Decompressed tight =
-            ScannedSource.open(Compression.GZIP, bytes, none, new Memory(1 << 20))) {
+            ScannedSource.open(Compression.GZIP, bytes, none, new HeapBudget(1 << 20))) {
       assertTrue(Samples.seekPoints(roomy).length > 400 << 10);
       assertTrue(Samples.seekPoints(tight).length < 256 << 10);
       Samples.checkRandomReads(plain, tight, 20);

@@ -30,7 +30,7 @@ final class Samples {
         throw new AssertionError("temporary space was used");
       };
 
-  static final Memory SMALL_HEAP = new Memory(32 << 20);
+  static final HeapBudget SMALL_HEAP = new HeapBudget(32 << 20);
 
   private Samples() {}
 

@@ -97,7 +97,7 @@ class SavedPointsTest {
         cursor.moveTo(
             new SeekPoint(
                 point.plain(), i % 7 == 0 ? random.nextLong() >>> 1 : point.bit(), state));
-        cursor.readFully(new byte[Chunks.SIZE], Chunks.SIZE);
+        cursor.readFully(new byte[ChunkCache.SIZE], ChunkCache.SIZE);
       } catch (StaleSeekPointsException | CorruptStreamException e) {
         refused++;
       }

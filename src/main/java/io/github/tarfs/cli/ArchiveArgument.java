@@ -1,0 +1,215 @@
+package io.github.tarfs.cli;
+
+import io.github.tarfs.TarFileSystem;
+import io.github.tarfs.TarFileSystems;
+import io.github.tarfs.TarOptions;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.apache.commons.io.IOUtils;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What an ARCHIVE argument names: a path in the innermost of a chain of open archives. Closing a
+ * place never commits.
+ */
+final class ArchiveArgument implements Closeable {
+  static final String STANDARD_STREAM = "-";
+
+  private static final String DIVIDER = "!/";
+
+  /** No argument can hold this character. */
+  private static final String SHIELD = "\0";
+
+  enum Access {
+    READ,
+    CHANGE,
+    /** As {@link #CHANGE}, and missing archives are created. */
+    CREATE
+  }
+
+  enum Wanted {
+    /** Any path. */
+    ENTRY,
+    /** Something to look into, so a file there is opened as an archive. */
+    CONTAINER,
+    /** An archive as a whole. */
+    ARCHIVE;
+
+    static Wanted toResolve(List<String> operands) {
+      return operands.isEmpty() ? ENTRY : CONTAINER;
+    }
+  }
+
+  private final Subcommand command;
+  private final Shell shell;
+  private final Access access;
+
+  /** Outermost first. The shutdown hook looks at this list too. */
+  private final List<TarFileSystem> archives = new CopyOnWriteArrayList<>();
+
+  private String inner = "";
+  private boolean stream;
+  private volatile @Nullable Path created;
+
+  ArchiveArgument(Subcommand command, Shell shell, Access access) {
+    this.command = command;
+    this.shell = shell;
+    this.access = access;
+  }
+
+  /** Keeps the parser from taking {@code -!/path} for an option. */
+  static String shieldStandardInput(String argument) {
+    return argument.startsWith(STANDARD_STREAM + DIVIDER) ? SHIELD + argument : argument;
+  }
+
+  void open(Wanted wanted) throws IOException {
+    shell.progress.stage("Reading");
+    String rest = command.address.replace(SHIELD, "");
+    if (rest.isEmpty()) {
+      throw new IllegalArgumentException("the archive's name is empty");
+    }
+    int divider = divider(rest);
+    openOutermost(divider < 0 ? rest : rest.substring(0, divider));
+    while (divider >= 0) {
+      rest = rest.substring(divider + DIVIDER.length());
+      divider = divider(rest);
+      if (divider >= 0) {
+        openNested(rest.substring(0, divider));
+      } else {
+        inner = rest;
+      }
+    }
+    if (wanted != Wanted.ENTRY && Files.isRegularFile(path())) {
+      openNested(inner);
+      inner = "";
+    }
+    if (wanted == Wanted.ARCHIVE && !isRoot()) {
+      Files.readAttributes(path(), BasicFileAttributes.class);
+      throw new IllegalArgumentException(inner + " is not an archive");
+    }
+  }
+
+  /** Where the next archive's name ends. A directory called {@code a!} does not end one. */
+  private int divider(String text) {
+    for (int at = text.indexOf(DIVIDER, 1); at >= 0; at = text.indexOf(DIVIDER, at + 1)) {
+      if (Files.isRegularFile(locate(text.substring(0, at)))
+          || !Files.isDirectory(locate(text.substring(0, at + 1)))) {
+        return at;
+      }
+    }
+    return -1;
+  }
+
+  private Path locate(String name) {
+    return archives.isEmpty() ? shell.path(name) : archive().getPath(name);
+  }
+
+  private TarOptions options() {
+    return command
+        .options(shell)
+        .withAccessMode(
+            access == Access.READ
+                ? TarOptions.AccessMode.READ_ONLY
+                : TarOptions.AccessMode.READ_WRITE)
+        .withCreate(access == Access.CREATE);
+  }
+
+  private void openOutermost(String name) throws IOException {
+    if (name.equals(STANDARD_STREAM)) {
+      stream = true;
+      if (access != Access.READ && shell.out.isTerminal()) {
+        throw new IllegalArgumentException(
+            "standard output is a terminal; redirect it, or name a file");
+      }
+      InputStream in =
+          access == Access.CREATE ? InputStream.nullInputStream() : shell.standardInput();
+      entered(TarFileSystems.open(in, options()));
+      return;
+    }
+    Path file = shell.path(name);
+    boolean exists = Files.exists(file);
+    if (access == Access.READ && exists && !Files.isRegularFile(file) && !Files.isDirectory(file)) {
+      try (InputStream pipe = Files.newInputStream(file)) {
+        entered(TarFileSystems.open(pipe, options()));
+      }
+      return;
+    }
+    created = access == Access.CREATE && !exists ? file : null;
+    Path index = command.indexOf(file);
+    entered(TarFileSystems.open(file, index == null ? options() : options().withIndex(index)));
+  }
+
+  private void openNested(String name) throws IOException {
+    Path file = archive().getPath(name);
+    if (access == Access.CREATE && file.getParent() != null) {
+      makeDirectories(file.getParent());
+    }
+    entered(TarFileSystems.open(file, options()));
+  }
+
+  /** Unlike {@link Files#createDirectories} on Java 17, accepts a link to a directory. */
+  static void makeDirectories(Path directory) throws IOException {
+    if (!Files.isDirectory(directory)) {
+      Files.createDirectories(directory);
+    }
+  }
+
+  private void entered(TarFileSystem archive) {
+    archives.add(archive);
+    for (String warning : archive.warnings()) {
+      command.warn(shell, archive + ": warning: " + warning);
+    }
+  }
+
+  /** The innermost archive. */
+  TarFileSystem archive() {
+    return archives.get(archives.size() - 1);
+  }
+
+  /** The open archives, outermost first. */
+  List<TarFileSystem> archives() {
+    return archives;
+  }
+
+  /** The path in the innermost archive, relative to its root so that errors name it as typed. */
+  Path path() {
+    return archive().getPath(Selection.relative(inner));
+  }
+
+  boolean isRoot() {
+    return path().toAbsolutePath().normalize().getNameCount() == 0;
+  }
+
+  /** Whether the outermost archive came from standard input, or goes to standard output. */
+  boolean isStream() {
+    return stream;
+  }
+
+  /** The outermost archive's file, if it did not exist before. */
+  @Nullable Path created() {
+    return created;
+  }
+
+  /** Drops all uncommitted changes, which closing a file system would commit, and closes. */
+  @Override
+  public void close() throws IOException {
+    for (int level = archives.size() - 1; level >= 0; level--) {
+      TarFileSystem archive = archives.get(level);
+      if (archive.isOpen()) {
+        // It drops the changes even when it fails.
+        IOUtils.closeQuietly(archive::rollback);
+        if (level > 0) {
+          IOUtils.closeQuietly(archive);
+        } else {
+          archive.close();
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,50 @@
+package io.github.tarfs.cli;
+
+import java.io.IOException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import picocli.CommandLine.Command;
+
+@Command(
+    header = "Save an index, so that later commands need not scan the archive.",
+    footer = {
+      "  tarfs index big.tar.gz                   writes big.tar.gz.tarfs-index",
+      "  tarfs index /ro/big.tar --index big.idx  then give others --index big.idx"
+    })
+final class IndexCommand extends Subcommand {
+  @Override
+  Path indexOf(Path archive) {
+    return index != null ? index : indexBeside(archive);
+  }
+
+  @Override
+  int run(Shell shell) throws IOException {
+    Path file = shell.path(address.replace("\0", ""));
+    if (noIndex || salvage) {
+      throw new IllegalArgumentException("an index cannot be saved with --no-index or --salvage");
+    } else if (!Files.isRegularFile(file)
+        && (Files.exists(file) || address.equals("-") || address.contains("!/"))) {
+      throw new IllegalArgumentException(
+          "only an archive that is a file of its own can have an index");
+    }
+    Path saved = indexOf(file);
+    shell.interruption.guard(null);
+    try (ArchiveArgument place = read(shell, ArchiveArgument.Wanted.ARCHIVE)) {
+      int members = place.archive().members().size();
+      // To the library a failure to save is a warning, which names the index.
+      if (place.archive().warnings().stream()
+          .anyMatch(text -> text.contains("saved to " + saved))) {
+        throw new FileSystemException(saved.toString(), null, "the index could not be saved");
+      }
+      summarise(
+          shell,
+          Host.name(saved)
+              + ": "
+              + Text.count(members, "member")
+              + ", "
+              + Text.size(Files.size(saved)));
+    }
+    return Status.DONE;
+  }
+}

@@ -1,0 +1,49 @@
+package io.github.tarfs.internal.codec;
+
+/**
+ * How much of the heap each part of reading may take.
+ *
+ * @param heap the size of the heap, which tests set lower than it is
+ */
+record HeapBudget(long heap) {
+  private static final long MOST_WINDOW = 2L << 30;
+
+  static HeapBudget ofThisJvm() {
+    return new HeapBudget(Runtime.getRuntime().maxMemory());
+  }
+
+  /** For the seek points of all open archives together. */
+  long seekPoints() {
+    return Math.min(heap / 4, 256L << 20);
+  }
+
+  /** For decoded chunks. A block longer than this is not worth seeking to. */
+  long cache() {
+    return Math.max(5L << 20, Math.min(heap / 8, 64L << 20));
+  }
+
+  /** For the decoders of one archive, or the encoders of one output. */
+  long coders() {
+    return heap / 4;
+  }
+
+  /** As many threads as there are cores, or as there is room for. */
+  int threadsFor(long bytesEach) {
+    return (int)
+        Math.max(1, Math.min(coders() / bytesEach, Runtime.getRuntime().availableProcessors()));
+  }
+
+  long window() {
+    return Math.min(MOST_WINDOW, heap / 4 * 3);
+  }
+
+  LimitException windowTooLarge(Compression format, long needed) {
+    String limit =
+        needed > MOST_WINDOW
+            ? "the limit of 2 GiB"
+            : "this heap of " + (heap >> 20) + " MiB can hold (see -Xmx)";
+    return new LimitException(
+        "the %s stream needs a decompressor window of %s MiB, more than %s"
+            .formatted(format.label(), needed >> 20, limit));
+  }
+}

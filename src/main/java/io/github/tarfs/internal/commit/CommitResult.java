@@ -1,0 +1,33 @@
+package io.github.tarfs.internal.commit;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/** What a commit wrote, so that file keys and open files can carry over to the new tree. */
+final class CommitResult {
+  /** The file key of each member written, in order; 0 for a member that is no file. */
+  final LongStream.Builder keys = LongStream.builder();
+
+  /** A path of each open file that was written. */
+  final Map<Inode, byte[]> openFiles = new HashMap<>();
+
+  /** The directories that a rewrite left implied. */
+  final List<Node> implied = new ArrayList<>();
+
+  void wrote(Tree tree, Node node) {
+    keys.add(tree.key(node));
+    Inode inode = tree.inode(node);
+    FileContent body = bodyOf(inode);
+    if (body != null && body.handles > 0) {
+      openFiles.computeIfAbsent(inode, key -> tree.path(node));
+    }
+  }
+
+  private static @Nullable FileContent bodyOf(@Nullable Inode inode) {
+    return inode == null ? null : inode.body;
+  }
+}

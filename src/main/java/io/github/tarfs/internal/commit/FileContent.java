@@ -1,0 +1,261 @@
+package io.github.tarfs.internal.commit;
+
+import static io.github.tarfs.internal.commit.ScratchSpace.BLOCK;
+
+import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.storage.ArraySource;
+import io.github.tarfs.internal.storage.Buffers;
+import io.github.tarfs.internal.storage.SharedResources;
+import io.github.tarfs.internal.storage.Source;
+import java.io.EOFException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.concurrent.locks.StampedLock;
+import org.apache.commons.io.function.IORunnable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The content of a file that is being or has been written: a base, which is staged or committed
+ * bytes, under the scratch blocks that replace parts of it. What neither covers reads as zeros.
+ *
+ * <p>Changes come under the volume's lock. Readers take only this body's own.
+ */
+final class FileContent implements Source {
+  private static final Source EMPTY = new ArraySource(new byte[0]);
+
+  /** Holes smaller than this in all are not worth a format that some readers lack. */
+  private static final int LEAST_HOLES = 1 << 20;
+
+  private final StampedLock lock = new StampedLock();
+  private final ScratchSpace scratch;
+  private Source base = EMPTY;
+  private long baseStart;
+  private long baseSize;
+  private @Nullable SparseMap baseMap;
+  private @Nullable BlockMap blocks;
+  private volatile long size;
+
+  /** The slot whose bytes are the base, if they are staged. */
+  @Nullable Slot slot;
+
+  int handles;
+  int writers;
+
+  /** Whether a rollback has cut this body off from its file. */
+  boolean revoked;
+
+  /** The archive that holds the base, if this body must keep that open by itself. */
+  @Nullable SharedResources pin;
+
+  FileContent(ScratchSpace scratch) {
+    this.scratch = scratch;
+  }
+
+  @Override
+  public long size() {
+    return size;
+  }
+
+  /** Makes the content {@code length} bytes of {@code source}, and nothing else. */
+  void rebase(Source source, long start, long length, @Nullable SparseMap map) {
+    long stamp = lock.writeLock();
+    base = source;
+    baseStart = start;
+    baseSize = length;
+    baseMap = map;
+    size = length;
+    slot = null;
+    if (blocks != null) {
+      blocks.freeFrom(0, scratch);
+      blocks = null;
+      scratch.letGo(this);
+    }
+    lock.unlockWrite(stamp);
+  }
+
+  void discard() {
+    rebase(EMPTY, 0, 0, null);
+  }
+
+  /** Lets {@code change} write the base itself, which is then all of the {@code newSize} bytes. */
+  void changeBase(long newSize, IORunnable change) throws IOException {
+    long stamp = lock.writeLock();
+    try {
+      change.run();
+      baseSize = newSize;
+      size = newSize;
+    } finally {
+      lock.unlockWrite(stamp);
+    }
+  }
+
+  @Override
+  public int read(long position, ByteBuffer into) throws IOException {
+    long stamp = lock.readLock();
+    try {
+      if (position >= size) {
+        return -1;
+      }
+      long most = Math.min(into.remaining(), size - position);
+      if (blocks == null) {
+        return readBase(position, into, most);
+      }
+      long run = Math.min(most, run(blocks, position, most));
+      int block = blocks.get(position / BLOCK);
+      return block == BlockMap.NONE
+          ? readBase(position, into, run)
+          : Buffers.readAtMost(
+              scratch.store(), ScratchSpace.position(block) + position % BLOCK, into, run);
+    } finally {
+      lock.unlockRead(stamp);
+    }
+  }
+
+  /** How far from {@code position} the blocks are all absent, or all in a row in scratch space. */
+  private static long run(BlockMap map, long position, long wanted) {
+    long index = position / BLOCK;
+    int first = map.get(index);
+    long length = BLOCK - position % BLOCK;
+    for (int i = 1; length < wanted; i++, length += BLOCK) {
+      if (map.get(index + i) != (first == BlockMap.NONE ? BlockMap.NONE : first + i)) {
+        break;
+      }
+    }
+    return length;
+  }
+
+  private int readBase(long position, ByteBuffer into, long most) throws IOException {
+    if (position >= baseSize) {
+      Buffers.putZeros(into, (int) most);
+      return (int) most;
+    }
+    int count =
+        Buffers.readAtMost(base, baseStart + position, into, Math.min(most, baseSize - position));
+    if (count < 0) {
+      throw new EOFException("the archive was cut short while open");
+    }
+    return count;
+  }
+
+  void write(long position, ByteBuffer from) throws IOException {
+    long stamp = lock.writeLock();
+    try {
+      long end = position + from.remaining();
+      BlockMap map = ownBlocks();
+      for (long index = position / BLOCK; index * BLOCK < end; index++) {
+        if (map.get(index) == BlockMap.NONE) {
+          boolean whole = index * BLOCK >= position && (index + 1) * BLOCK <= end;
+          map.put(index, whole ? scratch.allocate() : copyOfBase(index));
+        }
+      }
+      for (long at = position; at < end; ) {
+        int count = (int) Math.min(end - at, run(map, at, end - at));
+        scratch
+            .store()
+            .write(
+                ScratchSpace.position(map.get(at / BLOCK)) + at % BLOCK, Buffers.take(from, count));
+        at += count;
+      }
+      size = Math.max(size, end);
+    } finally {
+      lock.unlockWrite(stamp);
+    }
+  }
+
+  private BlockMap ownBlocks() {
+    if (blocks == null) {
+      blocks = new BlockMap();
+      scratch.hold(this);
+    }
+    return blocks;
+  }
+
+  private int copyOfBase(long index) throws IOException {
+    ByteBuffer bytes = ByteBuffer.allocate(BLOCK);
+    while (bytes.hasRemaining()) {
+      readBase(index * BLOCK + bytes.position(), bytes, bytes.remaining());
+    }
+    int block = scratch.allocate();
+    scratch.store().write(ScratchSpace.position(block), bytes.flip());
+    return block;
+  }
+
+  /** Sets the length. Growing adds a hole. */
+  void resize(long newSize) throws IOException {
+    long stamp = lock.writeLock();
+    try {
+      if (newSize < size && blocks != null) {
+        int last = blocks.get(newSize / BLOCK);
+        int kept = (int) (newSize % BLOCK);
+        if (last != BlockMap.NONE && kept > 0) {
+          scratch
+              .store()
+              .write(ScratchSpace.position(last) + kept, ByteBuffer.allocate(BLOCK - kept));
+        }
+        blocks.freeFrom((newSize + BLOCK - 1) / BLOCK, scratch);
+      }
+      baseSize = Math.min(baseSize, newSize);
+      size = newSize;
+    } finally {
+      lock.unlockWrite(stamp);
+    }
+  }
+
+  /** Copies the base into scratch space, so that the place it came from can be used again. */
+  void evict() throws IOException {
+    SparseMap data = baseData();
+    BlockMap map = ownBlocks();
+    for (int range = 0; range < data.count(); range++) {
+      for (long index = data.start(range) / BLOCK; index * BLOCK < data.end(range); index++) {
+        if (map.get(index) == BlockMap.NONE) {
+          int block = copyOfBase(index);
+          long stamp = lock.writeLock();
+          map.put(index, block);
+          lock.unlockWrite(stamp);
+        }
+      }
+    }
+    long stamp = lock.writeLock();
+    base = EMPTY;
+    baseSize = 0;
+    slot = null;
+    lock.unlockWrite(stamp);
+  }
+
+  private SparseMap baseData() {
+    SparseMap.Builder data = new SparseMap.Builder();
+    if (baseMap == null) {
+      data.add(0, baseSize);
+    }
+    for (int i = 0; baseMap != null && i < baseMap.count() && baseMap.start(i) < baseSize; i++) {
+      data.add(baseMap.start(i), Math.min(baseMap.end(i), baseSize));
+    }
+    return data.build(baseSize);
+  }
+
+  /** Where the holes are, or null if the content is best stored whole. */
+  @Nullable SparseMap sparseMap() {
+    if (baseMap == null && baseSize > size - LEAST_HOLES) {
+      return null;
+    }
+    SparseMap below = baseData();
+    SparseMap.Builder data = new SparseMap.Builder();
+    long index = blocks == null ? -1 : blocks.next(0);
+    for (int range = 0; range < below.count() || index >= 0; ) {
+      if (blocks == null
+          || index < 0
+          || (range < below.count() && below.start(range) <= index * BLOCK)) {
+        data.add(below.start(range), below.end(range));
+        range++;
+      } else {
+        data.add(index * BLOCK, Math.min(size, (index + 1) * BLOCK));
+        index = blocks.next(index + 1);
+      }
+    }
+    SparseMap map = data.build(size);
+    return size - map.dataBytes() >= (baseMap != null ? 1 : LEAST_HOLES) ? map : null;
+  }
+
+  @Override
+  public void close() {}
+}

@@ -1,0 +1,87 @@
+package io.github.tarfs.internal.commit;
+
+import io.github.tarfs.internal.storage.SpillStore;
+import io.github.tarfs.internal.storage.Store;
+import io.github.tarfs.internal.storage.TempSpace;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * Numbered blocks for content that cannot go straight into place. All files share one store, so any
+ * number of them take bounded memory and one descriptor.
+ */
+final class ScratchSpace implements Closeable {
+  static final int BLOCK = 4096;
+
+  private final TempSpace space;
+  private final Set<FileContent> holders = new HashSet<>();
+  private volatile Store store;
+  private int allocated;
+  private int[] free = new int[0];
+  private int freeCount;
+
+  ScratchSpace(TempSpace space) {
+    this.space = space;
+    this.store = new SpillStore(space);
+  }
+
+  Store store() {
+    return store;
+  }
+
+  /** Where a block lies in the store. Numbers start at 1. */
+  static long position(int block) {
+    return (block - 1L) * BLOCK;
+  }
+
+  int allocate() throws IOException {
+    if (freeCount > 0) {
+      return free[--freeCount];
+    }
+    if (allocated == Integer.MAX_VALUE) {
+      throw new IOException("uncommitted content exceeds the limit of 8 TiB of temporary space");
+    }
+    return ++allocated;
+  }
+
+  void free(int block) {
+    if (freeCount == free.length) {
+      free = Arrays.copyOf(free, Math.max(16, 2 * freeCount));
+    }
+    free[freeCount++] = block;
+  }
+
+  void hold(FileContent body) {
+    holders.add(body);
+  }
+
+  void letGo(FileContent body) {
+    holders.remove(body);
+  }
+
+  /** The bodies that have blocks here. */
+  List<FileContent> holders() {
+    return List.copyOf(holders);
+  }
+
+  /** Gives the memory and the temporary file back, if nothing is kept in them. */
+  void shrink() throws IOException {
+    if (holders.isEmpty() && allocated > 0) {
+      Store used = store;
+      store = new SpillStore(space);
+      allocated = 0;
+      freeCount = 0;
+      free = new int[0];
+      used.close();
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    store.close();
+  }
+}

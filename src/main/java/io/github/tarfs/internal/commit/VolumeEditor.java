@@ -1,0 +1,359 @@
+package io.github.tarfs.internal.commit;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.commit.Lookup.Spot;
+import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.format.Times;
+import io.github.tarfs.internal.index.NameTree;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.FileSystemException;
+import java.nio.file.attribute.FileTime;
+import java.util.Objects;
+import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.function.IOConsumer;
+import org.apache.commons.io.function.IORunnable;
+import org.apache.commons.io.function.IOUnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** The operations that change a volume. Each checks all it can before it changes anything. */
+public final class VolumeEditor {
+  private static final int COPY_BUFFER = 128 << 10;
+
+  private final Volume volume;
+  private final Checks checks;
+
+  public VolumeEditor(Volume volume) {
+    this.volume = volume;
+    this.checks = new Checks(volume.reading.charset());
+  }
+
+  /** The time as this volume stores it. */
+  public FileTime storable(FileTime time) {
+    return Times.storable(time, keepsPreciseTimes());
+  }
+
+  public boolean keepsPreciseTimes() {
+    return volume.writing.preciseTimes();
+  }
+
+  /** How to open a file for writing. */
+  public record Opening(boolean create, boolean createNew, boolean truncate, boolean follow) {}
+
+  /** The metadata of a file that is made now. */
+  public Metadata fresh(EntryType type) {
+    return Metadata.fresh(type, volume.now());
+  }
+
+  /** Opens a file to write; {@code initial} is its metadata if it has to be created. */
+  public OpenFile open(EntryPath path, Opening how, Metadata initial) throws IOException {
+    return volume.edit(
+        tree -> {
+          Spot spot = Lookup.locate(tree, path, how.follow && !how.createNew);
+          Node node = spot.node();
+          if (node == null && !how.create && !how.createNew) {
+            throw Errors.missing(path);
+          } else if (node == null) {
+            node = newNode(tree, spot, path, newInode(path, initial));
+            Transaction transaction = volume.begin(tree);
+            put(transaction, spot, node);
+            return writeAnew(transaction, path, node);
+          } else if (how.createNew) {
+            throw Errors.exists(path);
+          }
+          return reopen(tree, path, node, how.truncate);
+        });
+  }
+
+  private OpenFile reopen(Tree tree, EntryPath path, Node node, boolean truncate)
+      throws IOException {
+    Errors.requireOpenable(path, tree.type(node));
+    Inode inode = tree.load(node);
+    if (tree.type(node) == EntryType.HARD_LINK) {
+      throw Errors.danglingLink(path, inode.metadata.linkName());
+    } else if (tree.type(node) != EntryType.FILE) {
+      throw Errors.failure(path, "a FIFO or device entry has no content to write");
+    }
+    Transaction transaction = volume.begin(tree);
+    volume.reshape(() -> tree.register(node, inode));
+    FileContent old = inode.body;
+    if (truncate && (old == null || old.writers == 0)) {
+      // Readers keep the old content.
+      if (inode.slot != null) {
+        inode.slot.kill();
+      }
+      if (node.slot != null) {
+        node.slot.kill();
+      }
+      inode.body = new FileContent(volume.contents.scratch);
+      inode.metadata = inode.metadata.withModified(volume.now());
+      inode.dirty = true;
+      if (old != null) {
+        volume.contents.dropIfUnused(inode, old);
+      }
+      return writeAnew(transaction, path, node);
+    }
+    FileContent body = old != null ? old : new FileContent(volume.contents.scratch);
+    if (old == null) {
+      OpenContents.rebase(body, tree.archive, inode.member);
+      inode.body = body;
+    }
+    PendingFile file = new PendingFile(volume, path, inode, body, true);
+    return truncate ? closingOnFailure(file, () -> file.resize(0)) : file;
+  }
+
+  private PendingFile writeAnew(Transaction transaction, EntryPath path, Node node)
+      throws IOException {
+    Inode inode = Objects.requireNonNull(transaction.tree.inode(node));
+    PendingFile file =
+        new PendingFile(volume, path, inode, Objects.requireNonNull(inode.body), true);
+    return closingOnFailure(file, () -> file.begin(transaction, node));
+  }
+
+  private static PendingFile closingOnFailure(PendingFile file, IORunnable step)
+      throws IOException {
+    try {
+      step.run();
+      return file;
+    } catch (IOException | RuntimeException e) {
+      IOUtils.closeQuietly(file, e::addSuppressed);
+      throw e;
+    }
+  }
+
+  /**
+   * Makes an entry of any type, with a copy of {@code content} if that is given. What it replaces
+   * stays unless the whole copy succeeds.
+   */
+  public void create(EntryPath path, Metadata metadata, @Nullable OpenFile content, boolean replace)
+      throws IOException {
+    SparseMap holes = content == null ? null : content.sparseMap();
+    createFilled(
+        path, metadata, content == null ? file -> {} : file -> copy(content, holes, file), replace);
+  }
+
+  /** As {@link #create}, with a file's content written by {@code filler}, which may run again. */
+  public void createFilled(
+      EntryPath path, Metadata metadata, IOConsumer<OpenFile> filler, boolean replace)
+      throws IOException {
+    volume.edit(
+        tree -> {
+          Spot spot = Lookup.locate(tree, path, false);
+          Checks.requireFree(tree, spot, path, replace);
+          Node node = newNode(tree, spot, path, newInode(path, metadata));
+          Transaction transaction = volume.begin(tree);
+          if (metadata.type() == EntryType.FILE) {
+            fill(transaction, spot, path, node, filler);
+          } else {
+            put(transaction, spot, node);
+          }
+          transaction.guard(() -> transaction.layout.offer(node));
+          return node;
+        });
+  }
+
+  private void fill(
+      Transaction transaction, Spot spot, EntryPath path, Node node, IOConsumer<OpenFile> filler)
+      throws IOException {
+    Inode inode = Objects.requireNonNull(node.inode);
+    Metadata metadata = inode.metadata;
+    try (PendingFile file = writeAnew(transaction, path, node)) {
+      try {
+        filler.accept(file);
+        inode.metadata = metadata;
+        put(transaction, spot, node);
+      } catch (IOException | RuntimeException e) {
+        forget(node, inode);
+        throw e;
+      }
+    }
+  }
+
+  private static void copy(OpenFile from, @Nullable SparseMap holes, OpenFile to)
+      throws IOException {
+    long size = holes != null ? holes.size() : from.size();
+    ByteBuffer buffer = ByteBuffer.allocate((int) Math.min(size, COPY_BUFFER));
+    for (int range = 0; range < (holes == null ? 1 : holes.count()); range++) {
+      long end = holes == null ? size : holes.end(range);
+      for (long at = holes == null ? 0 : holes.start(range); at < end; ) {
+        from.readFully(at, buffer.clear().limit((int) Math.min(buffer.capacity(), end - at)));
+        at = to.write(at, buffer.flip());
+      }
+    }
+    to.extend(size);
+  }
+
+  /** Gives {@code existing}, which is not followed if it is a symbolic link, a further name. */
+  public void link(EntryPath path, EntryPath existing) throws IOException {
+    volume.edit(
+        tree -> {
+          Lookup.existing(tree, existing, false);
+          Checks.requireFree(tree, Lookup.locate(tree, path, false), path, false);
+          Node old = Lookup.existing(tree, existing, false);
+          Inode inode = tree.load(old);
+          if (tree.isDirectory(old)) {
+            throw new FileSystemException(
+                Errors.shown(path), Errors.shown(existing), "Operation not permitted");
+          } else if (tree.type(old) == EntryType.HARD_LINK) {
+            throw Errors.danglingLink(existing, inode.metadata.linkName());
+          }
+          newNode(tree, Lookup.locate(tree, path, false), path, inode);
+          Transaction transaction = volume.begin(tree);
+          volume.reshape(() -> tree.register(old, inode));
+          // Looked up only now, so that the two paths share the nodes they have in common.
+          Spot spot = Lookup.locate(tree, path, false);
+          Node node = newNode(tree, spot, path, inode);
+          inode.links++;
+          put(transaction, spot, node);
+          transaction.guard(() -> transaction.layout.offer(node));
+          return node;
+        });
+  }
+
+  /** Throws what {@link #delete} would, and changes nothing. */
+  public void requireRemovable(EntryPath path) throws IOException {
+    volume.edit(tree -> Checks.deletable(tree, path));
+  }
+
+  public void delete(EntryPath path) throws IOException {
+    volume.edit(
+        tree -> {
+          Node node = Checks.deletable(tree, path);
+          Inode inode = countedInode(tree, node);
+          volume.begin(tree);
+          volume.reshape(() -> unlink(tree, node, inode));
+          return node;
+        });
+  }
+
+  /** Renames. {@code atomic} replaces by the rules of rename(2), and {@code replace} any type. */
+  public void move(EntryPath from, EntryPath to, boolean replace, boolean atomic)
+      throws IOException {
+    volume.edit(
+        tree -> {
+          Node source = Checks.removable(Lookup.locate(tree, from, false), from);
+          Spot target = Lookup.locate(tree, to, false);
+          Node old = target.node();
+          if (old != null && tree.key(old) == tree.key(source)) {
+            return source;
+          }
+          if (atomic && old != null && tree.isDirectory(old) != tree.isDirectory(source)) {
+            throw tree.isDirectory(old) ? Errors.isDirectory(to) : Errors.notDirectory(to);
+          }
+          Checks.requireFree(tree, target, to, replace || atomic);
+          Name name = checks.nameOf(tree, target, to);
+          Checks.requireRoomBelow(tree, source, target.directory(), name, from);
+          Inode replaced = old == null ? null : countedInode(tree, old);
+          Transaction transaction = volume.begin(tree);
+          volume.reshape(
+              () -> {
+                tree.attach(source);
+                // Looked up again, so that the two paths share the nodes they have in common.
+                Spot spot = Lookup.locate(tree, to, false);
+                tree.attach(spot.directory());
+                if (spot.node() != null) {
+                  unlink(tree, spot.node(), replaced);
+                }
+                tree.remove(source);
+                tree.insert(spot.directory(), name, source);
+              });
+          transaction.renamed = true;
+          transaction.layout.renamed(source);
+          return source;
+        });
+  }
+
+  /** Changes a file's attributes. */
+  public void change(EntryPath path, boolean follow, IOUnaryOperator<Metadata> change)
+      throws IOException {
+    volume.edit(
+        tree -> {
+          Node node = Lookup.existing(tree, path, follow);
+          Inode inode = tree.load(node);
+          Metadata changed = change.apply(inode.metadata);
+          if (!changed.equals(inode.metadata)) {
+            checks.requireStorable(path, changed, inode.metadata);
+            volume.begin(tree);
+            volume.reshape(
+                () -> {
+                  tree.register(node, inode);
+                  inode.metadata = changed;
+                  inode.dirty = true;
+                });
+          }
+          return node;
+        });
+  }
+
+  private Inode newInode(EntryPath path, Metadata metadata) throws IOException {
+    checks.requireStorable(path, metadata, null);
+    Inode inode = new Inode(volume.newKey(), metadata);
+    inode.dirty = true;
+    inode.body =
+        metadata.type() == EntryType.FILE ? new FileContent(volume.contents.scratch) : null;
+    return inode;
+  }
+
+  /** A node for the spot that is not in the tree yet. */
+  private Node newNode(Tree tree, Spot spot, EntryPath path, Inode inode) throws IOException {
+    Node node = new Node(spot.directory(), NameTree.NONE);
+    node.name = checks.nameOf(tree, spot, path);
+    node.inode = inode;
+    Members.requireWithinLimits(tree.path(node));
+    Transaction transaction = volume.transaction();
+    long entries = tree.archive.index().entries() + (transaction == null ? 0 : transaction.created);
+    if (entries >= volume.reading.maxEntries()) {
+      throw Errors.failure(
+          path,
+          "the archive would have more than maxEntries = "
+              + volume.reading.maxEntries()
+              + " entries");
+    }
+    return node;
+  }
+
+  /** Puts a new node in the tree, in place of what is there. */
+  private void put(Transaction transaction, Spot spot, Node node) throws IOException {
+    Tree tree = transaction.tree;
+    Node old = spot.node();
+    Inode replaced = old == null ? null : countedInode(tree, old);
+    volume.reshape(
+        () -> {
+          tree.attach(spot.directory());
+          if (old != null) {
+            unlink(tree, old, replaced);
+          }
+          tree.insert(spot.directory(), tree.name(node), node);
+        });
+    transaction.created++;
+  }
+
+  /** The node's inode if its link count matters after the node is gone. */
+  private static @Nullable Inode countedInode(Tree tree, Node node) throws IOException {
+    return tree.isLinked(node) ? tree.load(node) : tree.inode(node);
+  }
+
+  private void unlink(Tree tree, Node node, @Nullable Inode inode) throws IOException {
+    tree.attach(node);
+    if (inode != null) {
+      tree.register(node, inode);
+    }
+    tree.remove(node);
+    Objects.requireNonNull(volume.transaction()).created--;
+    if (inode != null) {
+      forget(node, inode);
+    }
+  }
+
+  private void forget(Node node, Inode inode) throws IOException {
+    inode.links--;
+    if (node.slot != null) {
+      node.slot.kill();
+    }
+    FileContent body = inode.body;
+    if (body != null) {
+      volume.contents.dropIfUnused(inode, body);
+    }
+  }
+}

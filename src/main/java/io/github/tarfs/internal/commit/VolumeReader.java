@@ -1,0 +1,176 @@
+package io.github.tarfs.internal.commit;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.format.Header;
+import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.index.Archive;
+import io.github.tarfs.internal.index.StaleIndexException;
+import java.io.IOException;
+import java.nio.file.NotLinkException;
+import java.util.BitSet;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The operations that only look at a volume. */
+public final class VolumeReader {
+  private final Volume volume;
+
+  public VolumeReader(Volume volume) {
+    this.volume = volume;
+  }
+
+  public FileStatus stat(EntryPath path, boolean follow, FileStatus.Detail detail)
+      throws IOException {
+    return volume.retrying(
+        () -> {
+          // Link counts are cached, so they must never be worked out from a tree in motion.
+          FileStatus stat =
+              detail == FileStatus.Detail.FULL
+                  ? volume.lockedQuery(
+                      tree -> new FileStatus(tree, Lookup.peek(tree, path, follow), detail))
+                  : volume.query(
+                      tree -> new FileStatus(tree, Lookup.peek(tree, path, follow), detail));
+          return stat.complete(detail);
+        });
+  }
+
+  /** All that the file's member says, or would say. */
+  public Metadata metadata(EntryPath path, boolean follow) throws IOException {
+    return volume.retrying(() -> stat(path, follow, FileStatus.Detail.BASIC).metadata());
+  }
+
+  public Listing list(EntryPath directory, byte[] prefix) throws IOException {
+    return volume.retrying(() -> volume.query(tree -> Lookup.list(tree, directory, prefix)));
+  }
+
+  /** The path without links, dots or a leading slash; with the last link if not {@code follow}. */
+  public byte[] realPath(EntryPath path, boolean follow) throws IOException {
+    return volume.retrying(
+        () -> volume.query(tree -> tree.path(Lookup.existing(tree, path, follow))));
+  }
+
+  public byte[] readLink(EntryPath link) throws IOException {
+    return volume.retrying(
+        () ->
+            volume.query(
+                tree -> {
+                  Node node = Lookup.peek(tree, link, false);
+                  if (tree.type(node) != EntryType.SYMBOLIC_LINK) {
+                    throw new NotLinkException(Errors.shown(link));
+                  }
+                  return tree.linkTarget(node);
+                }));
+  }
+
+  private record Found(Archive archive, EntryType type, int member, @Nullable Inode pending) {}
+
+  private static Found find(Tree tree, EntryPath path, boolean follow) throws IOException {
+    Node node = Lookup.peek(tree, path, follow);
+    Inode inode = tree.inode(node);
+    int member = inode != null ? inode.member : tree.holder(node);
+    boolean pending = inode != null && (inode.body != null || member == Inode.NO_MEMBER);
+    return new Found(tree.archive, tree.type(node), member, pending ? inode : null);
+  }
+
+  /** Opens a file to read. A FIFO or device reads as empty. */
+  public OpenFile open(EntryPath path, boolean follow) throws IOException {
+    return volume.retrying(
+        () -> {
+          Found found = volume.query(tree -> find(tree, path, follow));
+          return found.pending != null
+              ? volume.inTurn(() -> open(path, find(volume.tree(), path, follow)))
+              : open(path, found);
+        });
+  }
+
+  private OpenFile open(EntryPath path, Found found) throws IOException {
+    if (found.type == EntryType.HARD_LINK) {
+      throw Errors.danglingLink(path, header(found.archive, found.member).metadata().linkName());
+    }
+    Errors.requireOpenable(path, found.type);
+    if (found.pending == null) {
+      return CommittedFile.open(volume, found.archive, found.member);
+    }
+    FileContent body = found.pending.body;
+    return new PendingFile(
+        volume,
+        path,
+        found.pending,
+        body != null ? body : new FileContent(volume.contents.scratch),
+        false);
+  }
+
+  private static Header header(Archive archive, int member) throws IOException {
+    return Volume.using(archive, () -> archive.header(member));
+  }
+
+  public List<String> warnings() throws IOException {
+    return volume.lockedQuery(tree -> tree.archive.warnings());
+  }
+
+  /** The length of the archive's file. */
+  public long storedSize() throws IOException {
+    return volume.retrying(
+        () -> {
+          Archive archive = volume.tree().archive;
+          return Volume.using(archive, archive.raw()::size);
+        });
+  }
+
+  /** The committed members as they are now. */
+  public History history() throws IOException {
+    return volume.retrying(
+        () ->
+            volume.lockedQuery(
+                tree -> {
+                  // The caller keeps member numbers, so they must not come from a doubtful index.
+                  tree.archive.requireConfirmed();
+                  return new History(tree.archive, tree.archive.index().visibleMembers());
+                }));
+  }
+
+  /** Every committed member at one moment. It can be used until the archive is rewritten. */
+  public final class History {
+    private final Archive archive;
+    private final BitSet visible;
+    private final int count;
+
+    private History(Archive archive, BitSet visible) {
+      this.archive = archive;
+      this.visible = visible;
+      this.count = archive.index().members().count();
+    }
+
+    public int count() {
+      return count;
+    }
+
+    public Header header(int member) throws IOException {
+      volume.requireOpen();
+      try {
+        return VolumeReader.header(archive, member);
+      } catch (StaleIndexException e) {
+        throw (IOException) archive.changed().initCause(e);
+      }
+    }
+
+    public boolean isVisible(int member) {
+      return visible.get(member);
+    }
+
+    /** Opens a member's content; that of its target if it is a hard link. */
+    public OpenFile open(int member) throws IOException {
+      volume.requireOpen();
+      int holder = archive.index().members().holder(member);
+      if (archive.index().members().type(holder) == EntryType.HARD_LINK) {
+        Header link = header(member);
+        throw Errors.danglingLink(link.name(), link.metadata().linkName());
+      }
+      try {
+        return CommittedFile.open(volume, archive, holder);
+      } catch (StaleIndexException e) {
+        throw (IOException) archive.changed().initCause(e);
+      }
+    }
+  }
+}

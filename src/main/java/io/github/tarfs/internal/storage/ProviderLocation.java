@@ -1,0 +1,183 @@
+package io.github.tarfs.internal.storage;
+
+import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.file.AtomicMoveNotSupportedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Objects;
+import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.function.IORunnable;
+import org.jspecify.annotations.Nullable;
+
+/** An archive on any other provider: in memory, remote, or inside a zip or another tar. */
+final class ProviderLocation extends FileLocation {
+  private volatile @Nullable ChannelStore reader;
+
+  /** Counts replacements, so that a reader of old bytes never reopens the new file. */
+  private volatile int generation;
+
+  ProviderLocation(Path file) throws IOException {
+    super(file);
+  }
+
+  static Store createFile(Path file) throws IOException {
+    SeekableByteChannel channel = ChannelStore.channelTo(file, CREATE_NEW, WRITE);
+    return ChannelStore.of(channel, () -> ChannelStore.channelTo(file, WRITE));
+  }
+
+  static Store openDirectory(Path directory) throws IOException {
+    if (!directory.getFileSystem().supportedFileAttributeViews().contains("unix")) {
+      throw new UnsupportedOperationException();
+    }
+    return ChannelStore.of(FileChannel.open(directory, READ));
+  }
+
+  @Override
+  public Source open() throws IOException {
+    int opened = generation;
+    ChannelStore store = ChannelStore.of(ChannelStore.channelTo(file, READ), () -> reopen(opened));
+    reader = store;
+    return store;
+  }
+
+  /** Checks after opening, since the file can be replaced between the two. */
+  @SuppressWarnings("ReferenceEquality") // Each of our commits and rollbacks takes a new stamp.
+  private SeekableByteChannel reopen(int opened) throws IOException {
+    FileStamp known = stamp;
+    SeekableByteChannel channel = ChannelStore.channelTo(file, READ);
+    try {
+      boolean same = FileStamp.of(file).sameContent(known);
+      if (!same && !isLeased() && stamp == known) {
+        throw changed();
+      }
+      verifyStill(opened);
+      return channel;
+    } catch (IOException | RuntimeException e) {
+      IOUtils.closeQuietly(channel, e::addSuppressed);
+      throw e;
+    }
+  }
+
+  private void verifyStill(int opened) throws IOException {
+    if (generation != opened) {
+      throw changed();
+    }
+    verifyStamp(true);
+  }
+
+  @Override
+  public boolean isNear() {
+    return false;
+  }
+
+  @Override
+  Object identity() {
+    return file;
+  }
+
+  @Override
+  @Nullable Store openLocked() throws IOException {
+    String scheme = file.getFileSystem().provider().getScheme();
+    if (scheme.equals("jar") || scheme.equals("tar")) {
+      return null; // an archive stores the whole member anew, whatever changed in it
+    }
+    try {
+      int opened = generation;
+      return ChannelStore.of(lockedChannel(opened), () -> lockedChannel(opened));
+    } catch (UnsupportedOperationException e) {
+      return null;
+    }
+  }
+
+  private SeekableByteChannel lockedChannel(int opened) throws IOException {
+    verifyStill(opened);
+    SeekableByteChannel channel = ChannelStore.channelTo(file, READ, WRITE);
+    boolean taken;
+    boolean interrupted = Thread.interrupted();
+    try {
+      taken = channel instanceof FileChannel locks && locks.tryLock(LOCKED_BYTE, 1, false) == null;
+    } catch (OverlappingFileLockException e) {
+      taken = true;
+    } catch (IOException | UnsupportedOperationException e) {
+      taken = false; // this provider has no locks; changes are still noticed before each write
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+    if (taken) {
+      channel.close();
+      throw busy();
+    }
+    return channel;
+  }
+
+  @Override
+  Store createSibling(Path sibling) throws IOException {
+    return createFile(sibling);
+  }
+
+  @Override
+  void moveOver(Path sibling) throws IOException {
+    try {
+      super.moveOver(sibling);
+    } catch (AtomicMoveNotSupportedException
+        | FileAlreadyExistsException
+        | UnsupportedOperationException
+        | IllegalArgumentException e) {
+      Files.move(sibling, file, REPLACE_EXISTING);
+    }
+  }
+
+  @Override
+  Source switchTo(Path sibling, Store store, IORunnable move) throws IOException {
+    int next = generation + 1;
+    store.close();
+    Objects.requireNonNull(reader).outlast(move);
+    generation = next;
+    try {
+      stamp = FileStamp.of(file);
+      return open();
+    } catch (IOException e) {
+      return new Unreadable(e);
+    }
+  }
+
+  @Override
+  void closeAndStamp(Store store, IORunnable first) throws IOException {
+    // Some providers send what was written only now, and show it only to channels opened later.
+    store.close();
+    first.run();
+    stamp = FileStamp.of(file);
+    ChannelStore current = reader;
+    if (current != null) {
+      current.refresh();
+    }
+  }
+
+  /** New bytes that are in place and could not be opened. The commit itself has happened. */
+  private record Unreadable(IOException cause) implements Source {
+    @Override
+    public long size() throws IOException {
+      throw cause;
+    }
+
+    @Override
+    public int read(long position, ByteBuffer into) throws IOException {
+      throw cause;
+    }
+
+    @Override
+    public void close() {}
+  }
+}

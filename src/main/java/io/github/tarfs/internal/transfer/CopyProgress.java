@@ -1,0 +1,109 @@
+package io.github.tarfs.internal.transfer;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.commit.Errors;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Path;
+
+/** Counts what a copy does, holds it to its limit, and deals with the caller. */
+final class CopyProgress {
+  private final Observer observer;
+  private final long maxBytes;
+  private long files;
+  private long directories;
+  private long links;
+  private long specialFiles;
+  private long bytes;
+
+  /** The size of the files that are written, or about to be. */
+  private long reserved;
+
+  /** The size of the files that are dealt with in any way. */
+  private long passed;
+
+  private long total = -1;
+
+  CopyProgress(Observer observer, long maxBytes) {
+    this.observer = observer;
+    this.maxBytes = maxBytes;
+  }
+
+  /** Adds sizes, of which a few thousand sparse files could overflow a long. */
+  static long sum(long a, long b) {
+    return a + b < 0 ? Long.MAX_VALUE : a + b;
+  }
+
+  void expect(long totalBytes) {
+    total = totalBytes;
+  }
+
+  boolean accepts(Path source) throws IOException {
+    return observer.accepts(source);
+  }
+
+  void checkCancelled() throws InterruptedIOException {
+    if (Thread.currentThread().isInterrupted() || observer.isCancelled()) {
+      throw new InterruptedIOException("the copy was cancelled");
+    }
+  }
+
+  boolean hasRoomFor(long size) {
+    return size <= maxBytes - reserved;
+  }
+
+  void requireRoomFor(Entry file) throws FileSystemException {
+    if (!hasRoomFor(file.size())) {
+      throw Errors.failure(
+          file.path(),
+          "the copy would write more than its limit of "
+              + maxBytes
+              + " bytes (maxExpandedBytes of the archive, or maxBytes of the copy)");
+    }
+  }
+
+  /** Counts bytes against the limit, or gives them back if negative. */
+  void reserve(long size) {
+    reserved = size < 0 ? reserved + size : sum(reserved, size);
+  }
+
+  void within(Entry entry, long position) throws InterruptedIOException {
+    report(entry, sum(passed, Math.min(position, entry.contentSize())));
+    checkCancelled();
+  }
+
+  /** Counts an entry that became one of this type, with {@code size} bytes of content. */
+  void copied(Entry entry, EntryType type, long size) {
+    switch (type) {
+      case FILE -> files++;
+      case DIRECTORY -> directories++;
+      case SYMBOLIC_LINK, HARD_LINK -> links++;
+      default -> specialFiles++;
+    }
+    bytes = sum(bytes, size);
+    passed = sum(passed, entry.contentSize());
+    report(entry, passed);
+  }
+
+  private void report(Entry entry, long done) {
+    observer.progress(entry.path(), files + directories + links + specialFiles, done, total);
+  }
+
+  void skip(Entry entry, SkippedEntryException why) {
+    passed = sum(passed, entry.contentSize());
+    skip(entry.path(), why);
+  }
+
+  void skip(Path source, SkippedEntryException why) {
+    observer.skipped(source, why.reason, why.getMessage());
+  }
+
+  TreeTarget.Complaints complaintsAbout(Path source) {
+    return problem -> observer.skipped(source, SkipReason.ATTRIBUTE, problem);
+  }
+
+  Totals totals() {
+    return new Totals(files, directories, links, specialFiles, bytes);
+  }
+}

@@ -1,0 +1,51 @@
+package io.github.tarfs.internal.transfer;
+
+import io.github.tarfs.entry.EntryType;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * Files at one end of a copy that belong to the other end. They are known without opening them,
+ * since closing any descriptor of an archive drops its writer's lock.
+ */
+final class ProtectedFiles {
+  private final List<Path> files = new ArrayList<>();
+  private final Set<Object> keys = new HashSet<>();
+
+  /** Of {@code candidates}, those in the file system of {@code end}, which {@code side} reads. */
+  ProtectedFiles(Path end, TreeSource side, List<Path> candidates) throws IOException {
+    for (Path file : candidates) {
+      if (file.getFileSystem().equals(end.getFileSystem())) {
+        boolean exists = Files.exists(file);
+        files.add(exists ? file.toRealPath() : file);
+        Object key = exists ? side.read(file, true).key() : null;
+        if (key != null) {
+          keys.add(key);
+        }
+      }
+    }
+  }
+
+  boolean contains(Entry entry) throws IOException {
+    if (entry.key() != null && keys.contains(entry.key())) {
+      return true;
+    }
+    // Not every file system has keys, and a commit may have made a new file meanwhile.
+    for (Path file : files) {
+      Path name = file.getFileName();
+      if (name != null
+          && entry.path().endsWith(name)
+          && entry.type() != EntryType.SYMBOLIC_LINK
+          && Files.exists(file)
+          && Files.isSameFile(entry.path(), file)) {
+        return true;
+      }
+    }
+    return false;
+  }
+}

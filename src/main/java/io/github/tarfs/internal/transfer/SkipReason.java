@@ -1,0 +1,12 @@
+package io.github.tarfs.internal.transfer;
+
+/** Why something was not copied. */
+public enum SkipReason {
+  EXISTS,
+  UNSAFE_NAME,
+  SPECIAL_FILE,
+  UNSUPPORTED_LINK,
+  MISSING,
+  SELF,
+  ATTRIBUTE
+}

@@ -1,0 +1,38 @@
+package io.github.tarfs.internal.transfer;
+
+import io.github.tarfs.internal.format.Keys;
+import java.io.IOException;
+import java.nio.file.FileSystemException;
+import java.util.Objects;
+
+/** An entry cannot be copied, which is no reason to give up the others. */
+final class SkippedEntryException extends IOException {
+  private static final long serialVersionUID = 1;
+
+  final SkipReason reason;
+
+  SkippedEntryException(SkipReason reason, String message) {
+    super(message);
+    this.reason = reason;
+  }
+
+  SkippedEntryException(SkipReason reason, String message, Exception cause) {
+    this(reason, message + " (" + causeOf(cause) + ")");
+    initCause(cause);
+  }
+
+  static SkippedEntryException vanished() {
+    return new SkippedEntryException(SkipReason.MISSING, "it went away during the copy");
+  }
+
+  /** What went wrong, without the names of the files. */
+  static String causeOf(Exception e) {
+    String cause = e instanceof FileSystemException failure ? failure.getReason() : e.getMessage();
+    return cause == null ? e.getClass().getSimpleName() : Keys.printable(cause);
+  }
+
+  @Override
+  public String getMessage() {
+    return Objects.requireNonNull(super.getMessage());
+  }
+}

@@ -1,0 +1,54 @@
+package io.github.tarfs.internal.transfer;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** A directory of the target that the copy has made, or found to be a real directory. */
+final class TargetDirectory {
+  final Path path;
+
+  /** Whether the copy made it. */
+  final boolean fresh;
+
+  final InheritedPermissions inherited;
+
+  /** Sorted hashes of the names it held when it was listed, which few places ever are. */
+  private int @Nullable [] listed;
+
+  /** Hashes of the names that the copy has added since. */
+  private @Nullable Set<Integer> added;
+
+  TargetDirectory(Path path, boolean fresh, @Nullable TargetDirectory parent) {
+    this.path = path;
+    this.fresh = fresh;
+    inherited = fresh && parent != null ? parent.inherited : new InheritedPermissions();
+  }
+
+  /**
+   * Tells whether a child that exists has this very name, rather than one that the file system
+   * takes for the same: another case, or a short name on Windows. Only a listing shows that
+   * everywhere.
+   */
+  boolean lists(Path child) throws IOException {
+    if (listed == null || added == null) {
+      listed = TreeSource.list(path).stream().mapToInt(TargetDirectory::hash).sorted().toArray();
+      added = new HashSet<>();
+    }
+    return Arrays.binarySearch(listed, hash(child)) >= 0 || added.contains(hash(child));
+  }
+
+  /** Notes a child that the copy has made under a name that was free. */
+  void gained(Path child) {
+    if (added != null) {
+      added.add(hash(child));
+    }
+  }
+
+  private static int hash(Path child) {
+    return Platform.composed(String.valueOf(child.getFileName())).hashCode();
+  }
+}
