@@ -30,6 +30,7 @@ class LayeringTest {
           ".internal.commit",
           ".internal.index",
           ".internal.format",
+          ".internal.seek",
           ".internal.codec",
           ".internal.storage",
           ".entry");
@@ -54,8 +55,8 @@ class LayeringTest {
             .toList();
     assertTrue(uses.size() > TOP_DOWN.size(), report::toString);
     for (MatchResult use : uses) {
-      int from = TOP_DOWN.indexOf(use.group(1));
-      assertTrue(from >= 0 && from <= TOP_DOWN.indexOf(use.group(2)), use.group());
+      int from = layerOf(use.group(1));
+      assertTrue(from >= 0 && from <= layerOf(use.group(2)), use.group());
       assertTrue(!use.group(1).equals(".cli") || !use.group(2).contains("internal"), use.group());
     }
   }
@@ -69,5 +70,10 @@ class LayeringTest {
               .map(ModuleDescriptor.Exports::source)
               .collect(Collectors.toSet()));
     }
+  }
+
+  /** The packages of single formats are part of the codec layer. */
+  private static int layerOf(String name) {
+    return TOP_DOWN.indexOf(name.replaceFirst("(\\.codec)\\..*", "$1"));
   }
 }

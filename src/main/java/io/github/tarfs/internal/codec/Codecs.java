@@ -1,18 +1,25 @@
 package io.github.tarfs.internal.codec;
 
+import io.github.tarfs.internal.codec.bzip2.Bzip2Decoder;
+import io.github.tarfs.internal.codec.bzip2.Bzip2Encoder;
+import io.github.tarfs.internal.codec.gzip.GzipDecoder;
+import io.github.tarfs.internal.codec.gzip.GzipEncoder;
+import io.github.tarfs.internal.codec.xz.LzmaDecoder;
+import io.github.tarfs.internal.codec.xz.XzDecoder;
+import io.github.tarfs.internal.codec.xz.XzEncoder;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /** Creates decoders and encoders. Only the class of the format asked for is ever loaded. */
-final class Codecs {
+public final class Codecs {
   private Codecs() {}
 
   /** Decodes from a point; {@code found} is given for a first pass, and collects seek points. */
-  static Decoder decoder(
+  public static Decoder decoder(
       Compression format,
       RawInput input,
       SeekPoint from,
-      @Nullable PointTable found,
+      @Nullable SeekPointSink found,
       HeapBudget memory)
       throws IOException {
     input.seek(from.bit() >>> 3);
@@ -27,7 +34,7 @@ final class Codecs {
       Compression format,
       RawInput input,
       SeekPoint from,
-      @Nullable PointTable found,
+      @Nullable SeekPointSink found,
       HeapBudget memory)
       throws IOException {
     return switch (format) {
@@ -42,7 +49,7 @@ final class Codecs {
     };
   }
 
-  static Encoder encoder(Compression format) {
+  public static Encoder encoder(Compression format) {
     return switch (format) {
       case GZIP -> new GzipEncoder();
       case BZIP2 -> new Bzip2Encoder();

@@ -1,7 +1,6 @@
 package io.github.tarfs.internal.codec;
 
 import io.github.tarfs.internal.storage.Source;
-import io.github.tarfs.internal.storage.TempSpace;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Locale;
@@ -28,7 +27,7 @@ public enum Compression {
 
   /**
    * Recognises a format by the first {@code length} bytes of a file. Skippable frames that run past
-   * them give {@link #ZSTD}, whose {@link #open} reads lz4 too if that is what follows.
+   * them give {@link #ZSTD}, and {@link #confirm} tells whether lz4 follows instead.
    */
   public static Compression detect(byte[] head, int length) {
     return Magic.detect(head, length);
@@ -79,26 +78,9 @@ public enum Compression {
         cause);
   }
 
-  /**
-   * Presents {@code raw} as plain bytes.
-   *
-   * @param maxExpandedBytes the most that may be put in {@code temp}
-   * @param savedSeekPoints what {@link Decompressed#saveSeekPoints} wrote, open as long as the
-   *     result
-   * @throws StaleSeekPointsException if those are damaged; later reads may throw it too
-   */
-  public Decompressed open(
-      Source raw, TempSpace temp, long maxExpandedBytes, @Nullable Source savedSeekPoints)
-      throws IOException {
-    if (this == NONE) {
-      throw new IllegalStateException("nothing to decompress");
-    }
-    Compression format = this == ZSTD ? Magic.behindSkippableFrames(raw) : this;
-    format.requireAvailable();
-    Spool spool = new Spool(temp, maxExpandedBytes);
-    return savedSeekPoints == null
-        ? ScannedSource.open(format, raw, spool, HeapBudget.ofThisJvm())
-        : RestoredSource.open(format, raw, spool, HeapBudget.ofThisJvm(), savedSeekPoints);
+  /** The format of {@code raw}, which {@link #detect} has taken for this one. */
+  public Compression confirm(Source raw) throws IOException {
+    return this == ZSTD ? Magic.behindSkippableFrames(raw) : this;
   }
 
   /**

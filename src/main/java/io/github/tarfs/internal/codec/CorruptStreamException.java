@@ -6,7 +6,7 @@ import java.io.IOException;
 public final class CorruptStreamException extends IOException {
   private static final long serialVersionUID = 1;
 
-  CorruptStreamException(Compression format, String problem, long offset) {
+  public CorruptStreamException(Compression format, String problem, long offset) {
     super("damaged " + format.label() + " stream at compressed byte " + offset + ": " + problem);
   }
 
@@ -14,7 +14,7 @@ public final class CorruptStreamException extends IOException {
     super(first.getMessage(), first.getCause());
   }
 
-  CorruptStreamException again() {
+  public CorruptStreamException again() {
     return new CorruptStreamException(this);
   }
 }

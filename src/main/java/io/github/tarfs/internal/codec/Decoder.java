@@ -3,7 +3,7 @@ package io.github.tarfs.internal.codec;
 import java.io.IOException;
 
 /** Decodes a stream forwards from a seek point, for one thread at a time. */
-interface Decoder extends AutoCloseable {
+public interface Decoder extends AutoCloseable {
   /**
    * Returns at least one byte, or -1 with the input just behind the stream. Bytes that precede a
    * fault are returned before it is thrown; after any exception the decoder is of no further use.

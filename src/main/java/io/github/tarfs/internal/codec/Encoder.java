@@ -4,7 +4,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 
 /** Compresses one stream in blocks of a fixed size, which depend on no other block's output. */
-interface Encoder {
+public interface Encoder {
   /** The compression of one block, which may run on any thread. */
   interface Job {
     Result run() throws IOException;

@@ -5,39 +5,39 @@ package io.github.tarfs.internal.codec;
  *
  * @param heap the size of the heap, which tests set lower than it is
  */
-record HeapBudget(long heap) {
+public record HeapBudget(long heap) {
   private static final long MOST_WINDOW = 2L << 30;
 
-  static HeapBudget ofThisJvm() {
+  public static HeapBudget ofThisJvm() {
     return new HeapBudget(Runtime.getRuntime().maxMemory());
   }
 
   /** For the seek points of all open archives together. */
-  long seekPoints() {
+  public long seekPoints() {
     return Math.min(heap / 4, 256L << 20);
   }
 
   /** For decoded chunks. A block longer than this is not worth seeking to. */
-  long cache() {
+  public long cache() {
     return Math.max(5L << 20, Math.min(heap / 8, 64L << 20));
   }
 
   /** For the decoders of one archive, or the encoders of one output. */
-  long coders() {
+  public long coders() {
     return heap / 4;
   }
 
   /** As many threads as there are cores, or as there is room for. */
-  int threadsFor(long bytesEach) {
+  public int threadsFor(long bytesEach) {
     return (int)
         Math.max(1, Math.min(coders() / bytesEach, Runtime.getRuntime().availableProcessors()));
   }
 
-  long window() {
+  public long window() {
     return Math.min(MOST_WINDOW, heap / 4 * 3);
   }
 
-  LimitException windowTooLarge(Compression format, long needed) {
+  public LimitException windowTooLarge(Compression format, long needed) {
     String limit =
         needed > MOST_WINDOW
             ? "the limit of 2 GiB"

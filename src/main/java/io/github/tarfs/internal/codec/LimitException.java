@@ -3,10 +3,10 @@ package io.github.tarfs.internal.codec;
 import java.io.IOException;
 
 /** A stream that may well be sound needs more memory or temporary space than is allowed. */
-final class LimitException extends IOException {
+public final class LimitException extends IOException {
   private static final long serialVersionUID = 1;
 
-  LimitException(String message) {
+  public LimitException(String message) {
     super(message);
   }
 }

@@ -17,13 +17,13 @@ final class Lz4Decoder extends UnitDecoder {
   private boolean legacy;
   private long legacyBlockEnd;
 
-  Lz4Decoder(RawInput input, SeekPoint from, @Nullable PointTable found) {
+  Lz4Decoder(RawInput input, SeekPoint from, @Nullable SeekPointSink found) {
     super(input, from, found);
     legacy = from.state().length > 0;
   }
 
   @Override
-  boolean beginUnit() throws IOException {
+  protected boolean beginUnit() throws IOException {
     if (input.position() < legacyBlockEnd) {
       throw input.cutShort();
     }
@@ -57,7 +57,7 @@ final class Lz4Decoder extends UnitDecoder {
   }
 
   @Override
-  int readUnit(byte[] into, int offset, int length) throws IOException {
+  protected int readUnit(byte[] into, int offset, int length) throws IOException {
     return unit.read(into, offset, length);
   }
 }

@@ -13,7 +13,7 @@ final class LzwDecoder extends UnitDecoder {
   }
 
   @Override
-  boolean beginUnit() throws IOException {
+  protected boolean beginUnit() throws IOException {
     if (input.position() > 0) {
       return false;
     }
@@ -28,7 +28,7 @@ final class LzwDecoder extends UnitDecoder {
   }
 
   @Override
-  int readUnit(byte[] into, int offset, int length) throws IOException {
+  protected int readUnit(byte[] into, int offset, int length) throws IOException {
     return stream.read(into, offset, toTarBlockEnd(length));
   }
 }

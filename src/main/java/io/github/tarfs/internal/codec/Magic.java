@@ -6,15 +6,15 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
 /** The first bytes of each format. Four-byte numbers are as read in little-endian order. */
-final class Magic {
-  static final int GZIP = 0x088b1f;
+public final class Magic {
+  public static final int GZIP = 0x088b1f;
   static final int COMPRESS = 0x9d1f;
   static final int ZSTD = 0xfd2fb528;
   static final int LZ4 = 0x184d2204;
   static final int LZ4_LEGACY = 0x184c2102;
   static final int XZ = 0x587a37fd;
-  static final long BZIP2_BLOCK = 0x314159265359L;
-  static final long BZIP2_END = 0x177245385090L;
+  public static final long BZIP2_BLOCK = 0x314159265359L;
+  public static final long BZIP2_END = 0x177245385090L;
 
   private static final int LZMA_HEADER = 13;
 
@@ -65,7 +65,7 @@ final class Magic {
   }
 
   /** Checks as much as there is of the stream header and the mark that follows it. */
-  static boolean isBzip2(byte[] head, int length) {
+  public static boolean isBzip2(byte[] head, int length) {
     if (length < 4 || head[0] != 'B' || head[1] != 'Z' || head[2] != 'h') {
       return false;
     }

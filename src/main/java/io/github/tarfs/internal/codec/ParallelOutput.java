@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * Cuts what is written into blocks, compresses them on several threads and writes them in order.
  * The cuts fall at fixed offsets, so neither threads nor write sizes nor flushes change the bytes.
  */
-final class ParallelOutput extends OutputStream {
+public final class ParallelOutput extends OutputStream {
   private final Encoder encoder;
   private final OutputStream out;
   private final int threads;
@@ -25,7 +25,7 @@ final class ParallelOutput extends OutputStream {
   private boolean failed;
   private boolean closed;
 
-  ParallelOutput(Encoder encoder, OutputStream out, int threads) {
+  public ParallelOutput(Encoder encoder, OutputStream out, int threads) {
     this.encoder = encoder;
     this.out = out;
     this.threads = threads;

@@ -5,42 +5,42 @@ import java.io.IOException;
 import java.io.InputStream;
 
 /** A buffered cursor over compressed bytes. Decoders in a hurry work on the buffer itself. */
-final class RawInput extends InputStream {
+public final class RawInput extends InputStream {
   /** The most that {@link #ensure} can be asked for. */
   static final int MOST_AHEAD = 64;
 
   private static final int READ_SIZE = 256 << 10;
 
   /** Has room beyond {@link #limit} for reading whole words; what lies there is arbitrary. */
-  final byte[] buffer;
+  public final byte[] buffer;
 
-  int at;
-  int limit;
+  public int at;
+  public int limit;
 
   final Compression format;
 
-  private final RawPages pages;
+  private final CompressedBytes pages;
   private final int readSize;
   private long bufferStart;
   private boolean failed;
   private boolean exhausted;
 
-  RawInput(Compression format, RawPages pages) {
+  public RawInput(Compression format, CompressedBytes pages) {
     this.format = format;
     this.pages = pages;
     readSize = Math.max(READ_SIZE, pages.pageSize());
     buffer = new byte[(int) Math.min(readSize, pages.size()) + 2 * MOST_AHEAD];
   }
 
-  long position() {
+  public long position() {
     return bufferStart + at;
   }
 
-  long remaining() {
+  public long remaining() {
     return pages.size() - position();
   }
 
-  void seek(long position) throws IOException {
+  public void seek(long position) throws IOException {
     exhausted = false;
     if (position < bufferStart || position > bufferStart + limit) {
       bufferStart = position & -pages.pageSize();
@@ -52,7 +52,7 @@ final class RawInput extends InputStream {
   }
 
   /** Tries to have {@code count} unread bytes in the buffer, and tells whether there are. */
-  boolean ensure(int count) throws IOException {
+  public boolean ensure(int count) throws IOException {
     if (limit - at < count && bufferStart + limit < pages.size()) {
       System.arraycopy(buffer, at, buffer, 0, limit - at);
       bufferStart += at;
@@ -66,7 +66,7 @@ final class RawInput extends InputStream {
   }
 
   /** The next {@code count} bytes as a little-endian number, left unread; -1 if there are fewer. */
-  long peek(int count) throws IOException {
+  public long peek(int count) throws IOException {
     if (!ensure(count)) {
       return -1;
     }
@@ -78,26 +78,26 @@ final class RawInput extends InputStream {
   }
 
   /** Reads a little-endian number that must be there. */
-  long number(int bytes) throws IOException {
+  public long number(int bytes) throws IOException {
     require(bytes);
     long value = peek(bytes);
     at += bytes;
     return value;
   }
 
-  int nextByte() throws IOException {
+  public int nextByte() throws IOException {
     require(1);
     return buffer[at++] & 0xff;
   }
 
-  void require(int count) throws IOException {
+  public void require(int count) throws IOException {
     if (!ensure(count)) {
       throw cutShort();
     }
   }
 
   /** Passes over bytes that must be there. It reads them, so that no page goes unrecorded. */
-  void pass(long count) throws IOException {
+  public void pass(long count) throws IOException {
     for (long left = count; left > 0; ) {
       require(1);
       int step = (int) Math.min(left, limit - at);
@@ -107,7 +107,7 @@ final class RawInput extends InputStream {
   }
 
   /** Passes over zeros, and tells whether anything follows them. */
-  boolean passZeros() throws IOException {
+  public boolean passZeros() throws IOException {
     while (ensure(1)) {
       int found = Buffers.firstNonZero(buffer, at, limit);
       at = found < 0 ? limit : found;
@@ -128,7 +128,7 @@ final class RawInput extends InputStream {
   }
 
   /** Fails if all that is left is the beginning of {@code magic}: the next stream is cut short. */
-  void refuseCut(long magic, int length) throws IOException {
+  public void refuseCut(long magic, int length) throws IOException {
     // One byte alone is too likely to match by chance.
     if (!ensure(length) && limit - at >= 2) {
       int left = limit - at;
@@ -169,11 +169,11 @@ final class RawInput extends InputStream {
     return exhausted;
   }
 
-  CorruptStreamException corrupt(String problem) {
+  public CorruptStreamException corrupt(String problem) {
     return new CorruptStreamException(format, problem, position());
   }
 
-  CorruptStreamException cutShort() {
+  public CorruptStreamException cutShort() {
     return new CorruptStreamException(format, "it is cut short", pages.size());
   }
 }

@@ -8,11 +8,14 @@ package io.github.tarfs.internal.codec;
  * @param state whatever else the format's decoder needs to know
  */
 @SuppressWarnings("ArrayRecordComponent") // Points are never compared, and no state is changed.
-record SeekPoint(long plain, long bit, byte[] state) {
-  static final byte[] NO_STATE = {};
-  static final SeekPoint START = new SeekPoint(0, 0, NO_STATE);
+public record SeekPoint(long plain, long bit, byte[] state) {
+  /** A format that can begin anywhere does so only at multiples of this. */
+  public static final int ALIGNMENT = 64 << 10;
 
-  boolean isStart() {
+  public static final byte[] NO_STATE = {};
+  public static final SeekPoint START = new SeekPoint(0, 0, NO_STATE);
+
+  public boolean isStart() {
     return plain == 0;
   }
 }

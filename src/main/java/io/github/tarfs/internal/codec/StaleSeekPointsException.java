@@ -6,7 +6,7 @@ import java.io.IOException;
 public final class StaleSeekPointsException extends IOException {
   private static final long serialVersionUID = 1;
 
-  StaleSeekPointsException(String problem) {
+  public StaleSeekPointsException(String problem) {
     super("the saved seek points are stale or damaged: " + problem);
   }
 }

@@ -7,30 +7,30 @@ import org.jspecify.annotations.Nullable;
  * A format made of units (blocks or frames) that a library decodes one at a time. Each unit begins
  * a seek point, and whatever the library throws is put in our terms.
  */
-abstract class UnitDecoder implements Decoder {
+public abstract class UnitDecoder implements Decoder {
   /**
    * Libraries drop the output of a call that fails. Ending each call where a tar block ends loses
    * no whole block.
    */
   private static final int TAR_BLOCK = 512;
 
-  final RawInput input;
-  private final @Nullable PointTable found;
+  protected final RawInput input;
+  private final @Nullable SeekPointSink found;
   private long plain;
   private boolean inUnit;
   private long footprint = 1 << 20;
 
-  UnitDecoder(RawInput input, SeekPoint from, @Nullable PointTable found) {
+  protected UnitDecoder(RawInput input, SeekPoint from, @Nullable SeekPointSink found) {
     this.input = input;
     this.found = found;
     plain = from.plain();
   }
 
   /** Moves to the next unit; false at the end of the stream. */
-  abstract boolean beginUnit() throws IOException;
+  protected abstract boolean beginUnit() throws IOException;
 
   /** Reads from the current unit; -1 at its end. */
-  abstract int readUnit(byte[] into, int offset, int length) throws IOException;
+  protected abstract int readUnit(byte[] into, int offset, int length) throws IOException;
 
   @Override
   public final int read(byte[] into, int offset, int length) throws IOException {
@@ -63,21 +63,21 @@ abstract class UnitDecoder implements Decoder {
   }
 
   /** Only a first pass sees whole streams, so only it can verify what sums up their units. */
-  final boolean isFirstPass() {
+  protected final boolean isFirstPass() {
     return found != null;
   }
 
-  final void offerPoint(long bit, byte... state) {
+  protected final void offerPoint(long bit, byte... state) {
     if (found != null) {
       found.offer(new SeekPoint(plain, bit, state));
     }
   }
 
-  final int toTarBlockEnd(int length) {
+  protected final int toTarBlockEnd(int length) {
     return Math.min(length, TAR_BLOCK - (int) (plain % TAR_BLOCK));
   }
 
-  final void noteFootprint(long bytes) {
+  protected final void noteFootprint(long bytes) {
     footprint = Math.max(footprint, bytes);
   }
 

@@ -8,11 +8,11 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
 /** Threads that are started on first need and are gone when {@link #stop} returns. */
-final class Workers implements Executor {
+public final class Workers implements Executor {
   private final Queue<Thread> threads = new ConcurrentLinkedQueue<>();
   private final ThreadPoolExecutor pool;
 
-  Workers(int count) {
+  public Workers(int count) {
     pool =
         new ThreadPoolExecutor(
             count, count, 10, TimeUnit.SECONDS, new LinkedBlockingQueue<>(), this::newThread);
@@ -34,7 +34,7 @@ final class Workers implements Executor {
   }
 
   /** Drops the tasks that have not begun and waits for the others, keeping any interrupt. */
-  void stop() {
+  public void stop() {
     pool.shutdownNow();
     boolean interrupted = false;
     for (Thread thread : threads) {

@@ -23,13 +23,13 @@ final class ZstdDecoder extends UnitDecoder {
   private boolean drained;
   private boolean frameDone;
 
-  ZstdDecoder(RawInput input, SeekPoint from, @Nullable PointTable found, HeapBudget memory) {
+  ZstdDecoder(RawInput input, SeekPoint from, @Nullable SeekPointSink found, HeapBudget memory) {
     super(input, from, found);
     this.memory = memory;
   }
 
   @Override
-  boolean beginUnit() throws IOException {
+  protected boolean beginUnit() throws IOException {
     if (input.passSkippableFrames() != Magic.ZSTD) {
       input.refuseCut(Magic.ZSTD, 4);
       if (input.position() == 0) {
@@ -70,7 +70,7 @@ final class ZstdDecoder extends UnitDecoder {
   }
 
   @Override
-  int readUnit(byte[] into, int offset, int length) throws IOException {
+  protected int readUnit(byte[] into, int offset, int length) throws IOException {
     if (frameDone) {
       return -1;
     }

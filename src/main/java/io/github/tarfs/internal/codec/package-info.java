@@ -1,2 +1,2 @@
-/** A compressed archive seen as positional plain bytes, and compressing output. */
+/** Decoding and encoding, forwards only. */
 package io.github.tarfs.internal.codec;

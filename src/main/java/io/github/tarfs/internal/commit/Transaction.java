@@ -1,12 +1,12 @@
 package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.internal.codec.Compression;
-import io.github.tarfs.internal.codec.Decompressed;
 import io.github.tarfs.internal.format.AppendMarker;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.Window;
 import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.index.ReadOptions;
+import io.github.tarfs.internal.seek.Decompressed;
 import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.Source;
 import io.github.tarfs.internal.storage.SourceStream;

@@ -1,11 +1,11 @@
 package io.github.tarfs.internal.index;
 
 import io.github.tarfs.internal.codec.Compression;
-import io.github.tarfs.internal.codec.Decompressed;
 import io.github.tarfs.internal.format.Header;
 import io.github.tarfs.internal.format.MemberReader;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.format.Window;
+import io.github.tarfs.internal.seek.Decompressed;
 import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.ArraySource;
 import io.github.tarfs.internal.storage.Closer;

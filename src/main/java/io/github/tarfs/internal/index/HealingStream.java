@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.index;
 
-import io.github.tarfs.internal.codec.Decompressed;
 import io.github.tarfs.internal.codec.StaleSeekPointsException;
+import io.github.tarfs.internal.seek.Decompressed;
 import io.github.tarfs.internal.storage.Closer;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -3,9 +3,9 @@ package io.github.tarfs.internal.index;
 import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
-import io.github.tarfs.internal.codec.Decompressed;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.Window;
+import io.github.tarfs.internal.seek.Decompressed;
 import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.FileLocation;
 import io.github.tarfs.internal.storage.FileStamp;
@@ -87,7 +87,8 @@ public final class Loader {
   }
 
   private Decompressed decompress(@Nullable Source seekPoints) throws IOException {
-    return compression.open(raw, options.tempSpace(), options.maxExpandedBytes(), seekPoints);
+    return Decompressed.open(
+        compression, raw, options.tempSpace(), options.maxExpandedBytes(), seekPoints);
   }
 
   private Archive scan() throws IOException {

@@ -5,9 +5,9 @@ import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 
-import io.github.tarfs.internal.codec.Decompressed;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.seek.Decompressed;
 import io.github.tarfs.internal.storage.FileLocation;
 import io.github.tarfs.internal.storage.FileStamp;
 import io.github.tarfs.internal.storage.Slice;

@@ -1,0 +1,74 @@
+package io.github.tarfs.internal.codec.gzip;
+
+import io.github.tarfs.internal.codec.Encoder;
+import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.Arrays;
+import java.util.zip.CRC32;
+import java.util.zip.Deflater;
+
+/**
+ * Writes a single gzip member, since many readers stop after the first. Each block is deflated with
+ * the end of the one before as its dictionary, and flushed to a byte boundary.
+ */
+public final class GzipEncoder implements Encoder {
+  /** Within a few percent of the size of level 6, in much less time. */
+  private static final int LEVEL = 5;
+
+  private static final byte[] LAST_EMPTY_BLOCK = {3, 0};
+
+  private final CRC32 crc = new CRC32();
+  private byte[] dictionary = {};
+  private long size;
+
+  @Override
+  public int blockSize() {
+    return 256 << 10;
+  }
+
+  @Override
+  public long workingMemory() {
+    return 512 << 10;
+  }
+
+  @Override
+  public byte[] header() {
+    // No name, no time and an unknown system, so that the bytes depend on the content alone.
+    return new byte[] {0x1f, (byte) 0x8b, 8, 0, 0, 0, 0, 0, 0, (byte) 0xff};
+  }
+
+  @Override
+  public Job job(byte[] block, int length) {
+    byte[] before = dictionary;
+    dictionary = Arrays.copyOfRange(block, Math.max(0, length - SparseWindow.SIZE), length);
+    crc.update(block, 0, length);
+    size += length;
+    return () -> deflate(before, block, length)::writeTo;
+  }
+
+  private static ByteArrayOutputStream deflate(byte[] dictionary, byte[] block, int length) {
+    ByteArrayOutputStream out = new ByteArrayOutputStream(length / 3);
+    Deflater deflater = new Deflater(LEVEL, true);
+    try {
+      deflater.setDictionary(dictionary);
+      deflater.setInput(block, 0, length);
+      // The garbage collector waits for each call, so each is kept short.
+      byte[] buffer = new byte[16 << 10];
+      int count;
+      do {
+        count = deflater.deflate(buffer, 0, buffer.length, Deflater.SYNC_FLUSH);
+        out.write(buffer, 0, count);
+      } while (count == buffer.length);
+      return out;
+    } finally {
+      deflater.end();
+    }
+  }
+
+  @Override
+  public byte[] ending() {
+    ByteBuffer ending = ByteBuffer.allocate(10).order(ByteOrder.LITTLE_ENDIAN);
+    return ending.put(LAST_EMPTY_BLOCK).putInt((int) crc.getValue()).putInt((int) size).array();
+  }
+}

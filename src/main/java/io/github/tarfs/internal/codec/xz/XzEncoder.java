@@ -1,0 +1,79 @@
+package io.github.tarfs.internal.codec.xz;
+
+import io.github.tarfs.internal.codec.Encoder;
+import java.io.ByteArrayOutputStream;
+import java.io.OutputStream;
+import org.tukaani.xz.ArrayCache;
+import org.tukaani.xz.BasicArrayCache;
+import org.tukaani.xz.FinishableWrapperOutputStream;
+import org.tukaani.xz.LZMA2Options;
+
+/** Writes a single xz stream of blocks that state their sizes, as {@code xz -T} does. */
+public final class XzEncoder implements Encoder {
+  /** The largest with which an encoder still fits in a heap of 64 MB. */
+  private static final int DICTIONARY = 2 << 20;
+
+  private static final int DICTIONARY_CODE = 2 * (Integer.numberOfTrailingZeros(DICTIONARY) - 12);
+  private static final int ONE_FILTER_AND_BOTH_SIZES = 0xc0;
+  private static final int LZMA2 = 0x21;
+
+  private final ArrayCache arrays = new BasicArrayCache();
+  private final ByteArrayOutputStream records = new ByteArrayOutputStream();
+  private long blockCount;
+
+  @Override
+  public int blockSize() {
+    return 4 << 20;
+  }
+
+  @Override
+  public long workingMemory() {
+    return 26 << 20;
+  }
+
+  @Override
+  public byte[] header() {
+    return XzFormat.header(XzFormat.CHECK_CRC32);
+  }
+
+  @Override
+  public Job job(byte[] block, int length) {
+    return () -> {
+      LZMA2Options options = new LZMA2Options();
+      options.setDictSize(Math.max(LZMA2Options.DICT_SIZE_MIN, Math.min(length, DICTIONARY)));
+      // This one grows without copying, which matters in a small heap.
+      var data = new org.apache.commons.io.output.ByteArrayOutputStream();
+      try (OutputStream lzma2 =
+          options.getOutputStream(new FinishableWrapperOutputStream(data), arrays)) {
+        lzma2.write(block, 0, length);
+      }
+      byte[] header = blockHeader(data.size(), length);
+      byte[] check = XzFormat.checksum(block, length);
+      return out -> {
+        out.write(header);
+        data.writeTo(out);
+        out.write(new byte[XzFormat.padding(data.size())]);
+        out.write(check);
+        records.write(XzFormat.record((long) header.length + data.size() + check.length, length));
+        blockCount++;
+      };
+    };
+  }
+
+  private static byte[] blockHeader(int compressedSize, int plainSize) {
+    byte[] sizes = XzFormat.record(compressedSize, plainSize);
+    byte[] filter = {LZMA2, 1, (byte) DICTIONARY_CODE};
+    ByteArrayOutputStream header = new ByteArrayOutputStream();
+    header.write((2 + sizes.length + filter.length + 3) / 4);
+    header.write(ONE_FILTER_AND_BOTH_SIZES);
+    header.writeBytes(sizes);
+    header.writeBytes(filter);
+    XzFormat.seal(header);
+    return header.toByteArray();
+  }
+
+  @Override
+  public byte[] ending() {
+    return XzFormat.ending(XzFormat.CHECK_CRC32, blockCount, records.toByteArray());
+  }
+}

@@ -1,0 +1,2 @@
+/** xz and its predecessor, lzma. */
+package io.github.tarfs.internal.codec.xz;

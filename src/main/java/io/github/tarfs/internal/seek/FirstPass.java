@@ -1,0 +1,189 @@
+package io.github.tarfs.internal.seek;
+
+import io.github.tarfs.internal.codec.CorruptStreamException;
+import io.github.tarfs.internal.codec.Decoder;
+import io.github.tarfs.internal.codec.LimitException;
+import io.github.tarfs.internal.codec.RawInput;
+import io.github.tarfs.internal.codec.SeekPoint;
+import java.io.EOFException;
+import java.io.IOException;
+import java.nio.channels.ClosedChannelException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one pass from start to end that verifies a stream's checksums and finds its seek points. It
+ * goes only as far as it is asked to.
+ */
+final class FirstPass {
+  /** A stream this small is cheaper to decode again than to give a temporary file. */
+  private static final int TRIVIAL = 1 << 20;
+
+  private final CompressedStream stream;
+  private final PointTable points;
+  private final ChunkCache cache;
+  private final Spool spool;
+  private final ReentrantLock lock = new ReentrantLock();
+
+  /** The latest chunks of the current span, until it is known whether that is huge. */
+  private final List<byte[]> held = new ArrayList<>();
+
+  private long heldSpan;
+  private @Nullable RawInput input;
+  private @Nullable Decoder decoder;
+  private @Nullable IOException fault;
+  private volatile DecodedExtent decoded = new DecodedExtent(0, false, -1, 0);
+  private volatile boolean closed;
+
+  /** The short chunk before a fault, which a decoder might not yield a second time. */
+  private volatile byte @Nullable [] beforeFault;
+
+  FirstPass(CompressedStream stream, PointTable points, ChunkCache cache, Spool spool) {
+    this.stream = stream;
+    this.points = points;
+    this.cache = cache;
+    this.spool = spool;
+  }
+
+  byte @Nullable [] chunkBeforeFault(long start) {
+    byte[] chunk = beforeFault;
+    return chunk != null && start + chunk.length == decoded.size() ? chunk : null;
+  }
+
+  /** Goes on until the byte at {@code position} is decoded, or the stream ends. */
+  DecodedExtent advanceTo(long position) throws IOException {
+    DecodedExtent now = decoded;
+    while (position >= now.size() && !now.complete()) {
+      lock.lock();
+      try {
+        if (closed) {
+          throw new ClosedChannelException();
+        } else if (position >= decoded.size() && !decoded.complete()) {
+          step();
+        }
+        now = decoded;
+      } finally {
+        lock.unlock();
+      }
+    }
+    return now;
+  }
+
+  private void step() throws IOException {
+    if (fault != null) {
+      // A new exception each time, since try-with-resources cannot suppress one in itself.
+      throw fault instanceof CorruptStreamException corrupt
+          ? corrupt.again()
+          : new LimitException(String.valueOf(fault.getMessage()));
+    }
+    boolean goesOn = false;
+    try {
+      if (input == null || decoder == null) {
+        input = stream.newInput();
+        decoder = stream.decoder(input, SeekPoint.START, points);
+        catchUp(decoder);
+      }
+      goesOn = decodeChunk(input, decoder);
+    } catch (LimitException e) {
+      fault = e;
+    } finally {
+      if (!goesOn) {
+        dropDecoder();
+      }
+    }
+  }
+
+  /** After an I/O error the pass starts over, because checksums cover a stream from its start. */
+  private void catchUp(Decoder fresh) throws IOException {
+    byte[] scratch = new byte[decoded.size() == 0 ? 0 : ChunkCache.SIZE];
+    for (long at = 0; at < decoded.size(); ) {
+      if (closed) {
+        throw new ClosedChannelException();
+      }
+      int count = fresh.read(scratch, 0, ChunkCache.SIZE - (int) (at % ChunkCache.SIZE));
+      if (count < 0) {
+        throw new EOFException("the stream ends earlier than it did before");
+      }
+      at += count;
+    }
+  }
+
+  private boolean decodeChunk(RawInput from, Decoder with) throws IOException {
+    byte[] chunk = new byte[ChunkCache.SIZE];
+    int size = 0;
+    int count = 0;
+    CorruptStreamException damage = null;
+    try {
+      while (size < chunk.length && (count = with.read(chunk, size, chunk.length - size)) >= 0) {
+        size += count;
+      }
+    } catch (CorruptStreamException e) {
+      damage = e;
+    }
+    boolean complete = count < 0;
+    long end = from.position();
+    long trailer = complete && from.passZeros() ? end : -1;
+    long start = decoded.size();
+    if (size < chunk.length) {
+      chunk = Arrays.copyOf(chunk, size);
+    }
+    if (stream.mayLackPoints()) {
+      spoolIfHuge(start, chunk, complete || damage != null);
+    }
+    if (size > 0) {
+      cache.put(start, chunk);
+      beforeFault = damage == null ? null : chunk;
+    }
+    fault = damage;
+    decoded = new DecodedExtent(start + size, complete, trailer, with.footprint());
+    return !complete && damage == null;
+  }
+
+  private void spoolIfHuge(long start, byte[] chunk, boolean last) throws IOException {
+    SeekPoints.Span span = points.spanAt(start);
+    if (span.start() != heldSpan) {
+      heldSpan = span.start();
+      held.clear();
+    }
+    long end = start + chunk.length;
+    boolean onlySpan = last && span.start() == 0 && span.end() == Long.MAX_VALUE;
+    if (stream.isHuge(end - span.start()) || (onlySpan && end > Math.min(TRIVIAL, spool.limit()))) {
+      long at = start - (long) held.size() * ChunkCache.SIZE;
+      for (byte[] earlier : held) {
+        spool.put(at, earlier);
+        at += ChunkCache.SIZE;
+      }
+      held.clear();
+      if (chunk.length > 0) {
+        spool.put(start, chunk);
+      }
+    } else {
+      held.add(chunk);
+    }
+  }
+
+  private void dropDecoder() {
+    if (decoder != null) {
+      decoder.close();
+    }
+    decoder = null;
+    input = null;
+    if (closed || fault != null || decoded.complete()) {
+      held.clear();
+    }
+  }
+
+  void close() {
+    closed = true;
+    lock.lock();
+    try {
+      dropDecoder();
+      points.release();
+    } finally {
+      lock.unlock();
+    }
+  }
+}

@@ -1,0 +1,112 @@
+package io.github.tarfs.internal.seek;
+
+import io.github.tarfs.internal.codec.SeekPoint;
+import java.io.IOException;
+import java.nio.channels.ClosedChannelException;
+import java.util.Arrays;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/** Decodes chunks again from seek points, for any number of threads. */
+final class Replay {
+  private static final int STRIPES = 61;
+
+  private final CompressedStream stream;
+  private final SeekPoints points;
+  private final ChunkCache cache;
+  private final Spool spool;
+  private final CursorPool cursors;
+  private final ReentrantLock[] spanLocks = new ReentrantLock[STRIPES];
+
+  /** Bytes decoded only to get to others. */
+  private final AtomicLong passedOver = new AtomicLong();
+
+  private volatile boolean spoolRefused;
+  private volatile boolean closed;
+
+  Replay(CompressedStream stream, SeekPoints points, ChunkCache cache, Spool spool) {
+    this.stream = stream;
+    this.points = points;
+    this.cache = cache;
+    this.spool = spool;
+    cursors = new CursorPool(stream);
+    Arrays.setAll(spanLocks, i -> new ReentrantLock());
+  }
+
+  /** Returns the chunk at {@code start}, or null if it has reached the spool meanwhile. */
+  byte @Nullable [] chunk(long start, DecodedExtent decoded) throws IOException {
+    SeekPoints.Span span = points.spanAt(start);
+    if (stream.seeksAnywhere()) {
+      return decode(span, start, decoded);
+    }
+    // Blocks are costly, so readers of the same one wait for each other's results.
+    ReentrantLock lock = spanLocks[(int) (span.start() / ChunkCache.SIZE % STRIPES)];
+    lock.lock();
+    try {
+      byte[] chunk = cache.get(start);
+      return chunk != null || spool.has(start) ? chunk : decode(span, start, decoded);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private byte[] decode(SeekPoints.Span span, long start, DecodedExtent decoded)
+      throws IOException {
+    long spanEnd = Math.min(span.end(), decoded.size());
+    boolean huge = stream.isHuge(spanEnd - span.start());
+    boolean thrashing = !stream.seeksAnywhere() && passedOver.get() / 2 > decoded.size();
+    long last = start;
+    Cursor cursor = cursors.borrow(span.start(), start, decoded.footprint());
+    boolean usable = false;
+    try {
+      if (cursor.position() < span.start() || cursor.position() > start) {
+        cursor.moveTo(span.point().load());
+        // To start a span over is to finish it, so that no order of reads starts it a third time.
+        if (huge ? spool.has(span.start() + ChunkCache.SIZE) : thrashing && !spoolRefused) {
+          last = Math.max(start, ChunkCache.startOf(spanEnd) - ChunkCache.SIZE);
+        }
+      }
+      passedOver.addAndGet(start - cursor.position());
+      int unaligned = (int) (-cursor.position() & (ChunkCache.SIZE - 1));
+      cursor.readFully(new byte[unaligned], unaligned);
+      byte[] wanted = SeekPoint.NO_STATE;
+      for (long at = cursor.position(); at <= last; at += ChunkCache.SIZE) {
+        if (closed) {
+          throw new ClosedChannelException();
+        }
+        byte[] chunk = new byte[(int) Math.min(ChunkCache.SIZE, decoded.size() - at)];
+        cursor.readFully(chunk, chunk.length);
+        if (Math.abs(start - at) < cache.capacity()) {
+          cache.put(at, chunk);
+        }
+        if (huge) {
+          spool.put(at, chunk);
+        } else if (thrashing) {
+          spoolIfPossible(at, chunk);
+        }
+        wanted = at == start ? chunk : wanted;
+      }
+      usable = true;
+      return wanted;
+    } finally {
+      cursors.giveBack(cursor, usable);
+    }
+  }
+
+  /** Here temporary space only saves time, so reading goes on without it. */
+  private void spoolIfPossible(long start, byte[] chunk) {
+    try {
+      if (!spoolRefused) {
+        spool.put(start, chunk);
+      }
+    } catch (IOException e) {
+      spoolRefused = true;
+    }
+  }
+
+  void close() {
+    closed = true;
+    cursors.close();
+  }
+}

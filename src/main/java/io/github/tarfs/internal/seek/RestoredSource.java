@@ -1,0 +1,49 @@
+package io.github.tarfs.internal.seek;
+
+import io.github.tarfs.internal.codec.Compression;
+import io.github.tarfs.internal.codec.CorruptStreamException;
+import io.github.tarfs.internal.codec.HeapBudget;
+import io.github.tarfs.internal.codec.StaleSeekPointsException;
+import io.github.tarfs.internal.storage.Source;
+import java.io.IOException;
+import java.io.OutputStream;
+import org.jspecify.annotations.Nullable;
+
+/** A stream opened with saved seek points, which needs no first pass. */
+final class RestoredSource extends ChunkedSource {
+  private final SavedPoints saved;
+
+  private RestoredSource(CompressedStream stream, SavedPoints saved, Spool spool) {
+    super(stream, saved, spool);
+    this.saved = saved;
+  }
+
+  static Decompressed open(
+      Compression format, Source raw, Spool spool, HeapBudget memory, Source blob)
+      throws IOException {
+    long size = raw.size();
+    SavedPoints saved = new SavedPoints(blob, format, size);
+    RawPages pages = new RawPages(raw, size, saved.pageShift(), saved);
+    return new RestoredSource(new CompressedStream(format, pages, memory), saved, spool);
+  }
+
+  @Override
+  DecodedExtent reach(long position) {
+    return saved.decoded();
+  }
+
+  @Override
+  byte @Nullable [] decodeAgain(long start, DecodedExtent decoded) throws IOException {
+    try {
+      return super.decodeAgain(start, decoded);
+    } catch (CorruptStreamException e) {
+      // Points are saved only for a sound stream, so they cannot be this one's.
+      throw (IOException) new StaleSeekPointsException("they lead nowhere").initCause(e);
+    }
+  }
+
+  @Override
+  public void saveSeekPoints(OutputStream out) throws IOException {
+    saved.copyTo(out);
+  }
+}

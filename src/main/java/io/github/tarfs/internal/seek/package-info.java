@@ -1,0 +1,2 @@
+/** Random access into a compressed stream. */
+package io.github.tarfs.internal.seek;

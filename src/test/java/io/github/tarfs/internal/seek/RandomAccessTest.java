@@ -1,0 +1,242 @@
+package io.github.tarfs.internal.seek;
+
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertSame;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.github.tarfs.internal.codec.Compression;
+import io.github.tarfs.internal.codec.HeapBudget;
+import io.github.tarfs.internal.storage.ArraySource;
+import io.github.tarfs.internal.storage.LocalFile;
+import io.github.tarfs.internal.storage.MemoryStore;
+import io.github.tarfs.internal.storage.Source;
+import io.github.tarfs.internal.storage.Store;
+import io.github.tarfs.internal.storage.TempSpace;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.ClosedChannelException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class RandomAccessTest {
+  private static final byte[] PLAIN = Samples.mixed(1, 7 << 20);
+
+  private final List<Thread> strangers = Samples.codecThreads();
+
+  @TempDir Path directory;
+
+  private static Decompressed open(Source raw, TempSpace temp, long limit, byte[] points)
+      throws IOException {
+    Compression format = Samples.detect(raw.readBytes(0, 64));
+    Spool spool = new Spool(temp, limit);
+    return points == null
+        ? ScannedSource.open(format, raw, spool, Samples.SMALL_HEAP)
+        : RestoredSource.open(format, raw, spool, Samples.SMALL_HEAP, new ArraySource(points));
+  }
+
+  /** With a limit of zero, any need of temporary space is an error. */
+  @ParameterizedTest
+  @CsvSource({
+    "gzip -1,0",
+    "gzip -9,0",
+    "pigz,0",
+    "pigz -i -H,0",
+    "bgzip,0",
+    "bzip2,0",
+    "bzip2 -1,0",
+    "xz -1 -T1,8000000",
+    "xz -1 -T2,0",
+    "xz -0 -T1 --block-size=300000 -Csha256,0",
+    "xz -T2 --x86 --lzma2=preset=0 -Cnone,0",
+    "xz -0 -Flzma,8000000",
+    "zstd,8000000",
+    "pzstd -q -1 -p2,0",
+    "lz4,8000000",
+    "lz4 -q -B4 -BD -BX,8000000",
+    "lz4 -l,8000000",
+    "compress -f,8000000",
+    "compress -f -b12,8000000"
+  })
+  void readsAtRandomWhatToolsWrite(String command, long tempLimit) throws Exception {
+    Source raw = new ArraySource(Samples.filter(directory, command + " -c", PLAIN));
+    byte[] points;
+    try (Decompressed source = open(raw, TempSpace.in(directory), tempLimit, null)) {
+      Samples.checkRandomReads(PLAIN, source, 6);
+      assertEquals(PLAIN.length, source.size());
+      assertEquals(-1, source.read(PLAIN.length, ByteBuffer.allocate(1)));
+      assertEquals(-1, source.trailerOffset());
+      points = Samples.seekPoints(source);
+    }
+    try (Decompressed source = open(raw, TempSpace.in(directory), tempLimit, points)) {
+      assertEquals(PLAIN.length, source.size());
+      Samples.checkRandomReads(PLAIN, source, 6);
+      assertArrayEquals(PLAIN, Samples.readAll(source));
+      assertArrayEquals(points, Samples.seekPoints(source));
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"GZIP", "ZSTD"})
+  void readingInOrderDecodesOnce(Compression format) throws IOException {
+    WatchedSource raw = new WatchedSource(Samples.compress(format, PLAIN));
+    byte[] points;
+    try (Decompressed source = open(raw, Samples.NO_TEMP, 0, null)) {
+      Samples.checkRange(PLAIN, source, 0, 4096);
+      assertTrue(raw.bytesRead.get() < raw.size() / 2, "the first pass is lazy");
+      points = Samples.seekPoints(source);
+    }
+    try (Decompressed source = open(raw, Samples.NO_TEMP, 0, points)) {
+      raw.bytesRead.set(0);
+      for (int at = 0; at < PLAIN.length; at += 5000) {
+        Samples.checkRange(PLAIN, source, at, 4000);
+      }
+      assertEquals(raw.size(), raw.bytesRead.get());
+    }
+  }
+
+  @Test
+  void aStreamWithoutSeekPointsIsDecodedOnce() throws Exception {
+    WatchedSource raw = new WatchedSource(Samples.filter(directory, "zstd -c", PLAIN));
+    byte[] points = null;
+    for (int round = 0; round < 2; round++) {
+      try (Decompressed source = open(raw, TempSpace.MEMORY, PLAIN.length, points)) {
+        raw.bytesRead.set(0);
+        Samples.checkRandomReads(PLAIN, source, 100);
+        assertArrayEquals(PLAIN, Samples.readAll(source));
+        assertEquals(raw.size(), raw.bytesRead.get());
+        points = Samples.seekPoints(source);
+      }
+    }
+  }
+
+  @Test
+  void blocksThatAreDecodedTooOftenMoveToTemporarySpace() throws Exception {
+    byte[] plain = Samples.concat(PLAIN, PLAIN, PLAIN);
+    WatchedSource raw = new WatchedSource(Samples.compress(Compression.ZSTD, plain));
+    try (Decompressed source = open(raw, TempSpace.MEMORY, plain.length, null)) {
+      Samples.checkRandomReads(plain, source, 300);
+      assertTrue(raw.bytesRead.get() < 10 * raw.size(), raw.bytesRead + " of " + raw.size());
+    }
+  }
+
+  @Test
+  void gzipPointsAreThinnedToTheirBudget() throws Exception {
+    byte[] plain = Samples.text(1, 40 << 20);
+    ByteArrayOutputStream raw = new ByteArrayOutputStream();
+    try (OutputStream out = Compression.GZIP.compress(raw)) {
+      out.write(plain);
+    }
+    Source bytes = new ArraySource(raw.toByteArray());
+    Spool none = new Spool(Samples.NO_TEMP, 0);
+    try (Decompressed roomy = Samples.open(raw.toByteArray());
+        Decompressed tight =
+            ScannedSource.open(Compression.GZIP, bytes, none, new HeapBudget(1 << 20))) {
+      assertTrue(Samples.seekPoints(roomy).length > 400 << 10);
+      assertTrue(Samples.seekPoints(tight).length < 256 << 10);
+      Samples.checkRandomReads(plain, tight, 20);
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"gzip", "bzip2 -1", "xz -0 -T2", "pzstd -q -1", "lz4", "compress -f"})
+  void anErrorOfTheSourceIsPassedOnAndSpoilsNothing(String command) throws IOException {
+    byte[] plain = Arrays.copyOf(PLAIN, 3 << 20);
+    WatchedSource raw = new WatchedSource(Samples.filter(directory, command + " -c", plain));
+    IOException failure = new InterruptedIOException("no network");
+    byte[] points = null;
+    for (int round = 0; round < 2; round++) {
+      try (Decompressed source = open(raw, TempSpace.MEMORY, plain.length, points)) {
+        Samples.checkRange(plain, source, 0, 100_000);
+        raw.failure = failure;
+        assertSame(failure, assertThrows(IOException.class, () -> Samples.readAll(source)));
+        raw.failure = null;
+        assertArrayEquals(plain, Samples.readAll(source));
+        points = Samples.seekPoints(source);
+      }
+    }
+  }
+
+  @Test
+  void aStreamSurvivesAnErrorWhileItMovesToTemporarySpace() throws IOException {
+    WatchedSource raw = new WatchedSource(Samples.filter(directory, "zstd -c", PLAIN));
+    AtomicInteger attempts = new AtomicInteger();
+    TempSpace temp =
+        () -> {
+          if (attempts.incrementAndGet() == 1) {
+            throw new IOException("disk full");
+          }
+          return new MemoryStore();
+        };
+    try (Decompressed source = open(raw, temp, PLAIN.length, null)) {
+      assertEquals("disk full", assertThrows(IOException.class, source::size).getMessage());
+      assertEquals(PLAIN.length, source.size());
+      raw.failure = new IOException("decoded again");
+      assertArrayEquals(PLAIN, Samples.readAll(source));
+    }
+  }
+
+  @Test
+  void anInterruptIsKeptAndChangesNothing() throws IOException {
+    Path file = Files.write(directory.resolve("raw"), Samples.filter(directory, "zstd -c", PLAIN));
+    try (Source raw = LocalFile.open(file, Set.of(StandardOpenOption.READ));
+        Decompressed source = open(raw, TempSpace.in(directory), PLAIN.length, null)) {
+      Thread.currentThread().interrupt();
+      assertEquals(PLAIN.length, source.size());
+      assertArrayEquals(PLAIN, Samples.readAll(source));
+    } finally {
+      assertTrue(Thread.interrupted());
+    }
+  }
+
+  @Test
+  void closingFreesTemporarySpaceButLeavesTheSourceOpen() throws IOException {
+    WatchedSource raw = new WatchedSource(Samples.filter(directory, "zstd -c", PLAIN));
+    Store store = TempSpace.in(directory).newStore();
+    Decompressed source = open(raw, () -> store, PLAIN.length, null);
+    assertEquals(source.size(), store.size());
+    source.close();
+    assertThrows(ClosedChannelException.class, store::size);
+    assertThrows(ClosedChannelException.class, () -> source.readBytes(0, 1));
+    assertFalse(raw.closed);
+  }
+
+  @Test
+  void closingDuringTheFirstPassStopsItsThreads() throws IOException {
+    byte[] plain = Arrays.copyOf(PLAIN, 1 << 20);
+    try (Decompressed source = Samples.open(Samples.filter(directory, "bzip2 -1 -c", plain))) {
+      Samples.checkRange(plain, source, 400_000, 1);
+      assertEquals(
+          Runtime.getRuntime().availableProcessors() > 1,
+          !strangers.containsAll(Samples.codecThreads()));
+    }
+    assertTrue(strangers.containsAll(Samples.codecThreads()));
+  }
+
+  @Test
+  void anArchiveThatChangesWhileOpenGivesAnError() throws IOException {
+    byte[] raw = Samples.compress(Compression.GZIP, PLAIN);
+    try (Decompressed source = open(new ArraySource(raw), Samples.NO_TEMP, 0, null)) {
+      assertEquals(PLAIN.length, source.size());
+      raw[1000]++;
+      IOException e = assertThrows(IOException.class, () -> source.readBytes(0, 1));
+      assertEquals("the compressed archive has changed since it was opened", e.getMessage());
+    }
+  }
+}
