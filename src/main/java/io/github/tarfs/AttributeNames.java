@@ -197,7 +197,10 @@ final class AttributeNames {
         || (namesIn(viewOf(attribute)).contains(name) && SETTABLE.contains(name));
   }
 
-  /** What setting an attribute does to a file. The value is checked at once. */
+  /**
+   * What setting an attribute does to a file. The value is checked and copied at once, since it is
+   * the caller's code.
+   */
   static IOUnaryOperator<Metadata> change(TarPath path, String attribute, @Nullable Object value) {
     String name = nameOf(attribute);
     if (viewOf(attribute).equals("user")) {
@@ -227,12 +230,18 @@ final class AttributeNames {
     return switch (name) {
       case "permissions" -> changeMode(Modes.of((Set<?>) value));
       case "mode" -> changeMode((int) number(name, value, MOST_MODE) & Metadata.MODE_BITS);
-      case "owner", "group", "uid", "gid" ->
-          old -> old.withOwner(changeOwner(path, old.owner(), name, value));
+      case "owner", "group", "uid", "gid" -> {
+        Object own =
+            value instanceof UserPrincipal principal ? Principals.copyOf(principal) : value;
+        yield old -> old.withOwner(changeOwner(path, old.owner(), name, own));
+      }
       case "linkName" -> old -> changeTarget(path, old, (String) value);
       case "devMajor", "devMinor" ->
           old -> changeDevice(path, old, name, (int) number(name, value, Integer.MAX_VALUE));
-      case "paxHeaders" -> old -> old.withRecords(ownRecords((Map<?, ?>) value));
+      case "paxHeaders" -> {
+        Map<String, String> records = ownRecords((Map<?, ?>) value);
+        yield old -> old.withRecords(records);
+      }
       default -> throw unknown(attribute);
     };
   }

@@ -95,7 +95,7 @@ final class Mounter {
       if (!system.isReadOnly() && system.reader.storedSize() == 0) {
         system.volume.compact();
       }
-    } catch (IOException | RuntimeException e) {
+    } catch (Throwable e) {
       IOUtils.closeQuietly(system, e::addSuppressed);
       throw e;
     }

@@ -91,7 +91,7 @@ final class OpenMode {
       // As on Unix, the name goes at once and the content with the last channel.
       try {
         system.editor.delete(path);
-      } catch (IOException | RuntimeException e) {
+      } catch (Throwable e) {
         IOUtils.closeQuietly(file, e::addSuppressed);
         throw e;
       }

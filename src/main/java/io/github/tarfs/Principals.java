@@ -34,6 +34,15 @@ final class Principals {
     return new Group(new Identity(owner.gid(), owner.group()));
   }
 
+  /** A principal of our own that stands for the same user or group. */
+  static UserPrincipal copyOf(UserPrincipal principal) {
+    if (principal instanceof User || principal instanceof Group) {
+      return principal;
+    }
+    Identity identity = Identity.named(principal.getName());
+    return principal instanceof GroupPrincipal ? new Group(identity) : new User(identity);
+  }
+
   /** The owner with another user. A principal that has only a name leaves the id as it is. */
   static Owner withUser(Owner owner, UserPrincipal principal) {
     Identity user =

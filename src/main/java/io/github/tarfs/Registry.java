@@ -86,7 +86,7 @@ final class Registry {
     outer = openUnregistered(inOuter, TarOptions.from(shared));
     try {
       return new Mounter(options).mount(outer.getPath(inOuter.path()), outer);
-    } catch (IOException | RuntimeException e) {
+    } catch (Throwable e) {
       IOUtils.closeQuietly(outer::rollback, e::addSuppressed);
       IOUtils.closeQuietly(outer, e::addSuppressed);
       throw e;

@@ -209,7 +209,7 @@ public final class TarFileSystemProvider extends FileSystemProvider {
       throw new FileSystemException(
           Errors.shown(link), Errors.shown(existing), "Invalid cross-device link");
     }
-    path.getFileSystem().editor.link(path, TarPath.of(existing));
+    path.getFileSystem().editor.link(path, TarPath.of(existing), false);
   }
 
   @Override

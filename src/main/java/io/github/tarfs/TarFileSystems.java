@@ -136,7 +136,7 @@ public final class TarFileSystems {
       if (IOUtils.copyLarge(in, out, 0, limit, new byte[1 << 16]) == limit && in.read() >= 0) {
         throw new IOException("the stream is longer than maxExpandedBytes = " + limit);
       }
-    } catch (IOException | RuntimeException e) {
+    } catch (Throwable e) {
       IOUtils.closeQuietly(copy, e::addSuppressed);
       throw e;
     }

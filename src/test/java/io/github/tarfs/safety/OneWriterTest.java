@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.google.common.jimfs.Configuration;
 import com.google.common.jimfs.Jimfs;
@@ -20,6 +21,7 @@ import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystemException;
+import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
@@ -38,6 +40,7 @@ import org.junit.jupiter.api.function.Executable;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -161,8 +164,53 @@ class OneWriterTest {
         TarFileSystem tar = TarFileSystems.open(archive)) {
       put(tar, "first", STAGED);
       Files.newInputStream(archive).close();
+      Files.delete(claimFile());
       assertEquals(DONE, child.tell("open " + archive));
       assertSays(BUSY, child.tell("put second"));
+    }
+    assertHolds("one", "two", "first");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"a.tar, browse", "a.tar, hash", "b.tar.gz, browse", "b.tar.gz, hash"})
+  void otherCodeThatClosesTheArchiveLetsNoProcessIn(String name, String how) throws IOException {
+    archive = directory.resolve(name);
+    try (Child child = new Child();
+        TarFileSystem tar = TarFileSystems.create(archive)) {
+      put(tar, "first", 1);
+      Path claim = claimFile();
+      (how.equals("browse") ? FileSystems.newFileSystem(archive) : Files.newInputStream(archive))
+          .close();
+      assertEquals(DONE, child.tell("open " + archive));
+      assertSays(BUSY, child.tell("put second"));
+      tar.commit();
+      assertFalse(Files.exists(claim));
+    }
+    assertTrue(Archives.tree(Files.readAllBytes(archive)).containsKey("first"));
+  }
+
+  /** Without this file, a second process stands where one in another container does. */
+  private Path claimFile() throws IOException {
+    String key = Files.getAttribute(archive, "fileKey").toString();
+    return Path.of("/tmp", ".tarfs-writer-" + key.replaceAll("[^0-9a-z]", ""));
+  }
+
+  @Test
+  void theMarkerKeepsOutAProcessThatMayNotInspectItsWriter() throws IOException {
+    assumeTrue(Files.getAttribute(directory, "unix:uid").equals(0), "needs root");
+    Tools.require("setpriv");
+    List<String> otherUser =
+        List.of(
+            "setpriv", "--reuid=65534", "--inh-caps=+dac_override", "--ambient-caps=+dac_override");
+    Files.setAttribute(directory, "unix:mode", 0777);
+    Files.setAttribute(archive, "unix:mode", 0666);
+    try (Child child = new Child(otherUser, Child.class);
+        TarFileSystem tar = TarFileSystems.open(archive)) {
+      put(tar, "first", STAGED);
+      Files.newInputStream(archive).close();
+      Files.delete(claimFile());
+      assertEquals(DONE, child.tell("open " + archive));
+      assertSays(BUSY + ", process " + ProcessHandle.current().pid(), child.tell("put second"));
     }
     assertHolds("one", "two", "first");
   }
@@ -175,6 +223,7 @@ class OneWriterTest {
       put(tar, "first", 1);
       Files.deleteIfExists(tar.getPath(rewrite ? "one" : "none"));
       Files.newInputStream(archive).close();
+      Files.delete(claimFile());
       assertEquals(DONE, child.tell("open " + archive));
       assertEquals(DONE, child.tell("put second"));
       assertRefused(BUSY, tar::commit);

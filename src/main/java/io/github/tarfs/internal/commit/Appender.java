@@ -8,6 +8,7 @@ import io.github.tarfs.internal.index.NameTree;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -19,15 +20,15 @@ final class Appender {
   private static final long LEAST_WORTH_REWRITING = 1 << 20;
 
   private final Tree tree;
-  private final boolean renamed;
+  private final boolean reordered;
   private final List<Node> changed = new ArrayList<>();
   private boolean possible = true;
   private long recopied;
 
-  /** Surveys the changes; {@code renamed} says whether any was a rename. */
-  Appender(Tree tree, boolean renamed) throws IOException {
+  /** Surveys the changes; {@code reordered} says that a file may be staged before its directory. */
+  Appender(Tree tree, boolean reordered) throws IOException {
     this.tree = tree;
-    this.renamed = renamed;
+    this.reordered = reordered;
     Walk.attached(tree, this::survey);
   }
 
@@ -49,8 +50,10 @@ final class Appender {
     Inode inode = tree.inode(node);
     if (node.isNew() || (inode != null && inode.dirty)) {
       changed.add(node);
+      // At the end of the archive, a hard link that lacks its target might find one.
+      possible &= tree.type(node) != EntryType.HARD_LINK;
     }
-    if (inode != null && inode.dirty && inode.body == null && inode.member != Inode.NO_MEMBER) {
+    if (inode != null && inode.dirty && inode.content == null && inode.member != Inode.NO_MEMBER) {
       recopied += tree.members.size(inode.member) / inode.links;
     }
     possible &= node.isNew() || !moved;
@@ -80,8 +83,8 @@ final class Appender {
       // Python writes a later file through the link.
       return tree.type(now) == EntryType.SYMBOLIC_LINK && !mayLeadOutside(committedTarget(old));
     }
-    // A file moved into the directory may be staged before it, where the old file bars its way.
-    return !(renamed && tree.isDirectory(now));
+    // The old file would bar the way of one that is staged before the directory.
+    return !(reordered && tree.isDirectory(now));
   }
 
   private byte[] committedTarget(Node link) {
@@ -107,24 +110,49 @@ final class Appender {
         && recopied <= Math.max(LEAST_WORTH_REWRITING, tree.archive.index().end() / 2);
   }
 
-  CommitResult commit(Layout layout, Staging staging, Tail tail) throws IOException {
-    layout.finish();
+  /** Completes the staged members with all that is not staged, and publishes them. */
+  CommitResult commit(Placement placement, SlotHeaders headers, Tail tail) throws IOException {
+    placement.finish(changed);
+    CommitResult result = new CommitResult();
+    Map<Inode, Node> holders = new HashMap<>();
+    for (Slot slot = placement.slots.first(); slot != null; slot = slot.next) {
+      result.wrote(tree, slot.node);
+      if (slot.target == null && slot.inode.links > 1) {
+        holders.put(slot.inode, slot.node);
+      }
+    }
+    Staging staging = placement.staging;
+    long stagedEnd = placement.slots.end();
     try {
+      staging.seek(stagedEnd);
       for (Node node : changed) {
-        if (node.slot == null) {
-          Inode inode = Objects.requireNonNull(tree.inode(node));
-          layout.place(node, inode, inode.slot != null ? inode.slot.node : committedName(inode));
+        Inode inode = Objects.requireNonNull(tree.inode(node));
+        if (placement.slotOf(node, inode) == null) {
+          Node committed = committedName(inode);
+          Node target =
+              committed != null || inode.links == 1 ? committed : holders.putIfAbsent(inode, node);
+          Members.Data data = target == null ? Members.data(tree, node, Members::asItIs) : null;
+          staging.putMember(
+              headers.encode(
+                  headers.describe(
+                      node,
+                      inode.metadata,
+                      target,
+                      data == null ? 0 : data.size(),
+                      data == null ? null : data.sparse())),
+              data);
+          result.wrote(tree, node);
         }
       }
-      publish(staging, tail);
-    } catch (IOException | RuntimeException e) {
-      // Such a member counts on committed names, and those may change before the next try.
-      layout.slots().stream().filter(slot -> !slot.inode.dirty).forEach(Slot::kill);
-      throw e;
+      long size = Blocks.archiveSize(staging.position());
+      tail.reserve(size);
+      staging.zerosTo(size);
+      staging.flush();
+      tail.publish(size);
+    } finally {
+      staging.discardFrom(stagedEnd);
     }
-    CommitResult outcome = new CommitResult();
-    layout.slots().forEach(slot -> outcome.wrote(tree, slot.node));
-    return outcome;
+    return result;
   }
 
   /** A name under which the archive already holds the file as it is, for a hard link to use. */
@@ -137,18 +165,5 @@ final class Appender {
         .filter(Objects::nonNull)
         .findFirst()
         .orElse(null);
-  }
-
-  private static void publish(Staging staging, Tail tail) throws IOException {
-    long end = staging.position();
-    long size = Blocks.archiveSize(end);
-    try {
-      tail.reserve(size);
-      staging.zerosTo(size);
-      staging.flush();
-      tail.publish(size);
-    } finally {
-      staging.rewind(end);
-    }
   }
 }

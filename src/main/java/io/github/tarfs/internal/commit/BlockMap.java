@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.commit;
 
+import java.util.Arrays;
 import java.util.Map;
 import java.util.TreeMap;
 
@@ -8,23 +9,32 @@ final class BlockMap {
   static final int NONE = 0;
 
   private static final int GROUP = 256;
+  private static final int SMALL_GROUP = 4;
 
   private final TreeMap<Long, int[]> groups = new TreeMap<>();
 
   int get(long index) {
     int[] group = groups.get(index / GROUP);
-    return group == null ? NONE : group[(int) (index % GROUP)];
+    return group == null || index % GROUP >= group.length ? NONE : group[(int) (index % GROUP)];
   }
 
   void put(long index, int block) {
-    groups.computeIfAbsent(index / GROUP, key -> new int[GROUP])[(int) (index % GROUP)] = block;
+    int at = (int) (index % GROUP);
+    int[] group = groups.get(index / GROUP);
+    if (group == null || at >= group.length) {
+      // Most files here have a block or two, and there can be many of them.
+      int length = index < SMALL_GROUP ? SMALL_GROUP : GROUP;
+      group = group == null ? new int[length] : Arrays.copyOf(group, length);
+      groups.put(index / GROUP, group);
+    }
+    group[at] = block;
   }
 
   /** The first index from {@code from} on that has a block, or -1. */
   long next(long from) {
     for (Map.Entry<Long, int[]> group : groups.tailMap(from / GROUP).entrySet()) {
       long first = group.getKey() * GROUP;
-      for (int i = (int) Math.max(0, from - first); i < GROUP; i++) {
+      for (int i = (int) Math.max(0, from - first); i < group.getValue().length; i++) {
         if (group.getValue()[i] != NONE) {
           return first + i;
         }
@@ -38,7 +48,7 @@ final class BlockMap {
     for (Map.Entry<Long, int[]> group :
         groups.tailMap(from / GROUP, true).descendingMap().entrySet()) {
       int[] blocks = group.getValue();
-      for (int i = GROUP - 1; i >= 0 && group.getKey() * GROUP + i >= from; i--) {
+      for (int i = blocks.length - 1; i >= 0 && group.getKey() * GROUP + i >= from; i--) {
         if (blocks[i] != NONE) {
           scratch.free(blocks[i]);
           blocks[i] = NONE;

@@ -62,7 +62,7 @@ final class Checks {
     byte[] newPath = tree.path(stand);
     byte[] oldPath = tree.path(source);
     int oldLength = oldPath.length;
-    if (newPath.length <= oldLength && Members.depth(newPath) <= Members.depth(oldPath)) {
+    if (newPath.length <= oldLength && PathLimits.depth(newPath) <= PathLimits.depth(oldPath)) {
       return;
     }
     Walk.all(
@@ -71,7 +71,7 @@ final class Checks {
         (node, moved) -> {
           byte[] path = tree.path(node);
           if (newPath.length + path.length - oldLength > Limits.PATH_COMPONENTS) {
-            Members.requireWithinLimits(Lookup.splice(newPath, path, oldLength));
+            PathLimits.require(Lookup.splice(newPath, path, oldLength));
           }
         });
   }

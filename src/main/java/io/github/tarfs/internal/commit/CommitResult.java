@@ -21,13 +21,13 @@ final class CommitResult {
   void wrote(Tree tree, Node node) {
     keys.add(tree.key(node));
     Inode inode = tree.inode(node);
-    FileContent body = bodyOf(inode);
-    if (body != null && body.handles > 0) {
+    FileContent content = contentOf(inode);
+    if (content != null && content.handles > 0) {
       openFiles.computeIfAbsent(inode, key -> tree.path(node));
     }
   }
 
-  private static @Nullable FileContent bodyOf(@Nullable Inode inode) {
-    return inode == null ? null : inode.body;
+  private static @Nullable FileContent contentOf(@Nullable Inode inode) {
+    return inode == null ? null : inode.content;
   }
 }

@@ -3,7 +3,6 @@ package io.github.tarfs.internal.commit;
 import static io.github.tarfs.internal.commit.ScratchSpace.BLOCK;
 
 import io.github.tarfs.internal.format.SparseMap;
-import io.github.tarfs.internal.storage.ArraySource;
 import io.github.tarfs.internal.storage.Buffers;
 import io.github.tarfs.internal.storage.SharedResources;
 import io.github.tarfs.internal.storage.Source;
@@ -11,6 +10,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.concurrent.locks.StampedLock;
+import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
@@ -18,33 +18,28 @@ import org.jspecify.annotations.Nullable;
  * The content of a file that is being or has been written: a base, which is staged or committed
  * bytes, under the scratch blocks that replace parts of it. What neither covers reads as zeros.
  *
- * <p>Changes come under the volume's lock. Readers take only this body's own.
+ * <p>Changes come under the volume's writer lock. Readers take only this content's own lock.
  */
 final class FileContent implements Source {
-  private static final Source EMPTY = new ArraySource(new byte[0]);
 
   /** Holes smaller than this in all are not worth a format that some readers lack. */
   private static final int LEAST_HOLES = 1 << 20;
 
   private final StampedLock lock = new StampedLock();
   private final ScratchSpace scratch;
-  private Source base = EMPTY;
-  private long baseStart;
+  private @Nullable Source base;
   private long baseSize;
   private @Nullable SparseMap baseMap;
   private @Nullable BlockMap blocks;
   private volatile long size;
 
-  /** The slot whose bytes are the base, if they are staged. */
-  @Nullable Slot slot;
-
   int handles;
   int writers;
 
-  /** Whether a rollback has cut this body off from its file. */
+  /** Whether a rollback has cut this content off from its file. */
   boolean revoked;
 
-  /** The archive that holds the base, if this body must keep that open by itself. */
+  /** The archive that holds the base, if this content must keep that open by itself. */
   @Nullable SharedResources pin;
 
   FileContent(ScratchSpace scratch) {
@@ -56,25 +51,56 @@ final class FileContent implements Source {
     return size;
   }
 
-  /** Makes the content {@code length} bytes of {@code source}, and nothing else. */
-  void rebase(Source source, long start, long length, @Nullable SparseMap map) {
-    long stamp = lock.writeLock();
-    base = source;
-    baseStart = start;
-    baseSize = length;
-    baseMap = map;
-    size = length;
-    slot = null;
-    if (blocks != null) {
-      blocks.freeFrom(0, scratch);
-      blocks = null;
-      scratch.letGo(this);
-    }
-    lock.unlockWrite(stamp);
+  /** What lies under the scratch blocks, if anything does. */
+  @Nullable Source base() {
+    return base;
   }
 
-  void discard() {
-    rebase(EMPTY, 0, 0, null);
+  /** Tells whether the content is its base, with nothing written over it or added to it. */
+  boolean isJustBase() {
+    return blocks == null && baseSize == size;
+  }
+
+  /** Makes the content that of {@code source}, which it closes once it no longer needs it. */
+  void rebase(Source source, @Nullable SparseMap map) throws IOException {
+    reset(source, source.size(), map);
+  }
+
+  void discard() throws IOException {
+    reset(null, 0, null);
+  }
+
+  private void reset(@Nullable Source source, long length, @Nullable SparseMap map)
+      throws IOException {
+    Source old = base;
+    long stamp = lock.writeLock();
+    try {
+      base = source;
+      baseSize = length;
+      baseMap = map;
+      size = length;
+      if (blocks != null) {
+        blocks.freeFrom(0, scratch);
+        blocks = null;
+        scratch.letGo(this);
+      }
+    } finally {
+      lock.unlockWrite(stamp);
+    }
+    IOUtils.close(old);
+  }
+
+  /** A content of its own with the same bytes, in scratch space. */
+  FileContent copy() throws IOException {
+    FileContent copy = new FileContent(scratch);
+    try {
+      copy.rebase(this, sparseMap());
+      copy.evict();
+    } catch (Throwable e) {
+      IOUtils.closeQuietly(copy::discard, e::addSuppressed);
+      throw e;
+    }
+    return copy;
   }
 
   /** Lets {@code change} write the base itself, which is then all of the {@code newSize} bytes. */
@@ -125,12 +151,11 @@ final class FileContent implements Source {
   }
 
   private int readBase(long position, ByteBuffer into, long most) throws IOException {
-    if (position >= baseSize) {
+    if (base == null || position >= baseSize) {
       Buffers.putZeros(into, (int) most);
       return (int) most;
     }
-    int count =
-        Buffers.readAtMost(base, baseStart + position, into, Math.min(most, baseSize - position));
+    int count = Buffers.readAtMost(base, position, into, Math.min(most, baseSize - position));
     if (count < 0) {
       throw new EOFException("the archive was cut short while open");
     }
@@ -182,6 +207,10 @@ final class FileContent implements Source {
 
   /** Sets the length. Growing adds a hole. */
   void resize(long newSize) throws IOException {
+    if (newSize == 0) {
+      discard();
+      return;
+    }
     long stamp = lock.writeLock();
     try {
       if (newSize < size && blocks != null) {
@@ -204,22 +233,25 @@ final class FileContent implements Source {
   /** Copies the base into scratch space, so that the place it came from can be used again. */
   void evict() throws IOException {
     SparseMap data = baseData();
-    BlockMap map = ownBlocks();
     for (int range = 0; range < data.count(); range++) {
       for (long index = data.start(range) / BLOCK; index * BLOCK < data.end(range); index++) {
-        if (map.get(index) == BlockMap.NONE) {
+        if (blocks == null || blocks.get(index) == BlockMap.NONE) {
           int block = copyOfBase(index);
           long stamp = lock.writeLock();
-          map.put(index, block);
-          lock.unlockWrite(stamp);
+          try {
+            ownBlocks().put(index, block);
+          } finally {
+            lock.unlockWrite(stamp);
+          }
         }
       }
     }
+    Source old = base;
     long stamp = lock.writeLock();
-    base = EMPTY;
+    base = null;
     baseSize = 0;
-    slot = null;
     lock.unlockWrite(stamp);
+    IOUtils.close(old);
   }
 
   private SparseMap baseData() {

@@ -50,14 +50,16 @@ public final class FileStatus {
     int holder = inode == null ? tree.holder(node) : inode.member;
     member = inode != null && inode.dirty ? NameTree.IMPLIED : holder;
     metadata = inode != null ? inode.metadata : holder == NameTree.IMPLIED ? tree.implied : null;
-    FileContent body = inode == null ? null : inode.body;
+    FileContent content = inode == null ? null : inode.content;
     if (type == EntryType.SYMBOLIC_LINK) {
       byte[] target = tree.linkTarget(node);
       size = target.length;
       linkName = Keys.text(target);
     } else {
       size =
-          body != null ? body.size() : holder == NameTree.IMPLIED ? 0 : tree.members.size(holder);
+          content != null
+              ? content.size()
+              : holder == NameTree.IMPLIED ? 0 : tree.members.size(holder);
     }
     if (metadata == null) {
       tree.members.accessedNanos(member); // loads the page now, while a stale index can be noticed

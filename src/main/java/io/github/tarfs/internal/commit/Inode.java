@@ -17,15 +17,12 @@ final class Inode {
   volatile Metadata metadata;
 
   /** The content, unless it is still just the committed member's. */
-  volatile @Nullable FileContent body;
+  volatile @Nullable FileContent content;
 
   int links = 1;
 
   /** Whether a commit must write it. */
   boolean dirty;
-
-  /** Where its data is staged, if it is. */
-  @Nullable Slot slot;
 
   Inode(long key, Metadata metadata) {
     this.key = key;

@@ -1,6 +1,11 @@
 package io.github.tarfs.internal.commit;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import io.github.tarfs.internal.format.AppendMarker;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Instant;
 
 /**
@@ -26,8 +31,7 @@ final class MarkerOwner {
         && marker.file() == file
         && marker.pid() != SELF.pid()
         && ProcessHandle.of(marker.pid())
-            // A process that is dead but not yet waited for has no command.
-            .filter(process -> process.info().command().isPresent())
+            .filter(process -> !isZombie(process))
             .filter(
                 process ->
                     Math.abs(startOf(process) - marker.processStart()) < START_TOLERANCE_MILLIS)
@@ -36,5 +40,16 @@ final class MarkerOwner {
 
   private static long startOf(ProcessHandle process) {
     return process.info().startInstant().map(Instant::toEpochMilli).orElse(0L);
+  }
+
+  /** A process that is dead but not yet waited for has no command, but nor has another user's. */
+  private static boolean isZombie(ProcessHandle process) {
+    try {
+      String status = Files.readString(Path.of("/proc/" + process.pid() + "/stat"), ISO_8859_1);
+      return status.startsWith(" Z", status.lastIndexOf(')') + 1);
+    } catch (IOException e) {
+      ProcessHandle.Info info = process.info();
+      return info.command().isEmpty() && info.user().equals(SELF.info().user());
+    }
   }
 }

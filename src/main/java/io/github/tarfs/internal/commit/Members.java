@@ -3,41 +3,69 @@ package io.github.tarfs.internal.commit;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.HeaderWriter;
 import io.github.tarfs.internal.format.Keys;
-import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.index.NameTree;
 import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
+import java.util.Objects;
+import java.util.function.Function;
+import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Turns files of the tree into members to write. */
 final class Members {
   private Members() {}
 
-  /** A file's bytes, and where its holes are if it is to be stored without them. */
-  record Content(Source bytes, @Nullable SparseMap sparse) {}
+  /** A file's bytes, which are opened only when they are written, and where its holes are. */
+  record Data(long size, @Nullable SparseMap sparse, IOSupplier<Source> bytes) {}
 
-  /** The content of a regular file; null for other types. */
-  static @Nullable Content content(Tree tree, Node node) throws IOException {
+  /** The data of a regular file, with {@code view} of it if it is pending; null for other types. */
+  static @Nullable Data data(Tree tree, Node node, Function<Inode, Source> view)
+      throws IOException {
     if (tree.type(node) != EntryType.FILE) {
       return null;
     }
     Inode inode = tree.inode(node);
-    FileContent body = inode == null ? null : inode.body;
-    if (body != null) {
-      return new Content(body, body.sparseMap());
+    FileContent content = inode == null ? null : inode.content;
+    if (content != null) {
+      Source bytes = view.apply(inode);
+      return new Data(content.size(), writable(content.sparseMap()), () -> bytes);
     }
+    Archive archive = tree.archive;
     int member = inode == null ? tree.holder(node) : inode.member;
-    return new Content(tree.archive.content(member), tree.archive.sparseMap(member));
+    return new Data(
+        tree.members.size(member),
+        writable(archive.sparseMap(member)),
+        () -> archive.content(member));
   }
 
+  /** The view for a caller that writes the data before anything can change it. */
+  static Source asItIs(Inode inode) {
+    return Objects.requireNonNull(inode.content);
+  }
+
+  private static @Nullable SparseMap writable(@Nullable SparseMap map) {
+    return map == null ? null : map.writable();
+  }
+
+  /** The member for a name: a hard link to {@code target} if that is given. */
   static HeaderWriter.Member describe(
-      Tree tree, Node node, Metadata metadata, long size, @Nullable SparseMap sparse)
+      Tree tree,
+      Node node,
+      Metadata metadata,
+      @Nullable Node target,
+      long size,
+      @Nullable SparseMap sparse)
       throws IOException {
     byte[] path = tree.path(node);
-    requireWithinLimits(path);
-    return new HeaderWriter.Member(Keys.text(path), metadata, size, sparse);
+    PathLimits.require(path);
+    return new HeaderWriter.Member(
+        Keys.text(path),
+        target == null ? metadata : metadata.asHardLinkTo(Keys.text(tree.path(target))),
+        size,
+        sparse);
   }
 
   /**
@@ -55,23 +83,5 @@ final class Members {
     return earlier != NameTree.IMPLIED && tree.archive.header(earlier).name().equals(dotted + "/")
         ? new HeaderWriter.Member(dotted, member.metadata(), 0, null)
         : member;
-  }
-
-  static int depth(byte[] path) {
-    int components = 0;
-    for (int at = 0; at < path.length; at = Keys.indexOf(path, at, '/') + 1) {
-      components++;
-    }
-    return components;
-  }
-
-  /** Refuses a path that the archive could not be opened with. */
-  static void requireWithinLimits(byte[] path) throws IOException {
-    if (path.length > Limits.PATH_BYTES
-        || (path.length > Limits.PATH_COMPONENTS && depth(path) > Limits.PATH_COMPONENTS)) {
-      throw Errors.failure(
-          Keys.text(path).substring(0, 100) + "...",
-          path.length > Limits.PATH_BYTES ? Limits.PATH_TOO_LONG : Limits.PATH_TOO_DEEP);
-    }
   }
 }

@@ -32,9 +32,6 @@ final class Node {
 
   boolean attached;
 
-  /** Where this name's member is staged, if it is. */
-  @Nullable Slot slot;
-
   Node(@Nullable Node parent, int base) {
     this.parent = parent;
     this.base = base;

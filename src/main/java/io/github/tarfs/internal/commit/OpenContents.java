@@ -2,50 +2,53 @@ package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.internal.index.Archive;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 
-/** The bodies that channels have open, which must outlive commits, rollbacks and deletion. */
+/** The contents that channels have open, which must outlive commits, rollbacks and deletion. */
 final class OpenContents {
   final ScratchSpace scratch;
-  private final Set<FileContent> open = new HashSet<>();
+
+  /** Each open content, and the file that it was opened as. */
+  private final Map<FileContent, Inode> open = new HashMap<>();
+
+  /** The snapshots that are being written out. */
+  final List<TreeSnapshot> snapshots = new ArrayList<>();
 
   OpenContents(ScratchSpace scratch) {
     this.scratch = scratch;
   }
 
-  List<FileContent> open() {
-    return List.copyOf(open);
+  void opened(Inode inode, FileContent content, boolean writer) {
+    content.handles++;
+    content.writers += writer ? 1 : 0;
+    open.put(content, inode);
   }
 
-  void opened(FileContent body, boolean writer) {
-    body.handles++;
-    body.writers += writer ? 1 : 0;
-    open.add(body);
-  }
-
-  void closed(Inode inode, FileContent body) throws IOException {
-    if (--body.handles == 0) {
-      open.remove(body);
-      dropIfUnused(inode, body);
+  void closed(Inode inode, FileContent content) throws IOException {
+    if (--content.handles == 0) {
+      open.remove(content);
+      dropIfUnused(inode, content);
     }
   }
 
-  /** Tells whether the body is still the content of a file in the tree. */
-  static boolean isCurrent(Inode inode, FileContent body) {
-    return inode.body == body && inode.links > 0 && !body.revoked;
+  /** Tells whether this is still the content of a file in the tree. */
+  static boolean isCurrent(Inode inode, FileContent content) {
+    return inode.content == content && inode.links > 0 && !content.revoked;
   }
 
-  void dropIfUnused(Inode inode, FileContent body) throws IOException {
-    if (body.handles == 0 && !isCurrent(inode, body)) {
-      body.discard();
+  void dropIfUnused(Inode inode, FileContent content) throws IOException {
+    if (content.handles == 0 && !isCurrent(inode, content)) {
+      content.discard();
       scratch.shrink();
-      if (body.pin != null) {
-        body.pin.release();
-        body.pin = null;
+      if (content.pin != null) {
+        content.pin.release();
+        content.pin = null;
       }
     }
   }
@@ -54,47 +57,43 @@ final class OpenContents {
    * Ties each open file to its member in the new tree, and lets the rest keep the old archive.
    * Implied directories keep their keys.
    */
-  void carryOver(Tree old, Tree fresh, CommitResult outcome) throws IOException {
-    for (Node directory : outcome.implied) {
+  void carryOver(Tree old, Tree fresh, CommitResult result) throws IOException {
+    for (Node directory : result.implied) {
       fresh.inheritKey(at(fresh, old.path(directory)), old.key(directory));
     }
-    Set<FileContent> loose = new HashSet<>(open);
-    for (Map.Entry<Inode, byte[]> written : outcome.openFiles.entrySet()) {
+    Set<FileContent> loose = new HashSet<>(open.keySet());
+    for (Map.Entry<Inode, byte[]> written : result.openFiles.entrySet()) {
       Inode inode = written.getKey();
       Node node = at(fresh, written.getValue());
       inode.member = fresh.holder(node);
       inode.node = node.base;
       inode.dirty = false;
-      inode.slot = null;
+
       inode.metadata = fresh.archive.header(inode.member).metadata();
       fresh.touched.put(inode.member, inode);
-      loose.remove(inode.body);
-      rebase(Objects.requireNonNull(inode.body), fresh.archive, inode.member);
+      loose.remove(inode.content);
+      rebase(Objects.requireNonNull(inode.content), fresh.archive, inode.member);
     }
     for (Inode inode : old.touched.values()) {
-      FileContent body = inode.body;
-      if (body != null && isCurrent(inode, body) && loose.remove(body)) {
+      FileContent content = inode.content;
+      if (content != null && isCurrent(inode, content) && loose.remove(content)) {
         fresh.touched.put(inode.member, inode); // an append, which did not concern it
       }
     }
-    loose.forEach(body -> pin(body, old.archive));
+    loose.forEach(content -> pin(content, old.archive));
   }
 
   private static Node at(Tree tree, byte[] path) throws IOException {
     return Lookup.existing(tree, new EntryPath.Plain(path), false);
   }
 
-  static void rebase(FileContent body, Archive archive, int member) throws IOException {
-    body.rebase(
-        archive.content(member),
-        0,
-        archive.index().members().size(member),
-        archive.sparseMap(member));
+  static void rebase(FileContent content, Archive archive, int member) throws IOException {
+    content.rebase(archive.content(member), archive.sparseMap(member));
   }
 
-  private static void pin(FileContent body, Archive archive) {
-    if (body.pin == null && archive.users().retain()) {
-      body.pin = archive.users();
+  private static void pin(FileContent content, Archive archive) {
+    if (content.base() != null && content.pin == null && archive.users().retain()) {
+      content.pin = archive.users();
     }
   }
 
@@ -104,30 +103,42 @@ final class OpenContents {
    */
   Tree rollBack(Tree old) {
     Tree fresh = old.successor(old.archive);
-    Set<FileContent> changed = new HashSet<>(open);
+    Set<FileContent> changed = new HashSet<>(open.keySet());
     for (Inode inode : old.touched.values()) {
-      FileContent body = inode.body;
-      if (!inode.dirty && body != null && isCurrent(inode, body) && changed.remove(body)) {
+      FileContent content = inode.content;
+      if (!inode.dirty && content != null && isCurrent(inode, content) && changed.remove(content)) {
         inode.links = fresh.committedLinkCount(inode.member);
         fresh.touched.put(inode.member, inode);
       }
     }
-    for (FileContent body : changed) {
-      body.revoked = true;
-      pin(body, old.archive);
+    for (FileContent content : changed) {
+      content.revoked = true;
+      pin(content, old.archive);
     }
     return fresh;
   }
 
-  /** Saves what open files need of the staged bytes, which are about to be given up. */
-  void evacuate(Layout layout) throws IOException {
-    layout.evacuate(open());
-    sweep();
+  /** Takes open files that are no longer in the tree, or not yet, out of the staged bytes. */
+  void evacuate(boolean stillNeeded) throws IOException {
+    for (Map.Entry<FileContent, Inode> file : open.entrySet()) {
+      FileContent content = file.getKey();
+      if (Placement.isStaged(content) && !isCurrent(file.getValue(), content)) {
+        if (stillNeeded) {
+          content.evict();
+        } else {
+          content.discard();
+        }
+      }
+    }
   }
 
   /** Frees the scratch space of all but open files. */
   void sweep() throws IOException {
-    scratch.holders().stream().filter(body -> body.handles == 0).forEach(FileContent::discard);
+    for (FileContent content : scratch.holders()) {
+      if (content.handles == 0) {
+        content.discard();
+      }
+    }
     scratch.shrink();
   }
 }

@@ -13,43 +13,34 @@ import org.jspecify.annotations.Nullable;
 final class PendingFile extends OpenFile {
   private final EntryPath path;
   private final Inode inode;
-  private final FileContent body;
+  private final FileContent content;
   private final boolean writer;
 
-  /** The name to stage the content under at close, if this open began it anew, and when. */
-  private @Nullable Node fresh;
-
-  private @Nullable Transaction freshIn;
-
-  /** Call in the volume's turn. */
-  PendingFile(Volume volume, EntryPath path, Inode inode, FileContent body, boolean writer) {
-    super(volume, body);
+  /** Call under the writer lock. */
+  PendingFile(Volume volume, EntryPath path, Inode inode, FileContent content, boolean writer) {
+    super(volume, content);
     this.path = path;
     this.inode = inode;
-    this.body = body;
+    this.content = content;
     this.writer = writer;
-    volume.contents.opened(body, writer);
-  }
-
-  /** Streams the still empty content into place under that name, or stages it at close. */
-  void begin(Transaction transaction, Node node) throws IOException {
-    fresh = node;
-    freshIn = transaction;
-    transaction.guard(() -> transaction.layout.stream(node, inode));
+    volume.contents.opened(inode, content, writer);
   }
 
   @Override
   public long write(long position, ByteBuffer from) throws IOException {
-    return volume.inTurn(
+    return volume.exclusively(
         () -> {
           requireOpen();
-          long at = position == AT_END ? body.size() : position;
+          long at = position == AT_END ? content.size() : position;
           long end = at + from.remaining();
           if (at > Limits.ARCHIVE_BYTES || end > Limits.ARCHIVE_BYTES) {
             throw Errors.failure(path, "File too large (the limit is 4 PiB)");
           }
           if (from.hasRemaining()) {
-            change(layout -> layout.write(inode, body, at, from), () -> body.write(at, from));
+            change(
+                at,
+                placement -> placement.write(inode, content, at, from),
+                () -> content.write(at, from));
           }
           return end;
         });
@@ -57,10 +48,10 @@ final class PendingFile extends OpenFile {
 
   @Override
   public void truncate(long size) throws IOException {
-    volume.inTurn(
+    volume.exclusively(
         () -> {
           requireOpen();
-          if (size < body.size()) {
+          if (size < content.size()) {
             resize(size);
           }
         });
@@ -68,25 +59,33 @@ final class PendingFile extends OpenFile {
 
   @Override
   public void extend(long size) throws IOException {
-    volume.inTurn(
+    volume.exclusively(
         () -> {
           requireOpen();
-          if (size > body.size()) {
+          if (size > content.size()) {
             resize(size);
           }
         });
   }
 
   void resize(long size) throws IOException {
-    change(layout -> layout.resize(inode, body, size), () -> body.resize(size));
+    change(size, placement -> placement.resize(content, size), () -> content.resize(size));
   }
 
-  private void change(IOConsumer<Layout> staged, IORunnable loose) throws IOException {
-    if (body.revoked) {
+  void requireNotRevoked() throws IOException {
+    if (content.revoked) {
       throw Errors.failure(path, "the changes to this file were rolled back; open it again");
     }
-    boolean current = OpenContents.isCurrent(inode, body);
+  }
+
+  private void change(long from, IOConsumer<Placement> staged, IORunnable loose)
+      throws IOException {
+    requireNotRevoked();
+    boolean current = OpenContents.isCurrent(inode, content);
     Transaction transaction = current ? volume.begin(volume.workingTree()) : volume.transaction();
+    for (TreeSnapshot snapshot : volume.contents.snapshots) {
+      snapshot.beforeChange(content, from);
+    }
     if (current) {
       inode.dirty = true;
       FileTime now = volume.now();
@@ -97,7 +96,8 @@ final class PendingFile extends OpenFile {
     if (transaction == null) {
       loose.run();
     } else {
-      transaction.guard(() -> staged.accept(transaction.layout));
+      transaction.requireSound();
+      transaction.stage(staged);
     }
   }
 
@@ -108,25 +108,21 @@ final class PendingFile extends OpenFile {
 
   @Override
   public @Nullable SparseMap sparseMap() throws IOException {
-    return volume.inTurn(body::sparseMap);
+    return volume.exclusively(content::sparseMap);
   }
 
   @Override
   void release() throws IOException {
-    volume.inTurn(
+    volume.exclusively(
         () -> {
           if (!volume.isOpen()) {
             return;
           }
           Transaction transaction = volume.transaction();
-          body.writers -= writer ? 1 : 0;
-          try {
-            if (writer && body.writers == 0 && transaction != null && transaction.isSound()) {
-              Node node = transaction == freshIn ? fresh : null;
-              transaction.guard(() -> transaction.layout.closed(body, node));
-            }
-          } finally {
-            volume.contents.closed(inode, body);
+          content.writers -= writer ? 1 : 0;
+          volume.contents.closed(inode, content);
+          if (writer && content.writers == 0 && transaction != null && transaction.isSound()) {
+            transaction.stage(placement -> placement.closed(content));
           }
         });
   }

@@ -7,35 +7,39 @@ import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.HeaderWriter;
 import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Metadata;
-import io.github.tarfs.internal.format.NameCharset;
-import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.index.CleanName;
 import io.github.tarfs.internal.index.Index;
 import io.github.tarfs.internal.index.MemberTable;
 import io.github.tarfs.internal.index.NameTree;
+import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
-import java.io.OutputStream;
+import java.nio.file.FileSystemException;
 import java.nio.file.attribute.FileTime;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.apache.commons.io.function.IOConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes the whole tree as a new archive. Committed members keep their order, and their bytes
- * unless they have changed; new ones follow.
+ * Cuts the whole tree into the pieces of a new archive. Committed members keep their order, and
+ * their bytes unless they have changed; new ones follow.
  */
-final class Rewriter extends TarOutput {
+public final class Rewriter {
   private final Tree tree;
   private final Archive archive;
   private final MemberTable members;
-  private final NameCharset charset;
-  private final OutputStream out;
-  final CommitResult outcome = new CommitResult();
+  private final Function<Inode, Source> view;
+  private final IOConsumer<ArchiveWriter.Piece> out;
+  private final CommitResult result = new CommitResult();
 
   /** Members that are copied with no further thought. */
   private final BitSet untouched = new BitSet();
@@ -43,6 +47,7 @@ final class Rewriter extends TarOutput {
   /** The nodes of the other committed members that are still in the tree. */
   private final Map<Integer, Node> others = new HashMap<>();
 
+  private final Set<Integer> writtenFirst = new HashSet<>();
   private final BitSet moved = new BitSet();
   private final List<Node> added = new ArrayList<>();
 
@@ -57,24 +62,65 @@ final class Rewriter extends TarOutput {
 
   private long copyTo;
 
-  Rewriter(Tree tree, NameCharset charset, OutputStream out) {
-    super(0);
+  /** Gives the pieces to {@code out}, with {@code view} of each pending file's content. */
+  public Rewriter(Tree tree, Function<Inode, Source> view, IOConsumer<ArchiveWriter.Piece> out) {
     this.tree = tree;
     this.archive = tree.archive;
     this.members = tree.members;
-    this.charset = charset;
+    this.view = view;
     this.out = out;
   }
 
-  @Override
-  void flush() throws IOException {
-    out.write(buffer, 0, fill);
-    start += fill;
-    fill = 0;
+  /** Cuts the tree; reproducibly if given a {@code fixedTime}. */
+  public CommitResult run(@Nullable FileTime fixedTime, boolean keepVersions) throws IOException {
+    writeDanglingLinks(fixedTime);
+    if (fixedTime != null) {
+      writeReproducibly(fixedTime);
+    } else {
+      writeMembers(keepVersions);
+    }
+    return result;
+  }
+
+  /** A hard link that lacks its target goes first, if an entry of that name could precede it. */
+  private void writeDanglingLinks(@Nullable FileTime fixedTime) throws IOException {
+    if (IntStream.range(0, members.count())
+        .noneMatch(member -> members.type(members.holder(member)) == EntryType.HARD_LINK)) {
+      return;
+    }
+    Walk.sorted(
+        tree,
+        (node, isMoved) -> {
+          if (tree.type(node) == EntryType.HARD_LINK) {
+            Metadata metadata = tree.metadata(node);
+            if (exists(metadata.linkName())) {
+              encode(
+                  node,
+                  fixedTime == null ? metadata : normalised(metadata, fixedTime),
+                  Map.of(),
+                  false);
+              writtenFirst.add(node.base);
+            }
+          }
+        });
+  }
+
+  private boolean exists(String name) throws IOException {
+    try {
+      return Lookup.locate(tree, new EntryPath.Plain(CleanName.of(Keys.of(name)).key()), false)
+              .node()
+          != null;
+    } catch (FileSystemException e) {
+      return false;
+    }
+  }
+
+  private boolean isWritten(Node node) {
+    return !writtenFirst.isEmpty() && writtenFirst.contains(node.base);
   }
 
   /** Writes the members; superseded versions of untouched files too if {@code keepVersions}. */
-  void writeMembers(boolean keepVersions) throws IOException {
+  private void writeMembers(boolean keepVersions) throws IOException {
     Walk.all(tree, tree.root, this::plan);
     Index index = archive.index();
     BitSet visible = keepVersions ? index.visibleMembers() : null;
@@ -87,7 +133,7 @@ final class Rewriter extends TarOutput {
           || members.type(member) == EntryType.LABEL
           || (visible != null && !visible.get(member) && isVersionOfUntouched(member))) {
         copyMember(member);
-        outcome.keys.add(members.fileKey(member));
+        result.keys.add(members.fileKey(member));
       }
     }
     copyGlobalsBefore(index.end());
@@ -99,6 +145,9 @@ final class Rewriter extends TarOutput {
   }
 
   private void plan(Node node, boolean isMoved) {
+    if (isWritten(node)) {
+      return;
+    }
     int member = node.isNew() ? IMPLIED : tree.names.member(node.base);
     Inode inode = tree.inode(node);
     if (member == IMPLIED) {
@@ -108,7 +157,7 @@ final class Rewriter extends TarOutput {
           || (node != tree.root && tree.childCount(node) == 0)) {
         added.add(node);
       } else {
-        outcome.implied.add(node);
+        result.implied.add(node);
       }
     } else if (isMoved
         || inode != null
@@ -131,7 +180,7 @@ final class Rewriter extends TarOutput {
       copyMember(member);
       copiedHolders.set(member);
       holders.putIfAbsent(tree.key(node), node);
-      outcome.wrote(tree, node);
+      result.wrote(tree, node);
     } else {
       encode(node, tree.metadata(node), archive.globalsAt(members.dataOffset(member)), true);
     }
@@ -159,11 +208,11 @@ final class Rewriter extends TarOutput {
   /**
    * Writes the tree so that its bytes depend on nothing but its names, content and execute bits.
    */
-  void writeReproducibly(FileTime time) throws IOException {
+  private void writeReproducibly(FileTime time) throws IOException {
     Walk.sorted(
         tree,
         (node, isMoved) -> {
-          if (node != tree.root) {
+          if (node != tree.root && !isWritten(node)) {
             encode(node, normalised(tree.metadata(node), time), Map.of(), false);
           }
         });
@@ -187,21 +236,20 @@ final class Rewriter extends TarOutput {
     finishCopying();
     boolean shared = tree.linkCount(node) > 1;
     Node holder = shared ? holders.putIfAbsent(tree.key(node), node) : null;
-    Members.Content content = holder == null ? Members.content(tree, node) : null;
-    SparseMap map =
-        holes && content != null && content.sparse() != null ? content.sparse().writable() : null;
+    Members.Data data = holder == null ? Members.data(tree, node, view) : null;
+    if (data != null && !holes) {
+      data = new Members.Data(data.size(), null, data.bytes());
+    }
     HeaderWriter.Member member =
         Members.describe(
             tree,
             node,
-            holder == null ? metadata : metadata.asHardLinkTo(Keys.text(tree.path(holder))),
-            content == null ? 0 : content.bytes().size(),
-            map);
-    put(HeaderWriter.encode(member, charset, globals));
-    if (content != null) {
-      putContent(content.bytes(), map);
-    }
-    outcome.wrote(tree, node);
+            metadata,
+            holder,
+            data == null ? 0 : data.size(),
+            data == null ? null : data.sparse());
+    out.accept(ArchiveWriter.member(member, globals, data));
+    result.wrote(tree, node);
   }
 
   private void copyGlobalsBefore(long offset) throws IOException {
@@ -233,21 +281,9 @@ final class Rewriter extends TarOutput {
   }
 
   private void finishCopying() throws IOException {
-    copy(archive.plain(), copyFrom, copyTo);
-    pad();
-    copyFrom = copyTo;
-  }
-
-  /** Ends the archive; {@code foreign} is where bytes to keep start after the old one's end. */
-  void writeEnd(@Nullable Long foreign) throws IOException {
-    long oldEnd = archive.index().end();
-    if (foreign == null) {
-      zerosTo(Blocks.archiveSize(position()));
-    } else {
-      long from = Math.min(foreign & -Blocks.SIZE, oldEnd + Blocks.END_SIZE);
-      zerosTo(position() + Blocks.END_SIZE);
-      copy(archive.plain(), from, archive.plain().size());
+    if (copyFrom < copyTo) {
+      out.accept(ArchiveWriter.range(copyFrom, copyTo));
     }
-    flush();
+    copyFrom = copyTo;
   }
 }

@@ -55,15 +55,15 @@ final class ScratchSpace implements Closeable {
     free[freeCount++] = block;
   }
 
-  void hold(FileContent body) {
-    holders.add(body);
+  void hold(FileContent content) {
+    holders.add(content);
   }
 
-  void letGo(FileContent body) {
-    holders.remove(body);
+  void letGo(FileContent content) {
+    holders.remove(content);
   }
 
-  /** The bodies that have blocks here. */
+  /** The contents that have blocks here. */
   List<FileContent> holders() {
     return List.copyOf(holders);
   }

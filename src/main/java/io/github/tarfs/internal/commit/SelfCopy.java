@@ -25,15 +25,19 @@ final class SelfCopy {
     this.originalSize = originalSize;
   }
 
-  /** Tells whether {@code body}, about to get {@code next}, seems to be read from the archive. */
-  boolean isLikely(FileContent body, long position, ByteBuffer next) throws IOException {
+  /**
+   * Tells whether {@code content}, about to get {@code next}, seems to be read from the archive.
+   */
+  boolean isLikely(FileContent content, long position, ByteBuffer next) throws IOException {
     // Zeros tell nothing, and before the old end the file may have changed since it was read.
-    if (position < Math.max(LEAST_SIZE, originalSize) || body == cleared || Buffers.isZero(next)) {
+    if (position < Math.max(LEAST_SIZE, originalSize)
+        || content == cleared
+        || Buffers.isZero(next)) {
       return false;
     }
-    cleared = body;
+    cleared = content;
     ByteBuffer head = ByteBuffer.allocate(Blocks.END_SIZE);
-    body.readUpTo(0, head);
+    content.readUpTo(0, head);
     return fileHolds(0, head.flip()) && fileHolds(position, next);
   }
 

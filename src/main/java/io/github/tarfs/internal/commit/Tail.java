@@ -9,6 +9,7 @@ import io.github.tarfs.internal.storage.Store;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.function.IORunnable;
 
 /**
  * The archive's file from its end blocks on, as a place to write that no reader sees until {@link
@@ -20,7 +21,7 @@ import org.apache.commons.io.IOUtils;
  *       can be told from bytes that belong to someone else.
  * </ul>
  */
-final class Tail implements Staging.Space {
+final class Tail implements StagingSpace {
   private static final long LEAST_SLACK = 1 << 20;
   private static final long MOST_SLACK = 1 << 30;
 
@@ -28,6 +29,9 @@ final class Tail implements Staging.Space {
    * Below this, forcing the data by itself first would cost more than it shortens the next force.
    */
   private static final long WORTH_OWN_FORCE = 1 << 20;
+
+  /** The room that the file may take beyond twice the live bytes. */
+  private static final long MOST_EXCESS = 24 << 20;
 
   private final Archive archive;
   private final ArchiveLocation.Lease lease;
@@ -50,7 +54,7 @@ final class Tail implements Staging.Space {
 
   private long unforced;
   private boolean touched;
-  private boolean reclaimed;
+  private long deadBytes;
 
   /** Set once bytes may have been lost, after which they must never be published. */
   private boolean spoilt;
@@ -80,21 +84,23 @@ final class Tail implements Staging.Space {
     return touched;
   }
 
-  /** Tells whether undoing the writes gives back the very file that was opened. */
-  boolean isRestorable() {
-    return !reclaimed;
-  }
-
-  boolean isInDoubt() {
-    return inDoubt;
-  }
-
-  /** Clears what an earlier writer's crash left. */
-  void reclaim(AppendMarker left) throws IOException {
-    touched = true;
-    reclaimed = true;
+  /** Clears what an earlier writer's crash left, and gives up the lease. */
+  void recover(AppendMarker left) throws IOException {
     originalSize = Math.min(Blocks.archiveSize(start), left.position());
-    clear(originalSize);
+    undoing(() -> clear(originalSize));
+    lease.closeWritten(false);
+  }
+
+  /** If clearing fails halfway, a later change must not take that for someone else's. */
+  private void undoing(IORunnable clearing) throws IOException {
+    try {
+      clearing.run();
+    } catch (Throwable e) {
+      if (!inDoubt) {
+        IOUtils.closeQuietly(() -> lease.closeWritten(false), e::addSuppressed);
+      }
+      throw e;
+    }
   }
 
   @Override
@@ -110,8 +116,7 @@ final class Tail implements Staging.Space {
     long end = at + from.remaining();
     verify();
     if (end > marker) {
-      // Each move costs a force, so the room doubles.
-      moveMarker(end + Math.max(LEAST_SLACK, Math.min(MOST_SLACK, end - start)));
+      moveMarker(end + slack(end));
     }
     if (at >= written && Buffers.isZero(from)) {
       from.position(from.limit()); // a hole in the host file reads the same and costs nothing
@@ -126,8 +131,8 @@ final class Tail implements Staging.Space {
   }
 
   @Override
-  public boolean accepts(FileContent body, long position, ByteBuffer next) throws IOException {
-    return marker < 0 || !selfCopy.isLikely(body, position, next);
+  public boolean accepts(FileContent content, long position, ByteBuffer next) throws IOException {
+    return marker < 0 || !selfCopy.isLikely(content, position, next);
   }
 
   @Override
@@ -137,6 +142,31 @@ final class Tail implements Staging.Space {
         && next.slice(next.position() + (int) (marker - position), Blocks.SIZE)
             .equals(MarkerOwner.markerAt(start, marker, fileIdentity).encode())) {
       throw new IOException("the archive is being copied into itself; leave it out of the copy");
+    }
+  }
+
+  /** Each move of the marker costs a force, so the room doubles. Dead bytes count against it. */
+  private long slack(long end) {
+    long room = end - start - Math.max(0, 2 * deadBytes - MOST_EXCESS);
+    return Math.max(LEAST_SLACK, Math.min(MOST_SLACK, room));
+  }
+
+  /** Moves the marker back. The new one is on disk before the old one is cut off. */
+  @Override
+  public void trim(long end, long deadBytes) throws IOException {
+    this.deadBytes = deadBytes;
+    long position = Blocks.padded(Math.max(originalSize, end + LEAST_SLACK));
+    if (marker > position + LEAST_SLACK
+        && marker - start > 2 * (end - start - deadBytes) + MOST_EXCESS + 4 * LEAST_SLACK) {
+      verify();
+      written = Math.max(written, position + Blocks.SIZE);
+      file.write(position, MarkerOwner.markerAt(start, position, fileIdentity).encode());
+      force();
+      file.truncate(position + Blocks.SIZE);
+      marker = position;
+      length = position + Blocks.SIZE;
+      written = position;
+      force(); // or a power cut could bring back the old length over later bytes
     }
   }
 
@@ -153,7 +183,7 @@ final class Tail implements Staging.Space {
     touched = true;
     try {
       file.write(position, MarkerOwner.markerAt(start, position, fileIdentity).encode());
-    } catch (IOException | RuntimeException e) {
+    } catch (Throwable e) {
       // Part of a marker would pass for foreign bytes.
       IOUtils.closeQuietly(() -> file.truncate(length), e::addSuppressed);
       throw e;
@@ -190,9 +220,7 @@ final class Tail implements Staging.Space {
   }
 
   private boolean endStands() throws IOException {
-    byte[] block = new byte[Blocks.SIZE];
-    file.readUpTo(start, ByteBuffer.wrap(block));
-    return Blocks.isZero(block);
+    return ArchiveEnd.stands(file, start);
   }
 
   /** Fails unless the archive is as it was opened, but for what has been written here. */
@@ -223,7 +251,7 @@ final class Tail implements Staging.Space {
     try {
       file.write(start, ByteBuffer.wrap(held, 0, Blocks.SIZE));
       force();
-    } catch (IOException | RuntimeException e) {
+    } catch (Throwable e) {
       inDoubt = true;
       IOUtils.closeQuietly(this::retract, e::addSuppressed);
       spoilt |= inDoubt;
@@ -241,7 +269,7 @@ final class Tail implements Staging.Space {
   }
 
   /** Fails if what follows the end of the archive is no longer ours to clear. */
-  void requireOurs() throws IOException {
+  private void requireOurs() throws IOException {
     if (!(marker >= 0 ? isMarkerLast() : file.size() == length) || !(inDoubt || endStands())) {
       throw archive.changed();
     }
@@ -249,10 +277,14 @@ final class Tail implements Staging.Space {
 
   /** Leaves the file as it was found. */
   void discard() throws IOException {
-    if (inDoubt) {
-      retract();
-    }
-    clear(Math.min(originalSize, Math.max(written, start + held.length)));
+    requireOurs();
+    undoing(
+        () -> {
+          if (inDoubt) {
+            retract();
+          }
+          clear(Math.min(originalSize, Math.max(written, start + held.length)));
+        });
   }
 
   private void clear(long dirtyEnd) throws IOException {
@@ -274,7 +306,7 @@ final class Tail implements Staging.Space {
       try {
         backgroundForce.await();
         file.force();
-      } catch (IOException | RuntimeException e) {
+      } catch (Throwable e) {
         spoilt = true; // Linux drops the pages that failed, and a second force would succeed
         throw e;
       }

@@ -74,6 +74,13 @@ abstract class TarOutput {
     }
   }
 
+  final void putMember(byte[] header, Members.@Nullable Data data) throws IOException {
+    put(header);
+    if (data != null) {
+      putContent(data.bytes().get(), data.sparse());
+    }
+  }
+
   /** Adds a member's data, without its holes if it has a map, and the padding. */
   final void putContent(Source content, @Nullable SparseMap map) throws IOException {
     if (map == null) {

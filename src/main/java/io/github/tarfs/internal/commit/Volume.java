@@ -1,6 +1,5 @@
 package io.github.tarfs.internal.commit;
 
-import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.index.Loader;
@@ -28,36 +27,44 @@ import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An open archive with its pending changes, and the two locks that guard them.
+ * An open archive with its pending changes: its state, and the two locks that guard it.
  *
- * <p>Changes, commits and their I/O take turns under one lock. The other is held only while the
+ * <p>Changes, commits and their I/O run under the writer lock. The tree lock is held only while the
  * tree itself changes: lookups validate against it and, if nothing is pending, never take it.
- * Reading an open file takes neither.
+ * Reading an open file takes neither, and no caller's code runs under either.
  */
 public final class Volume implements Closeable {
+  private enum State {
+    OPEN,
+    /** A commit went through, but its result could not be read. */
+    LOST,
+    CLOSED
+  }
+
   final ArchiveLocation location;
   final ReadOptions reading;
   final WriteOptions writing;
   final OpenContents contents;
-
-  private final ReentrantLock turn = new ReentrantLock();
-  private final StampedLock shape = new StampedLock();
+  private final @Nullable String whyReadOnly;
+  private final Committer committer = new Committer(this);
+  private final ReentrantLock writerLock = new ReentrantLock();
+  private final StampedLock treeLock = new StampedLock();
 
   /** Replaced archives that open files may still read. */
   private final List<SharedResources> retired = new ArrayList<>();
 
+  private volatile State state = State.OPEN;
   private volatile Tree tree;
-  private volatile boolean open = true;
-  private volatile @Nullable String whyReadOnly;
-
-  /** Why the tree no longer shows the archive, if it does not. */
-  private volatile @Nullable Exception lost;
-
+  private @Nullable Throwable whyLost;
   private @Nullable Transaction transaction;
   private long lastKey;
 
   private Volume(
-      ArchiveLocation location, ReadOptions reading, WriteOptions writing, Archive archive) {
+      ArchiveLocation location,
+      ReadOptions reading,
+      WriteOptions writing,
+      Archive archive,
+      boolean readOnly) {
     this.location = location;
     this.reading = reading;
     this.writing = writing;
@@ -65,32 +72,32 @@ public final class Volume implements Closeable {
     long modified = location.stamp().modified();
     FileTime implied = Times.storable(modified != 0 ? Times.ofNanos(modified) : now(), false);
     this.tree = new Tree(archive, 1, false, implied);
+    if (readOnly) {
+      whyReadOnly = "it was opened read-only";
+    } else if (reading.salvage()) {
+      whyReadOnly = "it was opened with the salvage option";
+    } else if (!archive.compression().writable()) {
+      whyReadOnly = "tarfs reads " + archive.compression().label() + " but does not write it";
+    } else {
+      whyReadOnly = location.isWritable() ? null : "it is not writable";
+    }
   }
 
   /** Opens the archive, and takes over {@code location}. */
   public static Volume open(
       ArchiveLocation location, ReadOptions reading, WriteOptions writing, boolean readOnly)
       throws IOException {
-    Volume volume;
     try {
-      volume =
-          new Volume(
-              location, reading, writing, Loader.load(location.open(), location, reading, true));
-    } catch (IOException | RuntimeException e) {
+      return new Volume(
+          location,
+          reading,
+          writing,
+          Loader.load(location.open(), location, reading, true),
+          readOnly);
+    } catch (Throwable e) {
       IOUtils.closeQuietly(location, e::addSuppressed);
       throw e;
     }
-    Compression compression = volume.tree.archive.compression();
-    if (readOnly) {
-      volume.whyReadOnly = "it was opened read-only";
-    } else if (reading.salvage()) {
-      volume.whyReadOnly = "it was opened with the salvage option";
-    } else if (!compression.writable()) {
-      volume.whyReadOnly = "tarfs reads " + compression.label() + " but does not write it";
-    } else if (!location.isWritable()) {
-      volume.whyReadOnly = "it is not writable";
-    }
-    return volume;
   }
 
   /** See {@link Archive#isDoubtful}. */
@@ -99,7 +106,7 @@ public final class Volume implements Closeable {
   }
 
   public boolean isOpen() {
-    return open;
+    return state != State.CLOSED;
   }
 
   /** Why the archive cannot be changed, or null if it can. */
@@ -118,7 +125,7 @@ public final class Volume implements Closeable {
   }
 
   public void requireOpen() {
-    if (!open) {
+    if (!isOpen()) {
       throw new ClosedFileSystemException();
     }
   }
@@ -136,27 +143,29 @@ public final class Volume implements Closeable {
   }
 
   Tree tree() throws IOException {
-    requireOpen();
-    Exception cause = lost;
-    if (cause != null) {
-      String reason = "the archive could not be read after a commit; open it again";
-      throw (IOException) new FileSystemException(reading.archive(), null, reason).initCause(cause);
-    }
-    return tree;
+    return switch (state) {
+      case OPEN -> tree;
+      case CLOSED -> throw new ClosedFileSystemException();
+      case LOST -> {
+        String reason = "the archive could not be read after a commit; open it again";
+        throw (IOException)
+            new FileSystemException(reading.archive(), null, reason).initCause(whyLost);
+      }
+    };
   }
 
   /** Runs a query, which must do no I/O and may run twice, on a tree that holds still. */
   <T> T query(IOFunction<Tree, T> query) throws IOException {
-    long stamp = shape.tryOptimisticRead();
+    long stamp = treeLock.tryOptimisticRead();
     Tree seen = tree();
     if (stamp != 0 && !seen.mutable) {
       try {
         T result = query.apply(seen);
-        if (shape.validate(stamp)) {
+        if (treeLock.validate(stamp)) {
           return result;
         }
       } catch (IOException | RuntimeException e) {
-        if (shape.validate(stamp)) {
+        if (treeLock.validate(stamp)) {
           throw e;
         }
       }
@@ -165,21 +174,40 @@ public final class Volume implements Closeable {
   }
 
   <T> T lockedQuery(IOFunction<Tree, T> query) throws IOException {
-    long stamp = shape.readLock();
+    long stamp = treeLock.readLock();
     try {
       return query.apply(tree());
     } finally {
-      shape.unlockRead(stamp);
+      treeLock.unlockRead(stamp);
     }
   }
 
   /** Runs a change to the tree's structure, which lookups then see whole or not at all. */
-  void reshape(IORunnable change) throws IOException {
-    long stamp = shape.writeLock();
+  void changeTree(IORunnable change) throws IOException {
+    long stamp = treeLock.writeLock();
     try {
       change.run();
     } finally {
-      shape.unlockWrite(stamp);
+      treeLock.unlockWrite(stamp);
+    }
+  }
+
+  /** Shows the tree that {@code next} makes in place of the current one. */
+  void replaceTree(IOSupplier<Tree> next) throws IOException {
+    Archive old = tree.archive;
+    changeTree(() -> tree = next.get());
+    if (tree.archive != old) {
+      retired.removeIf(SharedResources::isClosed);
+      retired.add(old.users());
+      old.users().release();
+    }
+  }
+
+  /** Notes that the tree no longer shows the archive. */
+  void lose(Throwable cause) {
+    whyLost = cause;
+    if (state == State.OPEN) {
+      state = State.LOST;
     }
   }
 
@@ -190,7 +218,7 @@ public final class Volume implements Closeable {
       try {
         return operation.get();
       } catch (StaleIndexException e) {
-        inTurn(() -> rescan(used, e));
+        exclusively(() -> rescan(used, e));
       } catch (Superseded e) {
         if (tree().archive == used) {
           throw e;
@@ -207,8 +235,7 @@ public final class Volume implements Closeable {
       throw (IOException) stale.changed().initCause(cause);
     }
     Tree fresh = tree.successor(stale.rescan());
-    reshape(() -> tree = fresh);
-    retire(stale);
+    replaceTree(() -> fresh);
   }
 
   /** The archive that a caller looked at has been replaced and closed. */
@@ -232,21 +259,21 @@ public final class Volume implements Closeable {
     }
   }
 
-  <T> T inTurn(IOSupplier<T> operation) throws IOException {
-    turn.lock();
+  <T> T exclusively(IOSupplier<T> operation) throws IOException {
+    writerLock.lock();
     try {
       return operation.get();
     } finally {
-      turn.unlock();
+      writerLock.unlock();
     }
   }
 
-  void inTurn(IORunnable operation) throws IOException {
-    turn.lock();
+  void exclusively(IORunnable operation) throws IOException {
+    writerLock.lock();
     try {
       operation.run();
     } finally {
-      turn.unlock();
+      writerLock.unlock();
     }
   }
 
@@ -255,7 +282,7 @@ public final class Volume implements Closeable {
    */
   <T> T edit(IOFunction<Tree, T> change) throws IOException {
     requireWritable();
-    return retrying(() -> inTurn(() -> change.apply(workingTree())));
+    return retrying(() -> exclusively(() -> change.apply(workingTree())));
   }
 
   /** The tree to make changes in. Until {@link #begin} nobody else sees it. */
@@ -269,7 +296,7 @@ public final class Volume implements Closeable {
     if (current == null) {
       current = Transaction.begin(working, location, reading, writing);
       transaction = current;
-      reshape(() -> tree = working);
+      replaceTree(() -> working);
     }
     current.requireSound();
     return current;
@@ -279,8 +306,17 @@ public final class Volume implements Closeable {
     return transaction;
   }
 
+  /** Leaves the transaction to the caller, who closes it. */
+  void endTransaction() {
+    transaction = null;
+  }
+
   public void commit() throws IOException {
-    inTurn(() -> commit(false, true));
+    exclusively(
+        () -> {
+          tree();
+          committer.commit(false);
+        });
   }
 
   /** Commits by a rewrite that leaves superseded members out. */
@@ -288,160 +324,24 @@ public final class Volume implements Closeable {
     edit(
         working -> {
           begin(working);
-          commit(true, true);
+          committer.commit(true);
           return working;
         });
   }
 
-  private void commit(boolean compact, boolean staying) throws IOException {
-    Tree working = tree();
-    forceName(); // if that failed last time
-    Transaction current = transaction;
-    if (current == null) {
-      return;
-    }
-    current.requireSound();
-    reshape(() -> Appender.attachChangedNames(working));
-    Appender appender = new Appender(working, current.renamed);
-    try {
-      if (!compact && !appender.hasChanges()) {
-        try (current) {
-          transaction = null;
-          afterCommit(
-              () -> {
-                current.layout.evacuate(contents.open());
-                show(working.archive, new CommitResult(), () -> {});
-              });
-        }
-      } else if (!compact && current.canAppend() && appender.isSuitable(reading.maxEntries())) {
-        append(current, appender, staying);
-      } else {
-        rewrite(current, !compact, staying);
-      }
-    } catch (StaleIndexException e) {
-      throw (IOException) working.archive.changed().initCause(e);
-    }
-  }
-
-  private void append(Transaction current, Appender appender, boolean staying) throws IOException {
-    Archive archive = tree.archive;
-    CommitResult outcome = current.append(appender);
-    transaction = null;
-    try {
-      current.close();
-    } catch (IOException e) {
-      lost = e; // some providers store the bytes only now
-      throw e;
-    }
-    if (staying || reading.savedIndex() != null) {
-      afterCommit(() -> show(archive, outcome, archive::extend));
-    }
-  }
-
-  private void rewrite(Transaction current, boolean keepVersions, boolean staying)
-      throws IOException {
-    Transaction.Rewritten result = current.rewrite(keepVersions, contents.open());
-    transaction = null;
-    Closeable reopen =
-        () ->
-            afterCommit(
-                () ->
-                    show(
-                        Loader.load(result.bytes(), location, reading, false),
-                        result.outcome(),
-                        () -> {}));
-    Closer.closeAll(
-        this::forceName,
-        staying || reading.savedIndex() != null ? reopen : result.bytes(),
-        current);
-  }
-
-  private void forceName() throws IOException {
-    if (writing.durable()) {
-      location.forceName();
-    }
-  }
-
-  /** A fault from here on does not undo the commit, but leaves us without a tree. */
-  private void afterCommit(IORunnable step) {
-    try {
-      step.run();
-    } catch (IOException | RuntimeException e) {
-      lost = e;
-    }
-  }
-
-  /** Shows the committed state. The index is read from the archive, so it is what a reopen sees. */
-  private void show(Archive next, CommitResult outcome, IORunnable indexing) throws IOException {
-    Tree old = tree;
-    Tree fresh = old.successor(next);
-
-    reshape(
-        () -> {
-          int member = next == old.archive ? old.members.count() : 0;
-          indexing.run();
-          for (var keys = outcome.keys.build().iterator(); keys.hasNext(); member++) {
-            fresh.members.setFileKey(member, keys.nextLong());
-          }
-          contents.carryOver(old, fresh, outcome);
-          tree = fresh;
-        });
-    if (next != old.archive) {
-      retire(old.archive);
-    }
-    contents.sweep();
-  }
-
-  private void retire(Archive archive) throws IOException {
-    retired.removeIf(SharedResources::isClosed);
-    retired.add(archive.users());
-    archive.users().release();
-  }
-
   public void rollback() throws IOException {
-    inTurn(
+    exclusively(
         () -> {
-          Tree old = tree();
-          Transaction current = transaction;
-          if (current == null) {
-            return;
-          }
-          transaction = null;
-          try (current) {
-            reshape(() -> tree = contents.rollBack(old));
-            contents.evacuate(current.layout);
-          }
+          tree();
+          committer.rollback();
         });
   }
 
   /** Writes the tree as it is now as a whole archive, and commits nothing. */
   public void writeTo(OutputStream out) throws IOException {
-    retrying(
-        () -> {
-          inTurn(() -> tree().archive.requireConfirmed());
-          return this;
-        });
-    inTurn(
-        () -> {
-          Tree working = tree();
-          if (transaction != null) {
-            transaction.requireSound();
-          }
-          Compression compression = Transaction.outputCompression(working.archive, writing);
-          try {
-            Transaction.write(
-                working,
-                reading,
-                writing,
-                compression.writable() ? compression : Compression.NONE,
-                out,
-                true,
-                null);
-          } catch (StaleIndexException e) {
-            throw (IOException) working.archive.changed().initCause(e);
-          }
-          out.flush();
-        });
+    try (TreeSnapshot snapshot = retrying(() -> exclusively(() -> TreeSnapshot.take(this)))) {
+      snapshot.writeTo(out);
+    }
   }
 
   /**
@@ -449,27 +349,24 @@ public final class Volume implements Closeable {
    */
   @Override
   public void close() throws IOException {
-    turn.lock();
-    try {
-      if (!open) {
-        return;
-      }
-      Closeable release = this::release;
-      try (release) {
-        if (lost == null) {
-          commit(false, false);
-        }
-        if (lost == null) {
-          tree.archive.saveIndex();
-        }
-      }
-    } finally {
-      turn.unlock();
+    exclusively(
+        () -> {
+          State last = state;
+          state = State.CLOSED;
+          if (last != State.CLOSED) {
+            Closer.closeAll(last == State.OPEN ? this::commitLast : null, this::release);
+          }
+        });
+  }
+
+  private void commitLast() throws IOException {
+    committer.commit(false);
+    if (whyLost == null) {
+      tree.archive.saveIndex();
     }
   }
 
   private void release() throws IOException {
-    open = false;
     List<@Nullable Closeable> all = new ArrayList<>();
     all.add(transaction);
     transaction = null;

@@ -13,11 +13,13 @@ import java.nio.file.attribute.FileTime;
 import java.util.Objects;
 import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IOConsumer;
-import org.apache.commons.io.function.IORunnable;
 import org.apache.commons.io.function.IOUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** The operations that change a volume. Each checks all it can before it changes anything. */
+/**
+ * The operations that change a volume. Each checks all it can before it changes anything, and runs
+ * none of its caller's code under a lock.
+ */
 public final class VolumeEditor {
   private static final int COPY_BUFFER = 128 << 10;
 
@@ -58,7 +60,7 @@ public final class VolumeEditor {
             node = newNode(tree, spot, path, newInode(path, initial));
             Transaction transaction = volume.begin(tree);
             put(transaction, spot, node);
-            return writeAnew(transaction, path, node);
+            return openToWrite(transaction, path, node, false);
           } else if (how.createNew) {
             throw Errors.exists(path);
           }
@@ -76,47 +78,33 @@ public final class VolumeEditor {
       throw Errors.failure(path, "a FIFO or device entry has no content to write");
     }
     Transaction transaction = volume.begin(tree);
-    volume.reshape(() -> tree.register(node, inode));
-    FileContent old = inode.body;
-    if (truncate && (old == null || old.writers == 0)) {
-      // Readers keep the old content.
-      if (inode.slot != null) {
-        inode.slot.kill();
+    volume.changeTree(() -> tree.register(node, inode));
+    FileContent old = inode.content;
+    // After a truncating open, readers keep the old content.
+    if (old == null || (truncate && old.handles > 0 && old.writers == 0)) {
+      FileContent content = new FileContent(volume.contents.scratch);
+      if (truncate) {
+        inode.dirty = true;
+      } else {
+        OpenContents.rebase(content, tree.archive, inode.member);
       }
-      if (node.slot != null) {
-        node.slot.kill();
-      }
-      inode.body = new FileContent(volume.contents.scratch);
-      inode.metadata = inode.metadata.withModified(volume.now());
-      inode.dirty = true;
-      if (old != null) {
-        volume.contents.dropIfUnused(inode, old);
-      }
-      return writeAnew(transaction, path, node);
+      inode.content = content;
     }
-    FileContent body = old != null ? old : new FileContent(volume.contents.scratch);
-    if (old == null) {
-      OpenContents.rebase(body, tree.archive, inode.member);
-      inode.body = body;
-    }
-    PendingFile file = new PendingFile(volume, path, inode, body, true);
-    return truncate ? closingOnFailure(file, () -> file.resize(0)) : file;
+    return openToWrite(transaction, path, node, truncate);
   }
 
-  private PendingFile writeAnew(Transaction transaction, EntryPath path, Node node)
-      throws IOException {
-    Inode inode = Objects.requireNonNull(transaction.tree.inode(node));
-    PendingFile file =
-        new PendingFile(volume, path, inode, Objects.requireNonNull(inode.body), true);
-    return closingOnFailure(file, () -> file.begin(transaction, node));
-  }
-
-  private static PendingFile closingOnFailure(PendingFile file, IORunnable step)
-      throws IOException {
+  private PendingFile openToWrite(
+      Transaction transaction, EntryPath path, Node node, boolean truncate) throws IOException {
+    Inode inode = Objects.requireNonNull(transaction.tree().inode(node));
+    FileContent content = Objects.requireNonNull(inode.content);
+    PendingFile file = new PendingFile(volume, path, inode, content, true);
     try {
-      step.run();
+      if (truncate) {
+        file.resize(0);
+      }
+      transaction.stage(placement -> placement.opened(node, inode, content));
       return file;
-    } catch (IOException | RuntimeException e) {
+    } catch (Throwable e) {
       IOUtils.closeQuietly(file, e::addSuppressed);
       throw e;
     }
@@ -133,41 +121,58 @@ public final class VolumeEditor {
         path, metadata, content == null ? file -> {} : file -> copy(content, holes, file), replace);
   }
 
-  /** As {@link #create}, with a file's content written by {@code filler}, which may run again. */
+  /**
+   * As {@link #create}, with a file's content written by {@code filler}. That runs under no lock,
+   * on a file that has no name yet, so it may use this or any other archive as it likes.
+   */
   public void createFilled(
       EntryPath path, Metadata metadata, IOConsumer<OpenFile> filler, boolean replace)
       throws IOException {
-    volume.edit(
-        tree -> {
-          Spot spot = Lookup.locate(tree, path, false);
-          Checks.requireFree(tree, spot, path, replace);
-          Node node = newNode(tree, spot, path, newInode(path, metadata));
-          Transaction transaction = volume.begin(tree);
-          if (metadata.type() == EntryType.FILE) {
-            fill(transaction, spot, path, node, filler);
-          } else {
-            put(transaction, spot, node);
-          }
-          transaction.guard(() -> transaction.layout.offer(node));
-          return node;
-        });
+    if (metadata.type() != EntryType.FILE) {
+      volume.edit(
+          tree -> {
+            Spot spot = freeSpot(tree, path, replace);
+            return add(tree, spot, newNode(tree, spot, path, newInode(path, metadata)));
+          });
+      return;
+    }
+    record Unnamed(Node node, Inode inode, PendingFile file) {}
+    Unnamed draft =
+        volume.edit(
+            tree -> {
+              Inode inode = newInode(path, metadata);
+              inode.links = 0;
+              Node node = newNode(tree, freeSpot(tree, path, replace), path, inode);
+              return new Unnamed(node, inode, openToWrite(volume.begin(tree), path, node, false));
+            });
+    try (PendingFile file = draft.file) {
+      filler.accept(file);
+      volume.edit(
+          tree -> {
+            file.requireNotRevoked();
+            Spot spot = freeSpot(tree, path, replace);
+            name(tree, spot, path, draft.node);
+            Transaction transaction = volume.begin(tree);
+            draft.inode.links = 1;
+            put(transaction, spot, draft.node);
+            // After a commit in between, this transaction has not heard of the file.
+            transaction.stage(placement -> placement.named(draft.node, draft.inode));
+            return draft.node;
+          });
+    }
   }
 
-  private void fill(
-      Transaction transaction, Spot spot, EntryPath path, Node node, IOConsumer<OpenFile> filler)
-      throws IOException {
-    Inode inode = Objects.requireNonNull(node.inode);
-    Metadata metadata = inode.metadata;
-    try (PendingFile file = writeAnew(transaction, path, node)) {
-      try {
-        filler.accept(file);
-        inode.metadata = metadata;
-        put(transaction, spot, node);
-      } catch (IOException | RuntimeException e) {
-        forget(node, inode);
-        throw e;
-      }
-    }
+  private static Spot freeSpot(Tree tree, EntryPath path, boolean replace) throws IOException {
+    Spot spot = Lookup.locate(tree, path, false);
+    Checks.requireFree(tree, spot, path, replace);
+    return spot;
+  }
+
+  private Node add(Tree tree, Spot spot, Node node) throws IOException {
+    Transaction transaction = volume.begin(tree);
+    put(transaction, spot, node);
+    transaction.stage(placement -> placement.offer(node));
+    return node;
   }
 
   private static void copy(OpenFile from, @Nullable SparseMap holes, OpenFile to)
@@ -185,11 +190,11 @@ public final class VolumeEditor {
   }
 
   /** Gives {@code existing}, which is not followed if it is a symbolic link, a further name. */
-  public void link(EntryPath path, EntryPath existing) throws IOException {
+  public void link(EntryPath path, EntryPath existing, boolean replace) throws IOException {
     volume.edit(
         tree -> {
           Lookup.existing(tree, existing, false);
-          Checks.requireFree(tree, Lookup.locate(tree, path, false), path, false);
+          freeSpot(tree, path, replace);
           Node old = Lookup.existing(tree, existing, false);
           Inode inode = tree.load(old);
           if (tree.isDirectory(old)) {
@@ -199,15 +204,13 @@ public final class VolumeEditor {
             throw Errors.danglingLink(existing, inode.metadata.linkName());
           }
           newNode(tree, Lookup.locate(tree, path, false), path, inode);
-          Transaction transaction = volume.begin(tree);
-          volume.reshape(() -> tree.register(old, inode));
+          volume.begin(tree);
+          volume.changeTree(() -> tree.register(old, inode));
           // Looked up only now, so that the two paths share the nodes they have in common.
           Spot spot = Lookup.locate(tree, path, false);
           Node node = newNode(tree, spot, path, inode);
           inode.links++;
-          put(transaction, spot, node);
-          transaction.guard(() -> transaction.layout.offer(node));
-          return node;
+          return add(tree, spot, node);
         });
   }
 
@@ -221,8 +224,9 @@ public final class VolumeEditor {
         tree -> {
           Node node = Checks.deletable(tree, path);
           Inode inode = countedInode(tree, node);
-          volume.begin(tree);
-          volume.reshape(() -> unlink(tree, node, inode));
+          Transaction transaction = volume.begin(tree);
+          volume.changeTree(() -> unlink(transaction, node, inode));
+          transaction.stage(Placement::drain);
           return node;
         });
   }
@@ -246,25 +250,27 @@ public final class VolumeEditor {
           Checks.requireRoomBelow(tree, source, target.directory(), name, from);
           Inode replaced = old == null ? null : countedInode(tree, old);
           Transaction transaction = volume.begin(tree);
-          volume.reshape(
+          volume.changeTree(
               () -> {
                 tree.attach(source);
                 // Looked up again, so that the two paths share the nodes they have in common.
                 Spot spot = Lookup.locate(tree, to, false);
                 tree.attach(spot.directory());
                 if (spot.node() != null) {
-                  unlink(tree, spot.node(), replaced);
+                  unlink(transaction, spot.node(), replaced);
                 }
                 tree.remove(source);
                 tree.insert(spot.directory(), name, source);
               });
-          transaction.renamed = true;
-          transaction.layout.renamed(source);
+          transaction.renamed(source);
+          transaction.stage(Placement::drain);
           return source;
         });
   }
 
-  /** Changes a file's attributes. */
+  /**
+   * Changes a file's attributes. {@code change} runs under the lock, so it must be our own code.
+   */
   public void change(EntryPath path, boolean follow, IOUnaryOperator<Metadata> change)
       throws IOException {
     volume.edit(
@@ -275,7 +281,7 @@ public final class VolumeEditor {
           if (!changed.equals(inode.metadata)) {
             checks.requireStorable(path, changed, inode.metadata);
             volume.begin(tree);
-            volume.reshape(
+            volume.changeTree(
                 () -> {
                   tree.register(node, inode);
                   inode.metadata = changed;
@@ -290,7 +296,7 @@ public final class VolumeEditor {
     checks.requireStorable(path, metadata, null);
     Inode inode = new Inode(volume.newKey(), metadata);
     inode.dirty = true;
-    inode.body =
+    inode.content =
         metadata.type() == EntryType.FILE ? new FileContent(volume.contents.scratch) : null;
     return inode;
   }
@@ -298,11 +304,19 @@ public final class VolumeEditor {
   /** A node for the spot that is not in the tree yet. */
   private Node newNode(Tree tree, Spot spot, EntryPath path, Inode inode) throws IOException {
     Node node = new Node(spot.directory(), NameTree.NONE);
-    node.name = checks.nameOf(tree, spot, path);
     node.inode = inode;
-    Members.requireWithinLimits(tree.path(node));
+    name(tree, spot, path, node);
+    return node;
+  }
+
+  /** Gives a node that is not in the tree the spot's name, if the archive has room for it. */
+  private void name(Tree tree, Spot spot, EntryPath path, Node node) throws IOException {
+    node.parent = spot.directory();
+    node.name = checks.nameOf(tree, spot, path);
+    PathLimits.require(tree.path(node));
     Transaction transaction = volume.transaction();
-    long entries = tree.archive.index().entries() + (transaction == null ? 0 : transaction.created);
+    long entries =
+        tree.archive.index().entries() + (transaction == null ? 0 : transaction.created());
     if (entries >= volume.reading.maxEntries()) {
       throw Errors.failure(
           path,
@@ -310,23 +324,22 @@ public final class VolumeEditor {
               + volume.reading.maxEntries()
               + " entries");
     }
-    return node;
   }
 
   /** Puts a new node in the tree, in place of what is there. */
   private void put(Transaction transaction, Spot spot, Node node) throws IOException {
-    Tree tree = transaction.tree;
+    Tree tree = transaction.tree();
     Node old = spot.node();
     Inode replaced = old == null ? null : countedInode(tree, old);
-    volume.reshape(
+    volume.changeTree(
         () -> {
           tree.attach(spot.directory());
           if (old != null) {
-            unlink(tree, old, replaced);
+            unlink(transaction, old, replaced);
           }
           tree.insert(spot.directory(), tree.name(node), node);
         });
-    transaction.created++;
+    transaction.added();
   }
 
   /** The node's inode if its link count matters after the node is gone. */
@@ -334,26 +347,21 @@ public final class VolumeEditor {
     return tree.isLinked(node) ? tree.load(node) : tree.inode(node);
   }
 
-  private void unlink(Tree tree, Node node, @Nullable Inode inode) throws IOException {
+  private void unlink(Transaction transaction, Node node, @Nullable Inode inode)
+      throws IOException {
+    Tree tree = transaction.tree();
     tree.attach(node);
     if (inode != null) {
       tree.register(node, inode);
     }
     tree.remove(node);
-    Objects.requireNonNull(volume.transaction()).created--;
+    transaction.removed(node);
     if (inode != null) {
-      forget(node, inode);
-    }
-  }
-
-  private void forget(Node node, Inode inode) throws IOException {
-    inode.links--;
-    if (node.slot != null) {
-      node.slot.kill();
-    }
-    FileContent body = inode.body;
-    if (body != null) {
-      volume.contents.dropIfUnused(inode, body);
+      inode.links--;
+      FileContent content = inode.content;
+      if (content != null) {
+        volume.contents.dropIfUnused(inode, content);
+      }
     }
   }
 }

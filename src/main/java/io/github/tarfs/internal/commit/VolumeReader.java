@@ -68,7 +68,7 @@ public final class VolumeReader {
     Node node = Lookup.peek(tree, path, follow);
     Inode inode = tree.inode(node);
     int member = inode != null ? inode.member : tree.holder(node);
-    boolean pending = inode != null && (inode.body != null || member == Inode.NO_MEMBER);
+    boolean pending = inode != null && (inode.content != null || member == Inode.NO_MEMBER);
     return new Found(tree.archive, tree.type(node), member, pending ? inode : null);
   }
 
@@ -78,7 +78,7 @@ public final class VolumeReader {
         () -> {
           Found found = volume.query(tree -> find(tree, path, follow));
           return found.pending != null
-              ? volume.inTurn(() -> open(path, find(volume.tree(), path, follow)))
+              ? volume.exclusively(() -> open(path, find(volume.tree(), path, follow)))
               : open(path, found);
         });
   }
@@ -91,12 +91,12 @@ public final class VolumeReader {
     if (found.pending == null) {
       return CommittedFile.open(volume, found.archive, found.member);
     }
-    FileContent body = found.pending.body;
+    FileContent content = found.pending.content;
     return new PendingFile(
         volume,
         path,
         found.pending,
-        body != null ? body : new FileContent(volume.contents.scratch),
+        content != null ? content : new FileContent(volume.contents.scratch),
         false);
   }
 

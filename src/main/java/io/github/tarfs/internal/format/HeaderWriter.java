@@ -21,6 +21,12 @@ public final class HeaderWriter {
   private static final byte[] PAX_NAME = "././@PaxHeader".getBytes(US_ASCII);
   private static final byte[] LONG_NAME = "././@LongLink".getBytes(US_ASCII);
 
+  /** Readers refuse a pax header of over 1 MiB. */
+  private static final int MOST_PADDING = 512 << 10;
+
+  /** BusyBox passes over a longer pax header, so one that matters is not padded beyond this. */
+  private static final int MOST_PADDED_RECORDS = 7 * Blocks.SIZE;
+
   /**
    * A member to write.
    *
@@ -41,6 +47,10 @@ public final class HeaderWriter {
   private final NameCharset charset;
   private final Map<String, String> globals;
   private final Style style;
+
+  /** The longest result that a padding record may make, or 0 for none. */
+  private long paddedTo;
+
   private final byte[] block = new byte[Blocks.SIZE];
   private final Map<String, String> records = new LinkedHashMap<>();
   private final ByteArrayOutputStream out = new ByteArrayOutputStream(0);
@@ -57,18 +67,20 @@ public final class HeaderWriter {
   }
 
   /**
-   * Headers of exactly {@code length} bytes, or null if there are none. They fill the room kept
-   * before data that is too large to be worth moving.
+   * Headers of exactly {@code length} bytes if there are any; else the longest below that, or else
+   * the usual ones. They fill the room before data that is too large to be worth moving.
    */
-  public static byte @Nullable [] encodeToFit(
-      Member member, NameCharset charset, Map<String, String> globals, int length) {
+  public static byte[] encodeToFit(
+      Member member, NameCharset charset, Map<String, String> globals, long length) {
     for (Style style : Style.values()) {
       byte[] bytes = new HeaderWriter(charset, globals, style).write(member);
       if (bytes.length == length) {
         return bytes;
       }
     }
-    return null;
+    HeaderWriter padded = new HeaderWriter(charset, globals, Style.USUAL);
+    padded.paddedTo = length;
+    return padded.write(member);
   }
 
   /** Tells whether the metadata's records leave room, within the limit, for names and numbers. */
@@ -95,10 +107,9 @@ public final class HeaderWriter {
     }
     putMetadata(metadata);
     finish(block, TypeFlags.flagOf(metadata.type()));
-    if (!records.isEmpty()) {
-      putExtension(PAX_NAME, TypeFlags.PAX, Pax.encode(records));
-    }
     String acl = metadata.extras().solarisAcl();
+    putPaxHeader(
+        Blocks.SIZE + map.length + (acl.isEmpty() ? 0 : Blocks.SIZE + Blocks.padded(acl.length())));
     if (out.size() == 0 && acl.isEmpty()) {
       return block;
     }
@@ -113,6 +124,20 @@ public final class HeaderWriter {
       out.writeBytes(rest);
     }
     return out.toByteArray();
+  }
+
+  /** Adds the pax header, if any; {@code rest} is the length of the headers still to come. */
+  private void putPaxHeader(long rest) {
+    long room = paddedTo - out.size() - rest - Blocks.SIZE;
+    if (records.isEmpty() && room < 0) {
+      return;
+    }
+    byte[] content = Pax.encode(records);
+    int padded = (int) Math.min(room, records.isEmpty() ? MOST_PADDING : MOST_PADDED_RECORDS);
+    putExtension(
+        PAX_NAME,
+        TypeFlags.PAX,
+        padded > Blocks.padded(content.length) ? Pax.padded(content, padded) : content);
   }
 
   private void putMetadata(Metadata metadata) {

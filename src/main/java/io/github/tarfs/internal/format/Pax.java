@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import io.github.tarfs.internal.storage.Buffers;
 import java.io.ByteArrayOutputStream;
 import java.math.BigDecimal;
+import java.nio.ByteBuffer;
 import java.nio.file.attribute.FileTime;
 import java.time.Instant;
 import java.util.Collections;
@@ -30,6 +31,11 @@ public final class Pax {
   static final String SPARSE_MAJOR = SPARSE + "major";
   static final String SPARSE_MINOR = SPARSE + "minor";
   static final String SPARSE_REAL_SIZE = SPARSE + "realsize";
+
+  /** A record that every reader ignores. With a value of spaces it is only padding. */
+  private static final String COMMENT = "comment";
+
+  private static final int LEAST_PADDING = Blocks.SIZE - 16;
 
   private static final Set<String> FIELD_KEYS =
       Set.of(
@@ -88,7 +94,9 @@ public final class Pax {
       if (key.equals(SPARSE + "offset") || key.equals(SPARSE + "numbytes")) {
         // Sparse format 0.0 repeats these two keys where 0.1 has one list.
         sparseMap.append(sparseMap.isEmpty() ? "" : ",").append(value);
-      } else if (records.put(key, value) == null && records.size() > Limits.PAX_KEYS) {
+      } else if (!isPadding(key, value)
+          && records.put(key, value) == null
+          && records.size() > Limits.PAX_KEYS) {
         throw new MalformedException(
             "a pax header exceeds the limit of " + Limits.PAX_KEYS + " keys");
       }
@@ -129,6 +137,18 @@ public final class Pax {
           out.writeBytes(rest);
         });
     return out.toByteArray();
+  }
+
+  /** Encoded records, behind a padding record that brings them to {@code length} bytes. */
+  static byte[] padded(byte[] records, int length) {
+    int size = length - records.length;
+    String head = size + " " + COMMENT + "=";
+    byte[] padding = (head + " ".repeat(size - head.length() - 1) + "\n").getBytes(US_ASCII);
+    return ByteBuffer.allocate(length).put(padding).put(records).array();
+  }
+
+  private static boolean isPadding(String key, String value) {
+    return key.equals(COMMENT) && value.length() >= LEAST_PADDING && value.isBlank();
   }
 
   private static int digits(int number) {

@@ -113,7 +113,7 @@ public final class ChannelLocation implements ArchiveLocation {
       Store old = space.newStore();
       try {
         copy(store, old);
-      } catch (IOException e) {
+      } catch (Throwable e) {
         IOUtils.closeQuietly(old, e::addSuppressed);
         throw e;
       }

@@ -203,7 +203,7 @@ public final class ChannelStore implements Store {
         spare = opener.open();
       }
       move.run();
-    } catch (IOException | RuntimeException e) {
+    } catch (Throwable e) {
       IOUtils.closeQuietly(spare, e::addSuppressed);
       spare = null;
       throw e;

@@ -18,13 +18,13 @@ public final class Closer {
   }
 
   public static void closeAll(List<? extends @Nullable Closeable> resources) throws IOException {
-    Exception first = null;
+    Throwable first = null;
     for (Closeable resource : resources) {
       try {
         if (resource != null) {
           resource.close();
         }
-      } catch (IOException | RuntimeException e) {
+      } catch (IOException | RuntimeException | Error e) {
         if (first == null) {
           first = e;
         } else if (!first.equals(e)) {
@@ -34,6 +34,8 @@ public final class Closer {
     }
     if (first instanceof RuntimeException unchecked) {
       throw unchecked;
+    } else if (first instanceof Error error) {
+      throw error;
     } else if (first != null) {
       throw (IOException) first;
     }

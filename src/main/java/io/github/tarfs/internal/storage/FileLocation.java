@@ -71,7 +71,7 @@ public abstract class FileLocation implements ArchiveLocation {
       if (durable) {
         store.force();
       }
-    } catch (IOException e) {
+    } catch (Throwable e) {
       IOUtils.closeQuietly(() -> Files.deleteIfExists(archive), e::addSuppressed);
       throw e;
     }
@@ -145,6 +145,9 @@ public abstract class FileLocation implements ArchiveLocation {
   /** Opens the archive for writing and locks it; null where it cannot be written in place. */
   abstract @Nullable Store openLocked() throws IOException;
 
+  /** Gives up what {@link #openLocked} took besides its store. */
+  void unlock() {}
+
   /** Takes the lock again where it can be dropped unnoticed; false if another writer has it. */
   boolean renewLock() throws IOException {
     return true;
@@ -201,7 +204,7 @@ public abstract class FileLocation implements ArchiveLocation {
       lease.store = openLocked();
       verifyStamp(false);
       return lease;
-    } catch (IOException | RuntimeException e) {
+    } catch (Throwable e) {
       IOUtils.closeQuietly(lease, e::addSuppressed);
       throw e;
     }
@@ -300,6 +303,7 @@ public abstract class FileLocation implements ArchiveLocation {
       if (!closed) {
         closed = true;
         try {
+          unlock();
           IOUtils.close(store);
         } finally {
           LEASED.remove(identity);

@@ -24,6 +24,7 @@ final class LocalLocation extends FileLocation {
 
   private @Nullable LocalFile locked;
   private @Nullable FileLock lock;
+  private @Nullable WriterClaim claim;
 
   LocalLocation(Path file) throws IOException {
     super(file);
@@ -45,7 +46,7 @@ final class LocalLocation extends FileLocation {
         throw new FileAlreadyExistsException(file.toString());
       }
       return store;
-    } catch (IOException e) {
+    } catch (Throwable e) {
       IOUtils.closeQuietly(store, e::addSuppressed);
       throw e;
     }
@@ -77,10 +78,24 @@ final class LocalLocation extends FileLocation {
       if (store.tryLock(GATE_BYTE) == null || !renewLock()) {
         throw busy();
       }
+      if (isUnix()) {
+        claim = WriterClaim.take(file, stamp.key());
+        if (claim == null) {
+          throw busy();
+        }
+      }
       return store;
-    } catch (IOException e) {
+    } catch (Throwable e) {
       IOUtils.closeQuietly(store, e::addSuppressed);
       throw e;
+    }
+  }
+
+  @Override
+  void unlock() {
+    if (claim != null) {
+      claim.close();
+      claim = null;
     }
   }
 
@@ -126,7 +141,7 @@ final class LocalLocation extends FileLocation {
     SharedReader reader = SharedReader.open(sibling);
     try {
       move.run();
-    } catch (IOException | RuntimeException e) {
+    } catch (Throwable e) {
       IOUtils.closeQuietly(reader, e::addSuppressed);
       throw e;
     }

@@ -5,13 +5,14 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.locks.StampedLock;
+import org.jspecify.annotations.Nullable;
 
-/** A store on the heap, in chunks, so that growing copies nothing. */
+/** A store on the heap, in chunks, so that growing copies nothing and a gap takes no room. */
 public final class MemoryStore implements Store {
   private static final int CHUNK = 1 << 15;
 
   private final StampedLock lock = new StampedLock();
-  private final List<byte[]> chunks = new ArrayList<>();
+  private final List<byte @Nullable []> chunks = new ArrayList<>();
   private volatile long size;
 
   @Override
@@ -30,7 +31,12 @@ public final class MemoryStore implements Store {
       for (long at = position; at < position + total; ) {
         int offset = (int) (at % CHUNK);
         int count = (int) Math.min(CHUNK - offset, position + total - at);
-        into.put(chunks.get((int) (at / CHUNK)), offset, count);
+        byte[] chunk = chunks.get((int) (at / CHUNK));
+        if (chunk == null) {
+          Buffers.putZeros(into, count);
+        } else {
+          into.put(chunk, offset, count);
+        }
         at += count;
       }
       return total;
@@ -44,18 +50,28 @@ public final class MemoryStore implements Store {
     long stamp = lock.writeLock();
     try {
       for (long at = position; from.hasRemaining(); ) {
-        while (chunks.size() <= at / CHUNK) {
-          chunks.add(new byte[CHUNK]);
-        }
+
         int offset = (int) (at % CHUNK);
         int count = Math.min(CHUNK - offset, from.remaining());
-        from.get(chunks.get((int) (at / CHUNK)), offset, count);
+        from.get(chunkToWrite((int) (at / CHUNK)), offset, count);
         at += count;
         size = Math.max(size, at);
       }
     } finally {
       lock.unlockWrite(stamp);
     }
+  }
+
+  private byte[] chunkToWrite(int number) {
+    while (chunks.size() <= number) {
+      chunks.add(null);
+    }
+    byte[] chunk = chunks.get(number);
+    if (chunk == null) {
+      chunk = new byte[CHUNK];
+      chunks.set(number, chunk);
+    }
+    return chunk;
   }
 
   @Override
@@ -65,7 +81,10 @@ public final class MemoryStore implements Store {
       if (newSize < size) {
         int last = (int) (newSize / CHUNK);
         chunks.subList(last + 1, chunks.size()).clear();
-        Arrays.fill(chunks.get(last), (int) (newSize % CHUNK), CHUNK, (byte) 0);
+        byte[] chunk = chunks.get(last);
+        if (chunk != null) {
+          Arrays.fill(chunk, (int) (newSize % CHUNK), CHUNK, (byte) 0);
+        }
         size = newSize;
       }
     } finally {

@@ -62,7 +62,7 @@ final class ProviderLocation extends FileLocation {
       }
       verifyStill(opened);
       return channel;
-    } catch (IOException | RuntimeException e) {
+    } catch (Throwable e) {
       IOUtils.closeQuietly(channel, e::addSuppressed);
       throw e;
     }

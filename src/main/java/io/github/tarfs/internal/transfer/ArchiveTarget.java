@@ -108,10 +108,7 @@ final class ArchiveTarget implements TreeTarget {
   @Override
   public void createLink(Path path, Path existing, EntryType type, boolean replace)
       throws IOException {
-    if (replace) {
-      editor.delete((EntryPath) path);
-    }
-    editor.link((EntryPath) path, (EntryPath) existing);
+    editor.link((EntryPath) path, (EntryPath) existing, replace);
   }
 
   @Override

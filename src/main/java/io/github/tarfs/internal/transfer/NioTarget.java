@@ -291,7 +291,7 @@ final class NioTarget implements TreeTarget {
   private static void removingOnFailure(Path path, IORunnable step) throws IOException {
     try {
       step.run();
-    } catch (IOException | RuntimeException | Error e) {
+    } catch (Throwable e) {
       IOUtils.closeQuietly(() -> Files.deleteIfExists(path), e::addSuppressed);
       throw e;
     }

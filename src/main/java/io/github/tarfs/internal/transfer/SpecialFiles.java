@@ -7,6 +7,7 @@ import io.github.tarfs.internal.format.Metadata;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InterruptedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
@@ -82,11 +83,22 @@ final class SpecialFiles {
     try (InputStream output = process.getInputStream()) {
       process.getOutputStream().close();
       String said = new String(output.readAllBytes(), UTF_8).strip();
-      if (process.onExit().join().exitValue() != 0) {
+      if (exitStatus(process) != 0) {
         // The part before the last colon is the temporary name.
         throw new IOException(
             command[0] + ": " + said.substring(said.lastIndexOf(':') + 1).strip());
       }
+    }
+  }
+
+  /** Not by {@code onExit}, which completes on the common pool. */
+  private static int exitStatus(Process process) throws InterruptedIOException {
+    try {
+      return process.waitFor();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw (InterruptedIOException)
+          new InterruptedIOException("the copy was cancelled").initCause(e);
     }
   }
 }

@@ -71,7 +71,7 @@ final class TarUrlConnection extends URLConnection {
             }
           }
         };
-      } catch (IOException | RuntimeException e) {
+      } catch (Throwable e) {
         IOUtils.closeQuietly(target, e::addSuppressed);
         throw e;
       }

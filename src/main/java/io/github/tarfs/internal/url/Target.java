@@ -44,7 +44,7 @@ final class Target implements Closeable {
   Target(URI uri) throws IOException {
     try {
       path = reach(uri);
-    } catch (IOException | RuntimeException e) {
+    } catch (Throwable e) {
       IOUtils.closeQuietly(() -> Closer.closeAll(opened), e::addSuppressed);
       throw e;
     }

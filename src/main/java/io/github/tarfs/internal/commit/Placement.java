@@ -1,0 +1,394 @@
+package io.github.tarfs.internal.commit;
+
+import io.github.tarfs.internal.format.SparseMap;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides where pending members lie, so that an append has little left to do. One file at a time
+ * streams into place, and what is finished meanwhile waits in scratch space. A member that is no
+ * longer wanted leaves a gap, which later files fill or {@link SlotArranger} closes.
+ *
+ * <p>Nothing has to be staged: a commit writes whatever has no slot.
+ */
+public final class Placement {
+  /** A seek past the end by more than this may be the first hole of a sparse file. */
+  private static final int MOST_FILLED_GAP = 64 << 10;
+
+  /** Content up to this size is copied without a second thought. */
+  private static final int SMALL = 256 << 10;
+
+  /** The streaming file gives way once it holds up this much, and four times its own size. */
+  private static final int LEAST_HELD_UP = 4 * SMALL;
+
+  /** What a waiting entry counts for at least, since it takes heap and a scratch block. */
+  private static final int LEAST_WEIGHT = 16 << 10;
+
+  /** Filling gaps changes the order of members, so a few dead bytes are left for the commit. */
+  private static final int LEAST_DEAD_TO_REUSE = 8 << 20;
+
+  /** Gaps are closed when the dead bytes exceed the live ones by this. */
+  private static final int MOST_EXCESS_DEAD = 16 << 20;
+
+  final Staging staging;
+  final SlotList slots;
+  private final Tree tree;
+  private final SlotHeaders headers;
+  private final SlotArranger arranger;
+
+  /** The slots of directories, links and devices. A file's slot is the base of its content. */
+  private final Map<Node, Slot> headerSlots = new IdentityHashMap<>();
+
+  /** The name under which each file that is open for writing was opened. */
+  private final Map<FileContent, Node> writing = new IdentityHashMap<>();
+
+  private final Deque<Node> waiting = new ArrayDeque<>();
+  private long heldUp;
+
+  /** The one slot whose size may change, and the size it had when it became that. */
+  private @Nullable Slot streaming;
+
+  private long sizeBeforeStreaming;
+
+  /** The size of the file that was streamed last, which is the best guess for the next. */
+  private long likelySize;
+
+  private long streamedBytes;
+
+  /** Bytes written twice because a file outgrew the gap it was given. */
+  private long outgrownBytes;
+
+  private boolean reordered;
+
+  /** Whether a rename may have changed the names in any number of staged headers. */
+  private boolean namesChanged;
+
+  Placement(Tree tree, Staging staging, SlotHeaders headers) {
+    this.tree = tree;
+    this.staging = staging;
+    this.headers = headers;
+    slots = new SlotList(staging.position());
+    arranger = new SlotArranger(slots, staging, headers);
+  }
+
+  /** Tells whether a member may lie before the directory that it is in. */
+  boolean isReordered() {
+    return reordered;
+  }
+
+  /** The slot that holds the content, or what it was before later changes. */
+  static @Nullable Slot slotOf(@Nullable FileContent content) {
+    return content != null && content.base() instanceof Slot slot ? slot : null;
+  }
+
+  public static boolean isStaged(FileContent content) {
+    return slotOf(content) != null;
+  }
+
+  /** The slot whose header has this name. */
+  @Nullable Slot slotOf(Node node, Inode inode) {
+    Slot data = slotOf(inode.content);
+    return data != null && data.node == node ? data : headerSlots.get(node);
+  }
+
+  /** Notes a writer. An empty file's content goes straight into place, if no other file's does. */
+  public void opened(Node node, Inode inode, FileContent content) throws IOException {
+    writing.put(content, node);
+    if (inode.dirty && content.size() == 0 && content.base() == null && streaming == null) {
+      drain();
+      startStreaming(place(node, inode, null, likelySize));
+    }
+  }
+
+  /** Notes that a file which was filled before it had a name now has one. */
+  public void named(Node node, Inode inode) {
+    writing.put(Objects.requireNonNull(inode.content), node);
+    renamed(node);
+  }
+
+  public void write(Inode inode, FileContent content, long position, ByteBuffer from)
+      throws IOException {
+    staging.space.refuseSelfCopy(position, from);
+    long oldSize = content.size();
+    long newSize = Math.max(oldSize, position + from.remaining());
+    boolean dense =
+        position - oldSize <= MOST_FILLED_GAP && staging.space.accepts(content, position, from);
+    Slot slot = dense ? slotToWrite(inode, content, newSize) : null;
+    if (slot == null) {
+      if (streaming != null && streaming.content == content) {
+        giveWay();
+      }
+      content.write(position, from);
+      return;
+    }
+    streamedBytes += from.remaining();
+    content.changeBase(
+        newSize,
+        () -> {
+          staging.writeZeros(slot.dataEnd(), slot.dataAt + position);
+          staging.write(slot.dataAt + position, from);
+          slots.resize(slot, newSize);
+        });
+  }
+
+  /** The content's slot with room for {@code newSize} bytes, or null if scratch space must do. */
+  private @Nullable Slot slotToWrite(Inode inode, FileContent content, long newSize)
+      throws IOException {
+    Slot slot = slotOf(content);
+    if (slot == null) {
+      return content.size() < LEAST_HELD_UP && newSize >= LEAST_HELD_UP
+          ? takeOver(inode, content)
+          : null;
+    } else if (slot.sparse != null || !slot.holdsAllContent()) {
+      return null;
+    } else if (newSize == slot.storedSize) {
+      return slot;
+    } else if (!mayResize(slot)) {
+      return null;
+    } else if (slot.next == null || slot.dataAt + newSize <= slot.next.headerAt) {
+      return slot;
+    } else if (sizeBeforeStreaming > ScratchSpace.BLOCK || inode.content != content) {
+      // Copying the old bytes for each addition would be quadratic. The commit copies them once.
+      seal();
+      return null;
+    }
+    outgrownBytes += slot.storedSize;
+    return startStreaming(placeAtEnd(slot.node, inode));
+  }
+
+  /** Lets a file that proves large stream on, in place of one that has stayed small. */
+  private @Nullable Slot takeOver(Inode inode, FileContent content) throws IOException {
+    Node node = writing.get(content);
+    if (node == null
+        || content.base() != null
+        || inode.content != content
+        || (streaming != null && streaming.storedSize > SMALL)) {
+      return null;
+    }
+    giveWay();
+    drain();
+    return startStreaming(placeAtEnd(node, inode));
+  }
+
+  private boolean mayResize(Slot slot) {
+    if (streaming == null) {
+      startStreaming(slot);
+    }
+    return streaming == slot;
+  }
+
+  private Slot startStreaming(Slot slot) {
+    streaming = slot;
+    sizeBeforeStreaming = slot.storedSize;
+    slot.written = null;
+    return slot;
+  }
+
+  /** Sets a file's length. One that is cut keeps its place, to be written again there. */
+  public void resize(FileContent content, long size) throws IOException {
+    Slot slot = slotOf(content);
+    if (slot != null
+        && slot.sparse == null
+        && slot.holdsAllContent()
+        && size <= slot.storedSize
+        && (slot.next == null || gapsPay())
+        && mayResize(slot)) {
+      content.changeBase(size, () -> slots.resize(slot, size));
+      sizeBeforeStreaming = Math.min(sizeBeforeStreaming, size);
+      if (slot.next == null) {
+        staging.discardFrom(slot.dataEnd());
+      }
+      return;
+    }
+    if (slot != null && slot == streaming) {
+      giveWay();
+    }
+    content.resize(size);
+  }
+
+  /** Notes that the content's last writer has closed. */
+  public void closed(FileContent content) throws IOException {
+    if (streaming != null && streaming.content == content) {
+      likelySize = streaming.storedSize;
+      seal();
+    }
+    Node node = writing.remove(content);
+    if (node != null && content.base() == null) {
+      offer(node);
+    } else {
+      drain();
+    }
+  }
+
+  /** Stages a finished entry, now or when its turn comes. */
+  public void offer(Node node) throws IOException {
+    waiting.add(node);
+    if (streaming != null) {
+      Inode inode = tree.inode(node);
+      FileContent content = inode == null ? null : inode.content;
+      heldUp += Math.max(LEAST_WEIGHT, content == null ? 0 : content.size());
+      if (heldUp >= Math.max(LEAST_HELD_UP, 4 * streaming.storedSize)) {
+        giveWay();
+      }
+    }
+    drain();
+  }
+
+  /** Stages the entries that wait, unless a file is streaming. */
+  public void drain() throws IOException {
+    while (streaming == null && !waiting.isEmpty()) {
+      heldUp = 0;
+      Node node = waiting.remove();
+      Inode inode = node.attached ? tree.inode(node) : null;
+      if (inode != null && inode.dirty && slotOf(node, inode) == null) {
+        stage(node, inode);
+      }
+    }
+  }
+
+  private void stage(Node node, Inode inode) throws IOException {
+    FileContent content = inode.content;
+    Slot data = slotOf(content);
+    if (data != null) {
+      if (data.isNamed()) {
+        place(node, inode, data.node, 0);
+      }
+    } else if (content != null
+        ? content.base() == null && content.writers == 0
+        : inode.member == Inode.NO_MEMBER && inode.links == 1) {
+      place(node, inode, null, 0);
+    }
+  }
+
+  /** Ends the streaming of a file that goes on in scratch space. A small one leaves no gap. */
+  private void giveWay() throws IOException {
+    Slot slot = streaming;
+    if (slot != null && slot.storedSize <= SMALL) {
+      Objects.requireNonNull(slot.content).evict();
+    }
+    seal();
+  }
+
+  private void seal() throws IOException {
+    if (streaming != null) {
+      staging.writeZeros(streaming.dataEnd(), streaming.end());
+      streaming.written = null;
+      streaming = null;
+    }
+  }
+
+  public void renamed(Node node) {
+    Inode inode = tree.inode(node);
+    Slot slot = inode == null ? null : slotOf(node, inode);
+    if (tree.isDirectory(node) || tree.linkCount(node) > 1) {
+      namesChanged = true;
+    } else if (slot != null) {
+      slot.written = null;
+    }
+  }
+
+  public void removed(Node node) {
+    Slot slot = headerSlots.get(node);
+    if (slot != null) {
+      free(slot);
+    }
+  }
+
+  void free(Slot slot) {
+    if (slot.content == null) {
+      headerSlots.remove(slot.node);
+    } else if (slot == streaming) {
+      streaming = null;
+    }
+    slots.remove(slot);
+    staging.discardFrom(slots.end());
+  }
+
+  /** Keeps the staged space in proportion to the live bytes. */
+  void reclaim() throws IOException {
+    if (slots.deadBytes() > slots.liveBytes() + MOST_EXCESS_DEAD) {
+      arranger.closeGaps(streaming);
+    }
+    staging.space.trim(slots.end(), slots.deadBytes());
+  }
+
+  private boolean gapsPay() {
+    return outgrownBytes <= streamedBytes / 16;
+  }
+
+  /** Stages a member: a hard link to {@code target} if that is given. */
+  private Slot place(Node node, Inode inode, @Nullable Node target, long expectedSize)
+      throws IOException {
+    // The last header is brought up to date now, while it is in the buffer and nothing follows it.
+    Slot last = slots.last();
+    if (last != null && !last.hasCurrentHeader() && last.isNamed() && last.holdsAllContent()) {
+      arranger.settle(last);
+    }
+    return write(
+        node,
+        inode,
+        target,
+        slots.deadBytes() > LEAST_DEAD_TO_REUSE && gapsPay() ? expectedSize : -1);
+  }
+
+  Slot placeAtEnd(Node node, Inode inode) throws IOException {
+    return write(node, inode, null, -1);
+  }
+
+  /**
+   * Writes a member, into a gap if that has room for {@code expectedSize} too, which -1 forbids.
+   */
+  private Slot write(Node node, Inode inode, @Nullable Node target, long expectedSize)
+      throws IOException {
+    FileContent content = target == null ? inode.content : null;
+    SparseMap holes = content == null ? null : content.sparseMap();
+    SparseMap sparse = holes == null ? null : holes.writable();
+    long size = sparse != null ? sparse.dataBytes() : content != null ? content.size() : 0;
+    Slot slot = new Slot(this, node, inode, target, sparse);
+    slot.written = inode.metadata;
+    byte[] header = headers.encode(headers.describe(slot, size));
+
+    Slot next = content != null && expectedSize >= 0 ? slots.behindGap() : null;
+    if (next != null && slots.gapBefore(next) < header.length + Math.max(size, expectedSize)) {
+      next = null;
+    }
+    try {
+      staging.seek(slots.startOfGap(next));
+      staging.put(header);
+      if (content != null) {
+        staging.putContent(content, sparse);
+      }
+    } catch (Throwable e) {
+      staging.discardFrom(slots.end());
+      throw e;
+    }
+    slots.insert(slot, next, header.length, size);
+    reordered |= next != null;
+    if (content == null) {
+      headerSlots.put(node, slot);
+    } else {
+      content.rebase(slot, sparse);
+    }
+    return slot;
+  }
+
+  /** Stops staging, and leaves the slots so that they can go into the archive as they lie. */
+  void finish(List<Node> changed) throws IOException {
+    staging.finishMove();
+    seal();
+    waiting.clear();
+    for (Slot slot = slots.first(); namesChanged && slot != null; slot = slot.next) {
+      slot.written = null;
+    }
+    namesChanged = false;
+    new SlotReview(tree, this, arranger).run(changed);
+    arranger.arrange();
+  }
+}

@@ -1,0 +1,74 @@
+package io.github.tarfs.internal.commit;
+
+import io.github.tarfs.internal.codec.Compression;
+import io.github.tarfs.internal.index.Archive;
+import io.github.tarfs.internal.storage.SpillStore;
+import io.github.tarfs.internal.storage.Store;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** Stages members in temporary space, for an archive that can only be rewritten. */
+final class SpooledTransaction extends Transaction {
+  /** Less than this is not worth giving back. */
+  private static final long MOST_UNUSED = 8 << 20;
+
+  private final Store spool;
+
+  SpooledTransaction(Context context) throws IOException {
+    this(context, new SpillStore(context.reading().tempSpace()));
+  }
+
+  private SpooledTransaction(Context context, Store spool) throws IOException {
+    super(context, new Space(spool), 0);
+    this.spool = spool;
+  }
+
+  @Override
+  public @Nullable CommitResult append(Appender changes) {
+    return null;
+  }
+
+  @Override
+  void verify() throws IOException {
+    context.lease().verify(false);
+    Archive archive = tree().archive;
+    if (archive.compression() == Compression.NONE
+        && !ArchiveEnd.stands(archive.raw(), archive.index().end())) {
+      throw archive.changed();
+    }
+  }
+
+  @Override
+  void clearUp(State last) throws IOException {
+    spool.close();
+  }
+
+  private static final class Space implements StagingSpace {
+    private final Store store;
+    private long size;
+
+    Space(Store store) {
+      this.store = store;
+    }
+
+    @Override
+    public int read(long position, ByteBuffer into) throws IOException {
+      return store.read(position, into);
+    }
+
+    @Override
+    public void write(long position, ByteBuffer from) throws IOException {
+      size = Math.max(size, position + from.remaining());
+      store.write(position, from);
+    }
+
+    @Override
+    public void trim(long end, long deadBytes) throws IOException {
+      if (size > end + MOST_UNUSED) {
+        store.truncate(end);
+        size = end;
+      }
+    }
+  }
+}

@@ -1,0 +1,22 @@
+package io.github.tarfs.internal.commit;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+
+/** Where staged members are kept: behind the archive's end, or in temporary space. */
+interface StagingSpace {
+  int read(long position, ByteBuffer into) throws IOException;
+
+  void write(long position, ByteBuffer from) throws IOException;
+
+  /** Gives room back: nothing from {@code end} on is needed, nor {@code deadBytes} before it. */
+  void trim(long end, long deadBytes) throws IOException;
+
+  /** Tells whether a file's next bytes may go straight into place. See {@link SelfCopy}. */
+  default boolean accepts(FileContent content, long position, ByteBuffer next) throws IOException {
+    return true;
+  }
+
+  /** Fails if a file's next bytes can only have been read from this very space. */
+  default void refuseSelfCopy(long position, ByteBuffer next) throws IOException {}
+}
