@@ -1,13 +1,13 @@
 package io.github.tarfs;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.commit.Errors;
-import io.github.tarfs.internal.commit.FileStatus;
 import io.github.tarfs.internal.format.ExtendedAttributes;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Modes;
 import io.github.tarfs.internal.format.Owner;
 import io.github.tarfs.internal.format.Pax;
+import io.github.tarfs.internal.tree.Errors;
+import io.github.tarfs.internal.volume.FileStatus;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;

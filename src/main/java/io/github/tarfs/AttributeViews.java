@@ -1,8 +1,8 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.commit.FileStatus;
-import io.github.tarfs.internal.commit.VolumeEditor;
 import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.volume.FileStatus;
+import io.github.tarfs.internal.volume.VolumeEditor;
 import java.io.IOException;
 import java.nio.file.attribute.BasicFileAttributeView;
 import java.nio.file.attribute.BasicFileAttributes;

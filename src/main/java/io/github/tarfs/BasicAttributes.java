@@ -1,7 +1,7 @@
 package io.github.tarfs;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.commit.FileStatus;
+import io.github.tarfs.internal.volume.FileStatus;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileTime;
 

@@ -6,11 +6,11 @@ import static java.nio.file.StandardCopyOption.COPY_ATTRIBUTES;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.commit.Errors;
-import io.github.tarfs.internal.commit.FileStatus;
-import io.github.tarfs.internal.commit.OpenFile;
-import io.github.tarfs.internal.commit.VolumeEditor;
 import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.tree.Errors;
+import io.github.tarfs.internal.volume.FileStatus;
+import io.github.tarfs.internal.volume.OpenFile;
+import io.github.tarfs.internal.volume.VolumeEditor;
 import java.io.IOException;
 import java.nio.file.AtomicMoveNotSupportedException;
 import java.nio.file.CopyOption;

@@ -1,9 +1,9 @@
 package io.github.tarfs;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.commit.FileStatus;
 import io.github.tarfs.internal.format.Header;
 import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.volume.FileStatus;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Map;

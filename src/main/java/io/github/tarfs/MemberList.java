@@ -2,10 +2,10 @@ package io.github.tarfs;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarEntry;
-import io.github.tarfs.internal.commit.Errors;
-import io.github.tarfs.internal.commit.OpenFile;
-import io.github.tarfs.internal.commit.VolumeReader;
 import io.github.tarfs.internal.format.Header;
+import io.github.tarfs.internal.tree.Errors;
+import io.github.tarfs.internal.volume.OpenFile;
+import io.github.tarfs.internal.volume.VolumeReader;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.attribute.FileTime;

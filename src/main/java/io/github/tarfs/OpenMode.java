@@ -9,8 +9,8 @@ import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.commit.OpenFile;
-import io.github.tarfs.internal.commit.VolumeEditor;
+import io.github.tarfs.internal.volume.OpenFile;
+import io.github.tarfs.internal.volume.VolumeEditor;
 import java.io.IOException;
 import java.nio.file.LinkOption;
 import java.nio.file.OpenOption;

@@ -1,7 +1,7 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.commit.FileStatus;
 import io.github.tarfs.internal.format.Modes;
+import io.github.tarfs.internal.volume.FileStatus;
 import java.nio.file.attribute.GroupPrincipal;
 import java.nio.file.attribute.PosixFileAttributes;
 import java.nio.file.attribute.PosixFilePermission;

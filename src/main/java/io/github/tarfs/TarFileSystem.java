@@ -1,10 +1,10 @@
 package io.github.tarfs;
 
 import io.github.tarfs.entry.TarEntry;
-import io.github.tarfs.internal.commit.Volume;
-import io.github.tarfs.internal.commit.VolumeEditor;
-import io.github.tarfs.internal.commit.VolumeReader;
 import io.github.tarfs.internal.storage.Closer;
+import io.github.tarfs.internal.volume.Volume;
+import io.github.tarfs.internal.volume.VolumeEditor;
+import io.github.tarfs.internal.volume.VolumeReader;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;

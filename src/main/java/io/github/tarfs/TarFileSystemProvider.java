@@ -4,10 +4,10 @@ import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.commit.Errors;
-import io.github.tarfs.internal.commit.FileStatus;
 import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.tree.Errors;
+import io.github.tarfs.internal.volume.FileStatus;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

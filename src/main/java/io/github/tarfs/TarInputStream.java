@@ -1,7 +1,7 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.commit.OpenFile;
 import io.github.tarfs.internal.storage.SourceStream;
+import io.github.tarfs.internal.volume.OpenFile;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Arrays;

@@ -1,7 +1,7 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.commit.EntryPath;
 import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.tree.EntryPath;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;

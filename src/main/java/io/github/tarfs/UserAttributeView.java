@@ -1,8 +1,8 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.commit.Errors;
 import io.github.tarfs.internal.format.ExtendedAttributes;
 import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.attribute.UserDefinedFileAttributeView;

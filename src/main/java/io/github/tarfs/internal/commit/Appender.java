@@ -5,6 +5,11 @@ import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.index.CleanName;
 import io.github.tarfs.internal.index.NameTree;
+import io.github.tarfs.internal.tree.Inode;
+import io.github.tarfs.internal.tree.Name;
+import io.github.tarfs.internal.tree.Node;
+import io.github.tarfs.internal.tree.Tree;
+import io.github.tarfs.internal.tree.Walk;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -15,7 +20,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Commits by adding members after the old ones, where that can express the changes. */
-final class Appender {
+public final class Appender {
   /** A copy of a smaller member is appended even if that member is most of the archive. */
   private static final long LEAST_WORTH_REWRITING = 1 << 20;
 
@@ -33,7 +38,7 @@ final class Appender {
   }
 
   /** Attaches every name of each changed file, since each needs a member. */
-  static void attachChangedNames(Tree tree) {
+  public static void attachChangedNames(Tree tree) {
     for (Inode inode : tree.touched.values()) {
       if (inode.dirty) {
         for (int base : tree.committedNames(inode)) {
@@ -96,7 +101,7 @@ final class Appender {
     return Keys.text(target).startsWith("/") || CleanName.of(target).hadDotDot();
   }
 
-  boolean hasChanges() {
+  public boolean hasChanges() {
     return !possible || !changed.isEmpty();
   }
 

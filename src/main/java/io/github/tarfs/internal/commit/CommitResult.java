@@ -1,5 +1,9 @@
 package io.github.tarfs.internal.commit;
 
+import io.github.tarfs.internal.content.FileContent;
+import io.github.tarfs.internal.tree.Inode;
+import io.github.tarfs.internal.tree.Node;
+import io.github.tarfs.internal.tree.Tree;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -8,15 +12,15 @@ import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** What a commit wrote, so that file keys and open files can carry over to the new tree. */
-final class CommitResult {
+public final class CommitResult {
   /** The file key of each member written, in order; 0 for a member that is no file. */
-  final LongStream.Builder keys = LongStream.builder();
+  public final LongStream.Builder keys = LongStream.builder();
 
   /** A path of each open file that was written. */
-  final Map<Inode, byte[]> openFiles = new HashMap<>();
+  public final Map<Inode, byte[]> openFiles = new HashMap<>();
 
   /** The directories that a rewrite left implied. */
-  final List<Node> implied = new ArrayList<>();
+  public final List<Node> implied = new ArrayList<>();
 
   void wrote(Tree tree, Node node) {
     keys.add(tree.key(node));

@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.format.HeaderWriter;
 import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Metadata;
@@ -8,6 +9,10 @@ import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.index.NameTree;
 import io.github.tarfs.internal.storage.Source;
+import io.github.tarfs.internal.tree.Inode;
+import io.github.tarfs.internal.tree.Node;
+import io.github.tarfs.internal.tree.PathLimits;
+import io.github.tarfs.internal.tree.Tree;
 import java.io.IOException;
 import java.util.Objects;
 import java.util.function.Function;

@@ -1,6 +1,11 @@
 package io.github.tarfs.internal.commit;
 
+import io.github.tarfs.internal.content.FileContent;
+import io.github.tarfs.internal.content.ScratchSpace;
 import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.tree.Inode;
+import io.github.tarfs.internal.tree.Node;
+import io.github.tarfs.internal.tree.Tree;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;

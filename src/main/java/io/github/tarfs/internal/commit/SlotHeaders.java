@@ -4,6 +4,8 @@ import io.github.tarfs.internal.format.HeaderWriter;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.NameCharset;
 import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.tree.Node;
+import io.github.tarfs.internal.tree.Tree;
 import java.io.IOException;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;

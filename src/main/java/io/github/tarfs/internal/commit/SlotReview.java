@@ -1,6 +1,9 @@
 package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.internal.index.NameTree;
+import io.github.tarfs.internal.tree.Inode;
+import io.github.tarfs.internal.tree.Node;
+import io.github.tarfs.internal.tree.Tree;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.commit;
 
+import io.github.tarfs.internal.content.FileContent;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 

@@ -11,6 +11,8 @@ import io.github.tarfs.internal.storage.Source;
 import io.github.tarfs.internal.storage.SourceStream;
 import io.github.tarfs.internal.storage.Store;
 import io.github.tarfs.internal.storage.StoreStream;
+import io.github.tarfs.internal.tree.Node;
+import io.github.tarfs.internal.tree.Tree;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;

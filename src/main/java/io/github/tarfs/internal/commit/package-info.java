@@ -1,2 +1,2 @@
-/** Pending changes, and turning them into an append or a rewrite. */
+/** Where pending members lie, and how they become an append or a rewrite. */
 package io.github.tarfs.internal.commit;

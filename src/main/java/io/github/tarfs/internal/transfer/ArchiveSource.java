@@ -1,11 +1,11 @@
 package io.github.tarfs.internal.transfer;
 
-import io.github.tarfs.internal.commit.EntryPath;
-import io.github.tarfs.internal.commit.FileStatus;
-import io.github.tarfs.internal.commit.OpenFile;
-import io.github.tarfs.internal.commit.VolumeReader;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.tree.EntryPath;
+import io.github.tarfs.internal.volume.FileStatus;
+import io.github.tarfs.internal.volume.OpenFile;
+import io.github.tarfs.internal.volume.VolumeReader;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;

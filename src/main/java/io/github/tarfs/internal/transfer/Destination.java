@@ -2,8 +2,8 @@ package io.github.tarfs.internal.transfer;
 
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
-import io.github.tarfs.internal.commit.Errors;
 import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.FileAlreadyExistsException;

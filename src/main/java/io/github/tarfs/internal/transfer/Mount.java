@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
-import io.github.tarfs.internal.commit.VolumeEditor;
-import io.github.tarfs.internal.commit.VolumeReader;
+import io.github.tarfs.internal.volume.VolumeEditor;
+import io.github.tarfs.internal.volume.VolumeReader;
 import java.nio.file.Path;
 import java.util.List;
 

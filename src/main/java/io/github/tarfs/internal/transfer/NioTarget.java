@@ -8,9 +8,9 @@ import static java.nio.file.StandardOpenOption.SPARSE;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.commit.Errors;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Modes;
+import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;

@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.transfer;
 
-import io.github.tarfs.internal.commit.Errors;
+import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.channels.ClosedByInterruptException;

@@ -1,5 +1,8 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.volume;
 
+import io.github.tarfs.internal.commit.Transaction;
+import io.github.tarfs.internal.commit.WriteOptions;
+import io.github.tarfs.internal.content.ScratchSpace;
 import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.index.Loader;
@@ -8,6 +11,7 @@ import io.github.tarfs.internal.index.StaleIndexException;
 import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.Closer;
 import io.github.tarfs.internal.storage.SharedResources;
+import io.github.tarfs.internal.tree.Tree;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.volume;
 
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.index.Archive;

@@ -1,6 +1,5 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.tree;
 
-import io.github.tarfs.internal.commit.Lookup.Spot;
 import io.github.tarfs.internal.format.HeaderWriter;
 import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Limits;
@@ -8,26 +7,27 @@ import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.NameCharset;
 import io.github.tarfs.internal.format.Pax;
 import io.github.tarfs.internal.index.NameTree;
+import io.github.tarfs.internal.tree.Lookup.Spot;
 import java.io.IOException;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** What must hold before a change is made: the rules of Linux, and what a header can store. */
-final class Checks {
+public final class Checks {
   private final NameCharset charset;
 
-  Checks(NameCharset charset) {
+  public Checks(NameCharset charset) {
     this.charset = charset;
   }
 
-  static Node deletable(Tree tree, EntryPath path) throws IOException {
+  public static Node deletable(Tree tree, EntryPath path) throws IOException {
     Spot spot = Lookup.locate(tree, path, false);
     Node node = removable(spot, path);
     requireFree(tree, spot, path, true);
     return node;
   }
 
-  static Node removable(Spot spot, EntryPath path) throws IOException {
+  public static Node removable(Spot spot, EntryPath path) throws IOException {
     Node node = spot.node();
     if (node == null) {
       throw Errors.missing(path);
@@ -37,7 +37,7 @@ final class Checks {
     return node;
   }
 
-  static void requireFree(Tree tree, Spot spot, EntryPath path, boolean replace)
+  public static void requireFree(Tree tree, Spot spot, EntryPath path, boolean replace)
       throws IOException {
     Node node = spot.node();
     if (node != null && !replace) {
@@ -50,8 +50,8 @@ final class Checks {
   }
 
   /** Refuses to move a directory into itself, or to where a path below it would be too long. */
-  static void requireRoomBelow(Tree tree, Node source, Node directory, Name name, EntryPath from)
-      throws IOException {
+  public static void requireRoomBelow(
+      Tree tree, Node source, Node directory, Name name, EntryPath from) throws IOException {
     for (Node above = directory; above != null; above = above.parent) {
       if (tree.key(above) == tree.key(source)) {
         throw Errors.failure(from, "Invalid argument: a directory cannot move into itself");
@@ -76,7 +76,7 @@ final class Checks {
         });
   }
 
-  Name nameOf(Tree tree, Spot spot, EntryPath path) throws IOException {
+  public Name nameOf(Tree tree, Spot spot, EntryPath path) throws IOException {
     Name name = spot.freeName();
     if (name == null) {
       return tree.name(Objects.requireNonNull(spot.node()));
@@ -89,7 +89,7 @@ final class Checks {
     return name;
   }
 
-  void requireStorable(EntryPath path, Metadata metadata, @Nullable Metadata before)
+  public void requireStorable(EntryPath path, Metadata metadata, @Nullable Metadata before)
       throws IOException {
     requireStorable(path, "link target", metadata.linkName());
     requireStorable(path, "owner name", metadata.owner().user());

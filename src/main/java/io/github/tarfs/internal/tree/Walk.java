@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.tree;
 
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -8,10 +8,10 @@ import java.util.List;
 import java.util.function.Function;
 
 /** Visits nodes parents first, without recursion: a tree may be thousands of levels deep. */
-final class Walk {
+public final class Walk {
   private Walk() {}
 
-  interface Visitor {
+  public interface Visitor {
     /** Visits a node; {@code moved} says that its path is not the committed one. */
     void visit(Node node, boolean moved) throws IOException;
   }
@@ -19,12 +19,12 @@ final class Walk {
   private record Level(Iterator<Node> nodes, boolean moved) {}
 
   /** Visits {@code start} and all below it. */
-  static void all(Tree tree, Node start, Visitor visitor) throws IOException {
+  public static void all(Tree tree, Node start, Visitor visitor) throws IOException {
     walk(tree, start, tree::children, visitor);
   }
 
   /** Visits every node, a directory's children in the order of their names' bytes. */
-  static void sorted(Tree tree, Visitor visitor) throws IOException {
+  public static void sorted(Tree tree, Visitor visitor) throws IOException {
     record Named(Name name, Node node) {}
     walk(
         tree,
@@ -39,7 +39,7 @@ final class Walk {
   }
 
   /** Visits the nodes that changes have touched. */
-  static void attached(Tree tree, Visitor visitor) throws IOException {
+  public static void attached(Tree tree, Visitor visitor) throws IOException {
     walk(
         tree,
         tree.root,

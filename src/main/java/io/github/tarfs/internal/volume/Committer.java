@@ -1,9 +1,13 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.volume;
 
+import io.github.tarfs.internal.commit.Appender;
+import io.github.tarfs.internal.commit.CommitResult;
+import io.github.tarfs.internal.commit.Transaction;
 import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.index.Loader;
 import io.github.tarfs.internal.index.StaleIndexException;
 import io.github.tarfs.internal.storage.Closer;
+import io.github.tarfs.internal.tree.Tree;
 import java.io.Closeable;
 import java.io.IOException;
 import org.apache.commons.io.function.IORunnable;

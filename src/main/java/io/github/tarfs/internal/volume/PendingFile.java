@@ -1,7 +1,13 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.volume;
 
+import io.github.tarfs.internal.commit.Placement;
+import io.github.tarfs.internal.commit.Transaction;
+import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.tree.EntryPath;
+import io.github.tarfs.internal.tree.Errors;
+import io.github.tarfs.internal.tree.Inode;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.attribute.FileTime;

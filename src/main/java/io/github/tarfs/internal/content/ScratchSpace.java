@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.content;
 
 import io.github.tarfs.internal.storage.SpillStore;
 import io.github.tarfs.internal.storage.Store;
@@ -14,8 +14,8 @@ import java.util.Set;
  * Numbered blocks for content that cannot go straight into place. All files share one store, so any
  * number of them take bounded memory and one descriptor.
  */
-final class ScratchSpace implements Closeable {
-  static final int BLOCK = 4096;
+public final class ScratchSpace implements Closeable {
+  public static final int BLOCK = 4096;
 
   private final TempSpace space;
   private final Set<FileContent> holders = new HashSet<>();
@@ -24,7 +24,7 @@ final class ScratchSpace implements Closeable {
   private int[] free = new int[0];
   private int freeCount;
 
-  ScratchSpace(TempSpace space) {
+  public ScratchSpace(TempSpace space) {
     this.space = space;
     this.store = new SpillStore(space);
   }
@@ -64,12 +64,12 @@ final class ScratchSpace implements Closeable {
   }
 
   /** The contents that have blocks here. */
-  List<FileContent> holders() {
+  public List<FileContent> holders() {
     return List.copyOf(holders);
   }
 
   /** Gives the memory and the temporary file back, if nothing is kept in them. */
-  void shrink() throws IOException {
+  public void shrink() throws IOException {
     if (holders.isEmpty() && allocated > 0) {
       Store used = store;
       store = new SpillStore(space);

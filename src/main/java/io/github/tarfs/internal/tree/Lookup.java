@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.tree;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.Keys;
@@ -12,7 +12,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Finds what a path names, following symbolic links inside the archive. */
-final class Lookup {
+public final class Lookup {
   private Lookup() {}
 
   /**
@@ -23,9 +23,10 @@ final class Lookup {
    * @param freeName the last name, if nothing is there
    * @param byName false if the path ends in no name of its own: the root, "." or ".."
    */
-  record Spot(Node directory, @Nullable Node node, @Nullable Name freeName, boolean byName) {}
+  public record Spot(
+      Node directory, @Nullable Node node, @Nullable Name freeName, boolean byName) {}
 
-  static Spot locate(Tree tree, EntryPath location, boolean followLast) throws IOException {
+  public static Spot locate(Tree tree, EntryPath location, boolean followLast) throws IOException {
     byte[] path = location.key();
     Node directory = tree.root;
     int links = 0;
@@ -70,7 +71,8 @@ final class Lookup {
     return joined;
   }
 
-  static Node existing(Tree tree, EntryPath location, boolean followLast) throws IOException {
+  public static Node existing(Tree tree, EntryPath location, boolean followLast)
+      throws IOException {
     Node node = locate(tree, location, followLast).node;
     if (node == null) {
       throw Errors.missing(location);
@@ -79,7 +81,7 @@ final class Lookup {
   }
 
   /** Like {@link #existing}, for a caller that needs nothing of the node's parents. */
-  static Node peek(Tree tree, EntryPath location, boolean followLast) throws IOException {
+  public static Node peek(Tree tree, EntryPath location, boolean followLast) throws IOException {
     long hint = location.hint();
     if (hint != 0 && !tree.mutable && (int) (hint >>> Integer.SIZE) == tree.version) {
       Node node = new Node(null, (int) hint);
@@ -106,7 +108,7 @@ final class Lookup {
   }
 
   /** The children of a directory, each path being {@code prefix} and the child's name. */
-  static Listing list(Tree tree, EntryPath location, byte[] prefix) throws IOException {
+  public static Listing list(Tree tree, EntryPath location, byte[] prefix) throws IOException {
     Node directory = directory(tree, location);
     int count = tree.childCount(directory);
     Listing listing = new Listing(new byte[count][], new long[count]);

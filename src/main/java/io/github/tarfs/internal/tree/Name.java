@@ -1,9 +1,9 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.tree;
 
 import java.util.Arrays;
 
 /** One component of a path, as a map key. */
-final class Name implements Comparable<Name> {
+public final class Name implements Comparable<Name> {
   final byte[] bytes;
 
   Name(byte[] bytes) {

@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.tree;
 
 import io.github.tarfs.internal.index.NameTree;
 import java.util.Map;
@@ -8,36 +8,36 @@ import org.jspecify.annotations.Nullable;
  * A name in the tree. Lookups make throwaway nodes for committed names; a node that a change
  * touches is attached to its parent and stays.
  */
-final class Node {
+public final class Node {
   /** Stands in a directory's changes for a committed name that is gone. */
-  static final Node GONE = new Node(null, NameTree.NONE);
+  public static final Node GONE = new Node(null, NameTree.NONE);
 
   /** The node of the index that this one shows, wherever it is now; or NONE if it is new. */
-  final int base;
+  public final int base;
 
   /** Null for the root. */
-  @Nullable Node parent;
+  public @Nullable Node parent;
 
   /** Null while it is the name that the index has. */
-  @Nullable Name name;
+  public @Nullable Name name;
 
   /** Set for a new name and a changed directory. Other changed files are found by member. */
-  @Nullable Inode inode;
+  public @Nullable Inode inode;
 
   /** A directory's attached children, which hide committed ones of the same name. */
-  @Nullable Map<Name, Node> changes;
+  public @Nullable Map<Name, Node> changes;
 
   /** How many more children a directory has than the index says. */
   int extraChildren;
 
-  boolean attached;
+  public boolean attached;
 
-  Node(@Nullable Node parent, int base) {
+  public Node(@Nullable Node parent, int base) {
     this.parent = parent;
     this.base = base;
   }
 
-  boolean isNew() {
+  public boolean isNew() {
     return base == NameTree.NONE;
   }
 }

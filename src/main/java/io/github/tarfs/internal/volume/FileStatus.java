@@ -1,6 +1,7 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.volume;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.format.Header;
 import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Metadata;
@@ -9,6 +10,9 @@ import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.index.MemberTable;
 import io.github.tarfs.internal.index.NameTree;
+import io.github.tarfs.internal.tree.Inode;
+import io.github.tarfs.internal.tree.Node;
+import io.github.tarfs.internal.tree.Tree;
 import java.io.IOException;
 import java.nio.file.attribute.FileTime;
 import java.util.Objects;

@@ -1,30 +1,31 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.tree;
 
+import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.format.Metadata;
 import org.jspecify.annotations.Nullable;
 
 /** A file that is new, changed or open for writing. All of its names share it. */
-final class Inode {
-  static final int NO_MEMBER = -1;
+public final class Inode {
+  public static final int NO_MEMBER = -1;
 
-  final long key;
+  public final long key;
 
   /** The committed member that holds its data, and one committed node that names it. */
-  int member = NO_MEMBER;
+  public int member = NO_MEMBER;
 
-  int node;
+  public int node;
 
-  volatile Metadata metadata;
+  public volatile Metadata metadata;
 
   /** The content, unless it is still just the committed member's. */
-  volatile @Nullable FileContent content;
+  public volatile @Nullable FileContent content;
 
-  int links = 1;
+  public int links = 1;
 
   /** Whether a commit must write it. */
-  boolean dirty;
+  public boolean dirty;
 
-  Inode(long key, Metadata metadata) {
+  public Inode(long key, Metadata metadata) {
     this.key = key;
     this.metadata = metadata;
   }

@@ -1,6 +1,6 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.content;
 
-import static io.github.tarfs.internal.commit.ScratchSpace.BLOCK;
+import static io.github.tarfs.internal.content.ScratchSpace.BLOCK;
 
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.storage.Buffers;
@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Changes come under the volume's writer lock. Readers take only this content's own lock.
  */
-final class FileContent implements Source {
+public final class FileContent implements Source {
 
   /** Holes smaller than this in all are not worth a format that some readers lack. */
   private static final int LEAST_HOLES = 1 << 20;
@@ -33,16 +33,16 @@ final class FileContent implements Source {
   private @Nullable BlockMap blocks;
   private volatile long size;
 
-  int handles;
-  int writers;
+  public int handles;
+  public int writers;
 
   /** Whether a rollback has cut this content off from its file. */
-  boolean revoked;
+  public boolean revoked;
 
   /** The archive that holds the base, if this content must keep that open by itself. */
-  @Nullable SharedResources pin;
+  public @Nullable SharedResources pin;
 
-  FileContent(ScratchSpace scratch) {
+  public FileContent(ScratchSpace scratch) {
     this.scratch = scratch;
   }
 
@@ -52,21 +52,21 @@ final class FileContent implements Source {
   }
 
   /** What lies under the scratch blocks, if anything does. */
-  @Nullable Source base() {
+  public @Nullable Source base() {
     return base;
   }
 
   /** Tells whether the content is its base, with nothing written over it or added to it. */
-  boolean isJustBase() {
+  public boolean isJustBase() {
     return blocks == null && baseSize == size;
   }
 
   /** Makes the content that of {@code source}, which it closes once it no longer needs it. */
-  void rebase(Source source, @Nullable SparseMap map) throws IOException {
+  public void rebase(Source source, @Nullable SparseMap map) throws IOException {
     reset(source, source.size(), map);
   }
 
-  void discard() throws IOException {
+  public void discard() throws IOException {
     reset(null, 0, null);
   }
 
@@ -91,7 +91,7 @@ final class FileContent implements Source {
   }
 
   /** A content of its own with the same bytes, in scratch space. */
-  FileContent copy() throws IOException {
+  public FileContent copy() throws IOException {
     FileContent copy = new FileContent(scratch);
     try {
       copy.rebase(this, sparseMap());
@@ -104,7 +104,7 @@ final class FileContent implements Source {
   }
 
   /** Lets {@code change} write the base itself, which is then all of the {@code newSize} bytes. */
-  void changeBase(long newSize, IORunnable change) throws IOException {
+  public void changeBase(long newSize, IORunnable change) throws IOException {
     long stamp = lock.writeLock();
     try {
       change.run();
@@ -162,7 +162,7 @@ final class FileContent implements Source {
     return count;
   }
 
-  void write(long position, ByteBuffer from) throws IOException {
+  public void write(long position, ByteBuffer from) throws IOException {
     long stamp = lock.writeLock();
     try {
       long end = position + from.remaining();
@@ -206,7 +206,7 @@ final class FileContent implements Source {
   }
 
   /** Sets the length. Growing adds a hole. */
-  void resize(long newSize) throws IOException {
+  public void resize(long newSize) throws IOException {
     if (newSize == 0) {
       discard();
       return;
@@ -231,7 +231,7 @@ final class FileContent implements Source {
   }
 
   /** Copies the base into scratch space, so that the place it came from can be used again. */
-  void evict() throws IOException {
+  public void evict() throws IOException {
     SparseMap data = baseData();
     for (int range = 0; range < data.count(); range++) {
       for (long index = data.start(range) / BLOCK; index * BLOCK < data.end(range); index++) {
@@ -266,7 +266,7 @@ final class FileContent implements Source {
   }
 
   /** Where the holes are, or null if the content is best stored whole. */
-  @Nullable SparseMap sparseMap() {
+  public @Nullable SparseMap sparseMap() {
     if (baseMap == null && baseSize > size - LEAST_HOLES) {
       return null;
     }

@@ -1,6 +1,15 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.volume;
 
+import io.github.tarfs.internal.commit.CommitResult;
+import io.github.tarfs.internal.commit.Placement;
+import io.github.tarfs.internal.content.FileContent;
+import io.github.tarfs.internal.content.ScratchSpace;
 import io.github.tarfs.internal.index.Archive;
+import io.github.tarfs.internal.tree.EntryPath;
+import io.github.tarfs.internal.tree.Inode;
+import io.github.tarfs.internal.tree.Lookup;
+import io.github.tarfs.internal.tree.Node;
+import io.github.tarfs.internal.tree.Tree;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;

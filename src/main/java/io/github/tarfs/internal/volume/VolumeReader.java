@@ -1,10 +1,18 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.volume;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.format.Header;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.index.StaleIndexException;
+import io.github.tarfs.internal.tree.EntryPath;
+import io.github.tarfs.internal.tree.Errors;
+import io.github.tarfs.internal.tree.Inode;
+import io.github.tarfs.internal.tree.Listing;
+import io.github.tarfs.internal.tree.Lookup;
+import io.github.tarfs.internal.tree.Node;
+import io.github.tarfs.internal.tree.Tree;
 import java.io.IOException;
 import java.nio.file.NotLinkException;
 import java.util.BitSet;

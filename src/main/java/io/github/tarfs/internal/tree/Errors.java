@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.tree;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.Keys;
@@ -22,11 +22,11 @@ public final class Errors {
     return new FileSystemException(shown(path), null, reason);
   }
 
-  static NoSuchFileException missing(EntryPath path) {
+  public static NoSuchFileException missing(EntryPath path) {
     return new NoSuchFileException(shown(path));
   }
 
-  static FileAlreadyExistsException exists(EntryPath path) {
+  public static FileAlreadyExistsException exists(EntryPath path) {
     return new FileAlreadyExistsException(shown(path));
   }
 
@@ -34,11 +34,11 @@ public final class Errors {
     return new DirectoryNotEmptyException(shown(path));
   }
 
-  static FileSystemException isDirectory(EntryPath path) {
+  public static FileSystemException isDirectory(EntryPath path) {
     return failure(path, "Is a directory");
   }
 
-  static FileSystemException notDirectory(EntryPath path) {
+  public static FileSystemException notDirectory(EntryPath path) {
     return failure(path, NOT_DIRECTORY);
   }
 
@@ -47,7 +47,7 @@ public final class Errors {
   }
 
   /** Refuses to open what is not a file, a FIFO or a device. */
-  static void requireOpenable(EntryPath path, EntryType type) throws FileSystemException {
+  public static void requireOpenable(EntryPath path, EntryType type) throws FileSystemException {
     if (type == EntryType.DIRECTORY) {
       throw isDirectory(path);
     }
@@ -56,7 +56,7 @@ public final class Errors {
     }
   }
 
-  static FileSystemException danglingLink(Object path, String target) {
+  public static FileSystemException danglingLink(Object path, String target) {
     return new FileSystemException(
         shown(path), shown(target), "the target of this hard link is missing from the archive");
   }

@@ -1,11 +1,11 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.tree;
 
 import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Limits;
 import java.io.IOException;
 
 /** Keeps paths within what an archive can be opened with. */
-final class PathLimits {
+public final class PathLimits {
   private PathLimits() {}
 
   static int depth(byte[] path) {
@@ -16,7 +16,7 @@ final class PathLimits {
     return components;
   }
 
-  static void require(byte[] path) throws IOException {
+  public static void require(byte[] path) throws IOException {
     if (path.length > Limits.PATH_BYTES
         || (path.length > Limits.PATH_COMPONENTS && depth(path) > Limits.PATH_COMPONENTS)) {
       throw Errors.failure(

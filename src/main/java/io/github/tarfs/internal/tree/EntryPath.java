@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.tree;
 
 import io.github.tarfs.internal.format.Keys;
 

@@ -1,11 +1,23 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.volume;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.commit.Lookup.Spot;
+import io.github.tarfs.internal.commit.Placement;
+import io.github.tarfs.internal.commit.Transaction;
+import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.index.NameTree;
+import io.github.tarfs.internal.tree.Checks;
+import io.github.tarfs.internal.tree.EntryPath;
+import io.github.tarfs.internal.tree.Errors;
+import io.github.tarfs.internal.tree.Inode;
+import io.github.tarfs.internal.tree.Lookup;
+import io.github.tarfs.internal.tree.Lookup.Spot;
+import io.github.tarfs.internal.tree.Name;
+import io.github.tarfs.internal.tree.Node;
+import io.github.tarfs.internal.tree.PathLimits;
+import io.github.tarfs.internal.tree.Tree;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;

@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.tree;
 
 import static io.github.tarfs.internal.index.NameTree.IMPLIED;
 import static io.github.tarfs.internal.index.NameTree.NONE;
@@ -23,23 +23,23 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The committed index with the pending changes laid over it. */
-final class Tree {
-  final Archive archive;
-  final NameTree names;
-  final MemberTable members;
-  final Node root = new Node(null, NameTree.ROOT);
+public final class Tree {
+  public final Archive archive;
+  public final NameTree names;
+  public final MemberTable members;
+  public final Node root = new Node(null, NameTree.ROOT);
 
   /** Committed files that are changed or open for writing, by the member that holds their data. */
-  final Map<Integer, Inode> touched = new HashMap<>();
+  public final Map<Integer, Inode> touched = new HashMap<>();
 
   /** Counts commits, so that what was learned of an earlier tree is not taken for this one. */
   final int version;
 
   /** Whether changes may be made. A tree without them is read with no lock. */
-  final boolean mutable;
+  public final boolean mutable;
 
   /** What a directory that the archive only implies is like. */
-  final Metadata implied;
+  public final Metadata implied;
 
   /** File keys of implied directories, which have no member to keep one, by node. */
   private final Map<Integer, Long> impliedKeys;
@@ -47,7 +47,7 @@ final class Tree {
   /** The version that first showed this index. With a node it makes a key that no other has. */
   private final int firstVersion;
 
-  Tree(Archive archive, int version, boolean mutable, FileTime impliedTime) {
+  public Tree(Archive archive, int version, boolean mutable, FileTime impliedTime) {
     this(archive, version, mutable, impliedTime, null);
   }
 
@@ -69,47 +69,47 @@ final class Tree {
   }
 
   /** This tree, to make changes in. */
-  Tree mutableCopy() {
+  public Tree mutableCopy() {
     Tree copy = new Tree(archive, version, true, implied.modified(), this);
     copy.touched.putAll(touched);
     return copy;
   }
 
   /** The tree of {@code next}, with no changes. */
-  Tree successor(Archive next) {
+  public Tree successor(Archive next) {
     return new Tree(next, version + 1, false, implied.modified(), next == archive ? this : null);
   }
 
   /** The committed member that holds the node's data; IMPLIED if there is none. */
-  int holder(Node node) {
+  public int holder(Node node) {
     int member = node.isNew() ? IMPLIED : names.member(node.base);
     return member == IMPLIED ? IMPLIED : members.holder(member);
   }
 
   /** The node's file, if that is new, changed or open for writing. */
-  @Nullable Inode inode(Node node) {
+  public @Nullable Inode inode(Node node) {
     return node.inode != null || touched.isEmpty() ? node.inode : touched.get(holder(node));
   }
 
-  boolean isDirectory(Node node) {
+  public boolean isDirectory(Node node) {
     return node.inode != null
         ? node.inode.metadata.type() == EntryType.DIRECTORY
         : names.isDirectory(node.base);
   }
 
-  EntryType type(Node node) {
+  public EntryType type(Node node) {
     if (node.inode != null) {
       return node.inode.metadata.type();
     }
     return names.isDirectory(node.base) ? EntryType.DIRECTORY : members.type(holder(node));
   }
 
-  byte[] linkTarget(Node link) {
+  public byte[] linkTarget(Node link) {
     Inode inode = inode(link);
     return inode != null ? Keys.of(inode.metadata.linkName()) : members.linkTarget(holder(link));
   }
 
-  long key(Node node) {
+  public long key(Node node) {
     if (node.inode != null) {
       return node.inode.key;
     }
@@ -122,11 +122,11 @@ final class Tree {
   }
 
   /** Gives the implied directory the key that it had before a rewrite. */
-  void inheritKey(Node directory, long key) {
+  public void inheritKey(Node directory, long key) {
     impliedKeys.put(directory.base, key);
   }
 
-  int linkCount(Node node) {
+  public int linkCount(Node node) {
     Inode inode = inode(node);
     if (inode != null) {
       return inode.links;
@@ -134,17 +134,17 @@ final class Tree {
     return committedLinkCount(holder(node));
   }
 
-  int committedLinkCount(int holder) {
+  public int committedLinkCount(int holder) {
     boolean linked = holder != IMPLIED && members.is(holder, MemberTable.LINKED);
     return linked ? archive.index().namesOf(holder).size() : 1;
   }
 
   /** Tells whether the committed archive gives the node's file more names than one. */
-  boolean isLinked(Node node) {
+  public boolean isLinked(Node node) {
     return holder(node) != IMPLIED && members.is(holder(node), MemberTable.LINKED);
   }
 
-  Metadata metadata(Node node) throws IOException {
+  public Metadata metadata(Node node) throws IOException {
     Inode inode = inode(node);
     if (inode != null) {
       return inode.metadata;
@@ -153,7 +153,7 @@ final class Tree {
   }
 
   /** The node's inode, or a new one for {@link #register} that shows it as committed. */
-  Inode load(Node node) throws IOException {
+  public Inode load(Node node) throws IOException {
     Inode inode = inode(node);
     if (inode == null) {
       inode = new Inode(key(node), metadata(node));
@@ -164,7 +164,7 @@ final class Tree {
     return inode;
   }
 
-  void register(Node node, Inode inode) {
+  public void register(Node node, Inode inode) {
     attach(node);
     if (isDirectory(node)) {
       node.inode = inode;
@@ -173,12 +173,12 @@ final class Tree {
     }
   }
 
-  Name name(Node node) {
+  public Name name(Node node) {
     return node.name != null ? node.name : new Name(names.name(node.base));
   }
 
   /** The path from the root, without a leading slash. */
-  byte[] path(Node node) {
+  public byte[] path(Node node) {
     Deque<byte[]> parts = new ArrayDeque<>();
     int length = -1;
     for (Node at = node; at.parent != null; at = at.parent) {
@@ -206,11 +206,11 @@ final class Tree {
   }
 
   /** The index's node of that name in the directory, whatever has become of it; or NONE. */
-  int committedChild(Node directory, Name name) {
+  public int committedChild(Node directory, Name name) {
     return directory.isNew() ? NONE : names.child(directory.base, name.bytes, 0, name.bytes.length);
   }
 
-  int childCount(Node directory) {
+  public int childCount(Node directory) {
     return directory.extraChildren + (directory.isNew() ? 0 : names.childCount(directory.base));
   }
 
@@ -240,7 +240,7 @@ final class Tree {
   }
 
   /** The node that shows {@code base} at its committed path, if there still is one. */
-  @Nullable Node find(int base) {
+  public @Nullable Node find(int base) {
     Deque<Integer> way = new ArrayDeque<>();
     for (int at = base; at != NameTree.ROOT; at = names.parent(at)) {
       way.push(at);
@@ -257,14 +257,14 @@ final class Tree {
   }
 
   /** The nodes that still name a committed file at one of its committed paths. */
-  List<Integer> committedNames(Inode inode) {
+  public List<Integer> committedNames(Inode inode) {
     return members.is(inode.member, MemberTable.LINKED)
         ? archive.index().namesOf(inode.member)
         : List.of(inode.node);
   }
 
   /** Makes the node, and those above it, the ones that lookups find. */
-  void attach(Node node) {
+  public void attach(Node node) {
     for (Node at = node; !at.attached; at = Objects.requireNonNull(at.parent)) {
       at.attached = true;
       changesOf(Objects.requireNonNull(at.parent)).put(name(at), at);
@@ -279,7 +279,7 @@ final class Tree {
   }
 
   /** Gives the node a free name in an attached directory. */
-  void insert(Node directory, Name name, Node node) {
+  public void insert(Node directory, Name name, Node node) {
     node.parent = directory;
     node.name = name;
     node.attached = true;
@@ -288,7 +288,7 @@ final class Tree {
   }
 
   /** Takes an attached node out of its directory. */
-  void remove(Node node) {
+  public void remove(Node node) {
     Node directory = Objects.requireNonNull(node.parent);
     Name name = name(node);
     if (committedChild(directory, name) == NONE) {

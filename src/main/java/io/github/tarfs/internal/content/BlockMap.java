@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.content;
 
 import java.util.Arrays;
 import java.util.Map;
