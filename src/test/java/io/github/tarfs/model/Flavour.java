@@ -13,7 +13,8 @@ enum Flavour {
   PLAIN,
   GZIP,
   IN_MEMORY,
-  PRECISE_TIMES;
+  PRECISE_TIMES,
+  INDEXED;
 
   /** Opens the archive, which is new and empty if the file is missing. */
   TarFileSystem open(Path archive) throws IOException {
@@ -22,6 +23,7 @@ enum Flavour {
             .withDurable(false)
             .withAccessMode(TarOptions.AccessMode.READ_WRITE)
             .withPreciseTimes(this == PRECISE_TIMES)
+            .withIndex(this == INDEXED)
             .withCompression(
                 this == GZIP ? TarOptions.Compression.GZIP : TarOptions.Compression.NONE);
     if (this != IN_MEMORY) {

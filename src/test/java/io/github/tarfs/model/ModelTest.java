@@ -37,9 +37,9 @@ class ModelTest {
   @MethodSource("seeds")
   void anArchiveStaysLikeADirectory(long seed, @TempDir Path work) throws IOException {
     Random random = new Random(new Random(seed).nextLong());
-    Flavour flavour = List.of(Flavour.values()).get((int) (seed % 4));
+    Flavour flavour = List.of(Flavour.values()).get((int) (seed % Flavour.values().length));
     Path archive = work.resolve("archive");
-    if (seed / 4 % 2 == 1) {
+    if (seed / Flavour.values().length % 2 == 1) {
       makeWithGnuTar(archive, random, flavour == Flavour.GZIP);
     }
     try (Twins twins = new Twins(archive, flavour)) {

@@ -122,6 +122,21 @@ final class Picture {
     }
   }
 
+  /** Gives an archive's files the notes that go with the times of the host's. */
+  static void copyNotes(Path host, Path root) throws IOException {
+    for (Path path : below(host)) {
+      FileTime time = stat(path).lastModifiedTime();
+      if (!Files.isSymbolicLink(path)
+          && !time.toInstant().isAfter(RECENT)
+          && !noteFor(time).isEmpty()) {
+        Files.setAttribute(
+            root.resolve(host.relativize(path).toString()),
+            "tar:paxHeaders",
+            Map.of("SCHILY.xattr.user.note", noteFor(time)));
+      }
+    }
+  }
+
   static void delete(Path root) throws IOException {
     List<Path> paths = below(root);
     for (int i = paths.size() - 1; i >= 0; i--) {

@@ -20,6 +20,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.TreeMap;
 
 /** One seed's sequence of operations on a pair of twins. */
 final class RandomRun {
@@ -69,6 +70,9 @@ final class RandomRun {
     sometimes(1, twins::compare);
     sometimes(1, this::rollback);
     sometimes(1, this::rareStep);
+    sometimes(1, this::copyWithCallback);
+    sometimes(1, this::copyBetweenArchives);
+    always(twins.flavour == Flavour.INDEXED ? 1 : 0, this::changeFromOutside);
   }
 
   private void always(int weight, Step step) {
@@ -299,6 +303,37 @@ final class RandomRun {
           }
           return path;
         });
+  }
+
+  /** A tree copy of one file, whose callback commits, or fails, in the middle of it. */
+  private void copyWithCallback() throws IOException {
+    String name = pick(names);
+    byte[] data = Arrays.copyOf(data(), 300_000 + random.nextInt(300_000));
+    int choice = random.nextInt(3);
+    if (!Files.isDirectory(twins.host.resolve(name), NOFOLLOW_LINKS)) {
+      new TreeCopies(twins)
+          .withCallback(
+              name,
+              data,
+              choice == 0
+                  ? null
+                  : choice == 1 ? new IllegalStateException() : new StackOverflowError());
+    }
+  }
+
+  private void copyBetweenArchives() throws IOException {
+    List<String> free =
+        names.stream()
+            .filter(name -> !Files.isDirectory(twins.host.resolve(name), NOFOLLOW_LINKS))
+            .toList();
+    Map<String, byte[]> files = new TreeMap<>();
+    free.stream().limit(3).forEach(name -> files.put(name, data()));
+    new TreeCopies(twins).betweenArchives(files);
+  }
+
+  private void changeFromOutside() throws IOException {
+    channels.close();
+    twins.reopenAfterOutsideChange(pick(names), data(), random.nextBoolean());
   }
 
   private void commit(boolean compact) throws IOException {

@@ -1,8 +1,11 @@
 package io.github.tarfs.model;
 
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import io.github.tarfs.TarFileSystem;
+import io.github.tarfs.TarFileSystems;
+import io.github.tarfs.TarOptions;
 import io.github.tarfs.testing.Tools;
 import java.io.Closeable;
 import java.io.IOException;
@@ -18,6 +21,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import org.apache.commons.io.function.IOFunction;
+import org.apache.commons.io.function.IORunnable;
 
 /** An archive, and a directory of the default file system that must stay just like it. */
 final class Twins implements Closeable {
@@ -168,8 +172,37 @@ final class Twins implements Closeable {
   }
 
   void reopen() throws IOException {
+    reopen(() -> {});
+  }
+
+  /** Has a program that knows nothing of the saved index write the archive between two opens. */
+  void reopenAfterOutsideChange(String name, byte[] data, boolean byGnuTar) throws IOException {
+    log.add("outside: write " + name + " " + data.length + (byGnuTar ? " by GNU tar" : ""));
+    Path file = host.resolve(name);
+    if (flavour != Flavour.INDEXED || Files.isDirectory(file, NOFOLLOW_LINKS)) {
+      reopen();
+      return;
+    }
+    reopen(
+        () -> {
+          Files.deleteIfExists(file);
+          Files.write(file, data);
+          if (byGnuTar) {
+            Tools.run(host, "tar", "-cf", archive, "--sort=name", "-H", "gnu", ".");
+          }
+          try (TarFileSystem other =
+              TarFileSystems.open(archive, TarOptions.defaults().withDurable(false))) {
+            Files.deleteIfExists(other.getPath(name));
+            Files.write(other.getPath(name), data);
+            Picture.copyNotes(host, other.getPath("/"));
+          }
+        });
+  }
+
+  private void reopen(IORunnable meanwhile) throws IOException {
     log.add("reopen");
     flavour.close(tar, archive);
+    meanwhile.run();
     tar = flavour.open(archive);
     assertEquals(List.of(), tar.warnings());
     remember();
