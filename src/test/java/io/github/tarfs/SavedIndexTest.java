@@ -4,7 +4,6 @@ import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
-import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -15,8 +14,10 @@ import io.github.tarfs.testing.Manifest;
 import io.github.tarfs.testing.RawTar;
 import io.github.tarfs.testing.Tools;
 import io.github.tarfs.testing.Trees;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -25,8 +26,11 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.zip.GZIPInputStream;
+import org.apache.commons.compress.compressors.gzip.GzipCompressorOutputStream;
+import org.apache.commons.compress.compressors.gzip.GzipParameters;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -35,7 +39,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** A saved index is used where it fits, mended where it does not, and never gives wrong bytes. */
 class SavedIndexTest {
-  /** More than the index compares one by one. */
+  /** Enough for an index of many pages. */
   private static final int MANY = 6000;
 
   @TempDir Path temp;
@@ -135,13 +139,77 @@ class SavedIndexTest {
   }
 
   @Test
-  void isExtendedWhenTheArchiveOnlyGrew() throws IOException {
+  void aLongerArchiveIsNotTakenForOneThatWasAppendedTo() throws IOException {
     makeIndexed(MANY);
-    String saved = Manifest.sha256(index);
-    Trees.archive(archive, "added", "new", "d/f3", "changed");
-    assertTrue(costOf("added") < 100_000);
-    assertNotEquals(saved, Manifest.sha256(index));
+    Files.write(archive, members(MANY + 30, i -> i == 3001 ? "renamed" : "d/f" + i));
     assertIndexShowsTheArchive();
+    assertTrue(costOf("renamed") < 100_000, "it was not saved again");
+  }
+
+  @Test
+  void aChangeThatLeftSizeAndTimeAloneIsSeen() throws IOException {
+    for (int round = 0; round < 20; round++) {
+      String name = "round" + round;
+      Files.write(archive, members(5, i -> i == 2 ? name : "f" + i));
+      Files.setLastModifiedTime(archive, FileTime.fromMillis(5000));
+      assertEquals(name, read(archive, name));
+    }
+  }
+
+  @Test
+  void anotherArchiveIsComparedInEveryHeader() throws IOException {
+    makeIndexed(MANY);
+    archive = Files.write(temp.resolve("b.tar"), members(MANY, i -> i == 3001 ? "b" : "d/f" + i));
+    assertIndexShowsTheArchive();
+  }
+
+  @Test
+  void anotherArchiveIsComparedBetweenItsMembersToo() throws IOException {
+    for (String user : List.of("one", "two")) {
+      RawTar raw = new RawTar().file("a", "").pax('g', "uname=" + user).file("b", "");
+      Path file = Files.write(temp.resolve(user), raw.end().bytes());
+      try (TarFileSystem tar = TarFileSystems.open(file, indexed)) {
+        assertEquals(user, Files.getOwner(tar.getPath("b")).getName());
+      }
+    }
+  }
+
+  /** Gzip members that store their bytes, so that the name in the middle changes no length. */
+  private Path gzipMembers(String name) throws IOException {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    for (RawTar part :
+        List.of(
+            new RawTar().file("first", "1".repeat(2_000_000)),
+            new RawTar().file(name, name).file("same", name),
+            new RawTar().file("last", "2".repeat(2_000_000)).end())) {
+      GzipParameters stored = new GzipParameters();
+      stored.setCompressionLevel(0);
+      try (OutputStream out = new GzipCompressorOutputStream(bytes, stored)) {
+        out.write(part.bytes());
+      }
+    }
+    return Files.write(temp.resolve(name + ".tar.gz"), bytes.toByteArray());
+  }
+
+  @Test
+  void anotherCompressedArchiveIsComparedInEveryByte() throws IOException {
+    assertEquals("one", read(gzipMembers("one"), "one"));
+    archive = gzipMembers("two");
+    assertIndexShowsTheArchive();
+    String saved = Manifest.sha256(index);
+    assertEquals("two", read(Files.copy(archive, temp.resolve("copy")), "two"));
+    assertEquals(saved, Manifest.sha256(index));
+  }
+
+  @Test
+  void seekPointsOfOtherBytesDiscreditTheIndex() throws IOException {
+    assertEquals("one", read(gzipMembers("one"), "one"));
+    Path remote = new ChannelOnlyFileSystem().show(gzipMembers("two"));
+    try (TarFileSystem tar = TarFileSystems.open(remote, indexed)) {
+      assertEquals("two", Files.readString(tar.getPath("same")));
+      assertEquals(
+          Set.of("first", "two", "same", "last"), Trees.contents(tar.getPath("/")).keySet());
+    }
   }
 
   @Test

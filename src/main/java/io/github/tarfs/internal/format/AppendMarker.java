@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * The block that ends a file while an append is under way. It claims all bytes between the
  * archive's end and itself, which tells what a crash leaves from foreign bytes. It names its own
- * position, so it claims nothing once the file is joined to or stored in another.
+ * position, so once the file is joined to another, readers can still tell what it covers, and
+ * writers that those bytes are not theirs to clear. docs/stored-formats.md gives the layout.
  *
  * @param start where the archive's members ended when the append began
  * @param position where this block lies
@@ -40,26 +41,39 @@ public record AppendMarker(long start, long position, long file, long pid, long 
    */
   public static @Nullable AppendMarker find(Source file, long from) throws IOException {
     long size = file.size();
-    if (size % Blocks.SIZE != 0) {
-      return null;
+    while (true) {
+      AppendMarker marker = size % Blocks.SIZE == 0 ? find(file, from, size) : null;
+      long before = size;
+      // A writer that moves its marker or cuts it off changes the length.
+      if (marker != null || (size = file.size()) == before) {
+        return marker;
+      }
     }
-    for (long end = size; end > from; end -= STEP) {
-      long begin = Math.max(from, end - STEP);
+  }
+
+  private static @Nullable AppendMarker find(Source file, long from, long size) throws IOException {
+    for (long end = size, step = Blocks.SIZE; end > from; end -= step, step = STEP) {
+      long begin = Math.max(from, end - step);
       byte[] bytes = new byte[(int) (end - begin)];
       file.readUpTo(begin, ByteBuffer.wrap(bytes));
       for (int at = bytes.length - Blocks.SIZE; at >= 0; at -= Blocks.SIZE) {
         if (Buffers.firstNonZero(bytes, at, at + Blocks.SIZE) >= 0) {
-          return decode(Arrays.copyOfRange(bytes, at, at + Blocks.SIZE), begin + at);
+          AppendMarker marker = decode(Arrays.copyOfRange(bytes, at, at + Blocks.SIZE));
+          return marker != null && marker.position == begin + at ? marker : null;
         }
       }
     }
     return null;
   }
 
-  private static @Nullable AppendMarker decode(byte[] block, long position) {
+  /** The marker that this block is, wherever it lies, or null. */
+  public static @Nullable AppendMarker decode(byte[] block) {
+    if (!Arrays.equals(block, 0, MAGIC.length, MAGIC, 0, MAGIC.length)) {
+      return null;
+    }
     ByteBuffer in = ByteBuffer.wrap(block).position(MAGIC.length);
     AppendMarker marker =
         new AppendMarker(in.getLong(), in.getLong(), in.getLong(), in.getLong(), in.getLong());
-    return marker.position == position && marker.encode().equals(in.clear()) ? marker : null;
+    return marker.encode().equals(in.clear()) ? marker : null;
   }
 }

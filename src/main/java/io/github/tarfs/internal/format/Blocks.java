@@ -12,7 +12,7 @@ public final class Blocks {
   public static final int END_SIZE = 2 * SIZE;
 
   /** What GNU tar pads an archive to a multiple of. */
-  private static final int RECORD_SIZE = 20 * SIZE;
+  public static final int RECORD_SIZE = 20 * SIZE;
 
   static final byte[] POSIX_MAGIC = "ustar\00000".getBytes(US_ASCII);
   private static final byte[] ANY_MAGIC = "ustar".getBytes(US_ASCII);

@@ -11,6 +11,10 @@ public final class Limits {
   public static final int PAX_KEYS = 100_000;
   public static final int GLOBAL_PAX_KEYS = 1_000;
   public static final int PATH_BYTES = 64 << 10;
+
+  /** A link target, or an owner's or group's name. It counts chars, so none within 64 KiB fails. */
+  public static final int TEXT_CHARS = 64 << 10;
+
   public static final int PATH_COMPONENTS = 4096;
   public static final int SYMBOLIC_LINKS = 40;
 

@@ -105,6 +105,31 @@ public final class MemberFields {
         : charset.decode(longLink != null ? longLink : Field.LINK_NAME.text(block));
   }
 
+  /** Fails if the link target or an owner's name, which only extensions make long, is too long. */
+  void requireWithinLimits(EntryType type) throws MalformedException {
+    if ((type == EntryType.SYMBOLIC_LINK || type == EntryType.HARD_LINK)
+        && (longLink != null || hasLongRecord(Field.LINK_NAME))) {
+      requireShort(linkName(), "link target");
+    }
+    if (hasLongRecord(Field.USER_NAME)) {
+      requireShort(ownerName(Field.USER_NAME), "owner's name");
+    }
+    if (hasLongRecord(Field.GROUP_NAME)) {
+      requireShort(ownerName(Field.GROUP_NAME), "group's name");
+    }
+  }
+
+  private boolean hasLongRecord(Field field) {
+    String value = record(field.label());
+    return value != null && value.length() > Limits.TEXT_CHARS;
+  }
+
+  private static void requireShort(String text, String what) throws MalformedException {
+    if (text.length() > Limits.TEXT_CHARS) {
+      throw new MalformedException("the " + what + " exceeds the limit of 64 KiB");
+    }
+  }
+
   public int mode() {
     return (int) lenient(Field.MODE) & Metadata.MODE_BITS;
   }

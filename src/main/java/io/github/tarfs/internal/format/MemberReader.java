@@ -156,6 +156,7 @@ public final class MemberReader {
     if (type == EntryType.FILE && name.length > 0 && name[name.length - 1] == '/') {
       type = EntryType.DIRECTORY;
     }
+    fields.requireWithinLimits(type);
     size = type == EntryType.FILE ? stored : 0;
     dataEnd = dataOffset + (stored == 0 || carriesData(flag) ? stored : 0);
     if (type == EntryType.FILE && (flag == TypeFlags.GNU_SPARSE || !fields.records.isEmpty())) {

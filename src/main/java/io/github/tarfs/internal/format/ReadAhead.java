@@ -1,15 +1,15 @@
 package io.github.tarfs.internal.format;
 
+import io.github.tarfs.internal.codec.Workers;
 import io.github.tarfs.internal.storage.Source;
-import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.concurrent.ForkJoinPool;
-import java.util.concurrent.ForkJoinTask;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Has another core read the next stretch of a local file while a scan parses this one. If the
- * common pool is busy, the scan's own thread does the read when it needs it.
+ * Has a thread of its own read the next stretch of a local file while a scan parses this one. If
+ * that thread has not begun by the time the stretch is needed, the scan's thread does the read.
  */
 final class ReadAhead {
   private static final int STRETCH = 1 << 20;
@@ -17,7 +17,8 @@ final class ReadAhead {
   private final Source file;
   private ByteBuffer filling = ByteBuffer.allocateDirect(STRETCH);
   private ByteBuffer handedOut = ByteBuffer.allocateDirect(STRETCH);
-  private @Nullable ForkJoinTask<?> task;
+  private final Workers worker = new Workers(1);
+  private @Nullable FutureTask<Integer> task;
   private long start;
 
   ReadAhead(Source file) {
@@ -32,16 +33,8 @@ final class ReadAhead {
   void request(long position) {
     ByteBuffer into = filling.clear();
     start = position;
-    task =
-        ForkJoinPool.commonPool()
-            .submit(
-                () -> {
-                  try {
-                    file.read(position, into);
-                  } catch (IOException e) {
-                    into.clear(); // the scan then reads for itself, and meets the fault
-                  }
-                });
+    task = new FutureTask<>(() -> file.read(position, into));
+    worker.execute(task);
   }
 
   /** The stretch, good until the next one is taken, if it holds {@code position}; else null. */
@@ -49,14 +42,39 @@ final class ReadAhead {
     if (task == null) {
       return null;
     }
-    task.join();
+    int count = finish(task);
     task = null;
-    if (position < start || position >= start + filling.position()) {
+    if (position < start || position >= start + count) {
       return null;
     }
     ByteBuffer full = filling.flip();
     filling = handedOut;
     handedOut = full;
     return full;
+  }
+
+  private static int finish(FutureTask<Integer> read) {
+    read.run(); // returns at once if the worker has begun it
+    boolean interrupted = false;
+    try {
+      while (true) {
+        try {
+          return read.get();
+        } catch (InterruptedException e) {
+          interrupted = true;
+        } catch (ExecutionException e) {
+          return 0; // the scan then reads for itself, and meets the fault
+        }
+      }
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  /** Returns once the thread is gone. */
+  void stop() {
+    worker.stop();
   }
 }

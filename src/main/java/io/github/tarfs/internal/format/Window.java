@@ -39,13 +39,24 @@ public final class Window {
 
   /**
    * A window on a source that knows its size at once, which saves reading to find the end. If it is
-   * {@code near}, a long run of small members is read ahead.
+   * {@code near}, a long run of small members is read ahead, by a thread that runs until {@link
+   * #clear}.
    */
   public static Window ofFile(Source file, boolean near) {
     Window window = new Window(file);
     window.knownSize = 0;
     window.near = near;
     return window;
+  }
+
+  /** Drops all that has been read and stops reading ahead, so that the next bytes are fresh. */
+  public void clear() {
+    length = 0;
+    nextRead = LEAST;
+    if (ahead != null) {
+      ahead.stop();
+      ahead = null;
+    }
   }
 
   /** Tells whether the byte at {@code position} can be had without a read. */

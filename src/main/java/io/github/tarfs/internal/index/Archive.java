@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.index;
 
 import io.github.tarfs.internal.codec.Compression;
+import io.github.tarfs.internal.codec.StaleSeekPointsException;
 import io.github.tarfs.internal.format.Header;
 import io.github.tarfs.internal.format.MemberReader;
 import io.github.tarfs.internal.format.SparseMap;
@@ -19,6 +20,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** One file of tar bytes with its index. It can grow by an append; a rewrite makes a new one. */
@@ -42,8 +44,7 @@ public final class Archive {
   /** Where the archive ended when its index was last saved, or -1. */
   private long savedEnd;
 
-  /** Whether every member in the index is known to be in this very file. */
-  boolean confirmed = true;
+  private final IndexFit fit;
 
   /** The global records after so many global headers. Lookups mostly move forwards. */
   private record Globals(int count, Map<String, String> records) {}
@@ -58,7 +59,9 @@ public final class Archive {
       ArchiveLocation location,
       ReadOptions options,
       Index index,
-      @Nullable SavedIndex saved) {
+      @Nullable SavedIndex saved,
+      IndexFit fit) {
+    this.fit = fit;
     this.raw = raw;
     this.rawUsers = rawUsers;
     this.plain = plain;
@@ -127,13 +130,29 @@ public final class Archive {
   }
 
   /**
+   * Fails unless the index can be believed about what is not checked against a member's headers:
+   * listings, attributes, links, and that a name is missing.
+   *
+   * @throws StaleIndexException if a scan is needed first
+   */
+  public void requireTrusted() {
+    boolean suspect =
+        plain instanceof HealingStream stream
+            && (stream.isOtherArchive() || (stream.hasHealed() && fit != IndexFit.CONFIRMED));
+    if (suspect || fit == IndexFit.UNVERIFIED) {
+      throw new StaleIndexException("the saved index may have been made from another file");
+    }
+  }
+
+  /**
    * Fails unless the index is fit to base a change on: all in memory, and known to be this file's.
    *
    * @throws StaleIndexException if a scan is needed first
    */
   public void requireConfirmed() {
-    if (!confirmed) {
-      throw new StaleIndexException("the saved index was made from another file");
+    requireTrusted();
+    if (fit != IndexFit.CONFIRMED) {
+      throw new StaleIndexException("only the archive's size and time vouch for the saved index");
     }
     if (restored) {
       for (Pages section : index.sections()) {
@@ -144,26 +163,29 @@ public final class Archive {
     }
   }
 
+  /** Notes that the saved index already holds all that this one does. */
+  void markSaved() {
+    savedEnd = index.end;
+  }
+
   /** Saves the index if one is kept and it has grown. The archive can do without, so this warns. */
   public void saveIndex() {
     Path path = options.savedIndex();
     boolean healed = plain instanceof HealingStream stream && stream.hasHealed();
-    if (path == null || (savedEnd == index.end && !healed) || options.salvage()) {
+    if (path == null
+        || (savedEnd == index.end && !healed)
+        || fit != IndexFit.CONFIRMED
+        || options.salvage()) {
       return;
     }
     try {
-      int edges = compression == Compression.NONE ? 0 : Loader.edges(raw);
       SavedIndex.write(
           path,
-          new SavedIndex.Origin(
-              Loader.reading(compression, options),
-              Loader.place(location),
-              location.stamp(),
-              confirmed,
-              edges),
+          location,
+          Loader.origin(raw, compression, location, options),
           index,
           plain instanceof Decompressed stream ? stream : null);
-      savedEnd = index.end;
+      markSaved();
       saveWarning = null;
     } catch (IOException | RuntimeException e) {
       saveWarning = "the index could not be saved to " + path + ": " + e;
@@ -208,6 +230,19 @@ public final class Archive {
 
   /** Decodes a member's headers. */
   public Header header(int member) throws IOException {
+    return checkingSeekPoints(() -> readHeader(member));
+  }
+
+  /** Seek points that fail for good are a stale index, which a scan mends. */
+  private static <T> T checkingSeekPoints(IOSupplier<T> read) throws IOException {
+    try {
+      return read.get();
+    } catch (StaleSeekPointsException e) {
+      throw new StaleIndexException("the saved index was made from another file", e);
+    }
+  }
+
+  private Header readHeader(int member) throws IOException {
     Window window = new Window(plain);
     if (restored) {
       verify(window, member);
@@ -235,7 +270,7 @@ public final class Archive {
   }
 
   private void verify(int member, int fingerprint) {
-    if (fingerprint != index.fingerprints.getInt((long) member * Integer.BYTES)) {
+    if (fingerprint != index.fingerprint(member)) {
       throw new StaleIndexException("a member is not where the saved index says");
     }
   }
@@ -254,7 +289,9 @@ public final class Archive {
     if (sparse != null) {
       return sparse.expand(plain, data);
     }
-    return restored ? verifiedContent(member, data, size) : new Slice(plain, data, size);
+    return restored
+        ? checkingSeekPoints(() -> verifiedContent(member, data, size))
+        : new Slice(plain, data, size);
   }
 
   private Source verifiedContent(int member, long data, long size) throws IOException {

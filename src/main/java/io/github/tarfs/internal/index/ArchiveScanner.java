@@ -8,14 +8,26 @@ import io.github.tarfs.internal.format.MemberReader;
 import io.github.tarfs.internal.format.Window;
 import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.FileSystemException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 
-/** One pass over the members from where an index ends, to the end of the archive. */
+/**
+ * One pass over the members from where an index ends, to the end of the archive.
+ *
+ * <p>It takes no lock, so another writer may be appending. That writer's first block comes last and
+ * its marker outlasts it. So whatever is odd about the end is explained by a marker, or has changed
+ * when it is read again after looking for one, or is really there.
+ */
 final class ArchiveScanner implements MemberReader.Listener {
   /** How far past the end blocks a reader looks for other bytes. A writer looks at all of them. */
   private static final int TAIL_LOOKAHEAD = 16 << 20;
+
+  /** One look could fall between a writer's rollback and its next try at the same bytes. */
+  private static final int LOOKS = 2;
 
   private final Index index;
   private final Source source;
@@ -25,8 +37,12 @@ final class ArchiveScanner implements MemberReader.Listener {
   private final MemberReader reader;
   private final TreeBuilder builder;
   private final List<String> tailWarnings = new ArrayList<>();
+  private final Leftovers leftovers;
   private long position;
   private boolean onlyOtherBytes;
+
+  /** Where the latest header that was found starts, or -1. */
+  private long lastHeader = -1;
 
   ArchiveScanner(
       Index index, Source source, Window window, boolean compressed, ReadOptions options) {
@@ -37,6 +53,7 @@ final class ArchiveScanner implements MemberReader.Listener {
     this.options = options;
     this.reader = new MemberReader(window, options.archive(), options.charset(), this);
     this.builder = new TreeBuilder(index, reader);
+    this.leftovers = new Leftovers(source, options);
     this.position = index.end;
   }
 
@@ -72,8 +89,36 @@ final class ArchiveScanner implements MemberReader.Listener {
       tailWarnings.add("at byte " + position + ": " + e.getMessage());
     } catch (Arena.Full e) {
       throw (IOException) pastLimit("the names exceed the limit of 8 GiB").initCause(e);
+    } catch (TarFormatException e) {
+      requireNotRetracted();
+      throw e;
+    } finally {
+      window.clear();
     }
+    requireNotRetracted();
     return tailWarnings;
+  }
+
+  /** A commit that fails at its last step shows its members, and then clears them in order. */
+  private void requireNotRetracted() throws IOException {
+    if (!compressed && lastHeader >= 0 && !Blocks.isHeader(freshBlock(lastHeader))) {
+      throw new RetractedException(options.archive());
+    }
+  }
+
+  /** Members that the scan has found are gone again, so it must start over with a new index. */
+  static final class RetractedException extends FileSystemException {
+    private static final long serialVersionUID = 1L;
+
+    RetractedException(String archive) {
+      super(archive, null, "the archive changed while it was read; open it again");
+    }
+  }
+
+  private byte[] freshBlock(long at) throws IOException {
+    byte[] block = new byte[Blocks.SIZE];
+    source.readUpTo(at, ByteBuffer.wrap(block));
+    return block;
   }
 
   /** Tells whether the scan found zeros, and then something that is no tar header. */
@@ -94,12 +139,33 @@ final class ArchiveScanner implements MemberReader.Listener {
         case END_OF_INPUT -> missingEnd();
       };
     } catch (TarFormatException e) {
+      if (e.getOffset() > position || Blocks.isHeader(reader.block())) {
+        lastHeader = position;
+      } else if (!compressed) {
+        // This may be the first block of a commit, caught half written.
+        AppendMarker marker = AppendMarker.find(source, position);
+        if (marker != null && marker.start() == position) {
+          return unfinishedAppend();
+        } else if (!Arrays.equals(reader.block(), freshBlock(position))) {
+          return readAgain();
+        }
+      }
       if (!options.salvage()) {
         throw e;
       }
       noteSalvaged(e);
-      return findNextHeader(Math.max(position, e.getOffset()) + Blocks.SIZE);
+      return findNextHeader(Math.max(position, e.getOffset()) + Blocks.SIZE, -1);
     }
+  }
+
+  private boolean readAgain() {
+    window.clear();
+    return true;
+  }
+
+  private boolean unfinishedAppend() {
+    tailWarnings.add("an unfinished append follows the end of the archive at byte " + position);
+    return false;
   }
 
   private void noteSalvaged(TarFormatException damage) {
@@ -108,6 +174,7 @@ final class ArchiveScanner implements MemberReader.Listener {
   }
 
   private boolean addMember() throws IOException {
+    lastHeader = position;
     int fingerprint = options.savedIndex() == null ? 0 : Fingerprints.of(window, reader);
     if (!reader.isWhole()) {
       TarFormatException cut =
@@ -127,12 +194,17 @@ final class ArchiveScanner implements MemberReader.Listener {
   }
 
   private boolean advance() {
+    lastHeader = position;
     position = reader.nextOffset();
     index.end = position;
     return true;
   }
 
   private boolean missingEnd() {
+    int count = index.members().count();
+    if (lastHeader < 0 && count > 0) {
+      lastHeader = index.members().headerOffset(count - 1); // it may have been cut off just now
+    }
     if (position > 0) {
       tailWarnings.add("the end-of-archive blocks are missing at byte " + position);
     }
@@ -154,10 +226,24 @@ final class ArchiveScanner implements MemberReader.Listener {
     long next = other & -Blocks.SIZE;
     byte[] block = new byte[Blocks.SIZE];
     window.copy(next, block);
-    AppendMarker marker = compressed ? null : AppendMarker.find(source, zeros);
-    if (marker != null && marker.start() <= zeros) {
-      tailWarnings.add("an unfinished append follows the end of the archive at byte " + zeros);
-      return false;
+    for (int look = 0; look < LOOKS && !compressed; look++) {
+      AppendMarker marker = AppendMarker.find(source, zeros);
+      if (marker != null && marker.start() <= zeros) {
+        return unfinishedAppend();
+      } else if (Blocks.isZero(block)
+          || !Arrays.equals(block, freshBlock(next))
+          || !Blocks.isZero(freshBlock(zeros))) {
+        return readAgain();
+      }
+    }
+    for (long past; readOn && (past = pastLeftovers(zeros, next)) > next; ) {
+      other = window.skipZeros(past, Long.MAX_VALUE);
+      if (!window.has(other)) {
+        return false;
+      }
+      next = other & -Blocks.SIZE;
+      Arrays.fill(block, (byte) 0);
+      window.copy(next, block);
     }
     boolean header = Blocks.isHeader(block);
     if (options.ignoreZeros() && (header || Blocks.hasMagic(block))) {
@@ -166,7 +252,7 @@ final class ArchiveScanner implements MemberReader.Listener {
     }
     if (options.salvage() && !(header && next >= zeros + Blocks.END_SIZE)) {
       index.warn("at byte " + zeros + ": zeros stand where a header should");
-      return findNextHeader(next);
+      return findNextHeader(next, zeros);
     }
     onlyOtherBytes = index.end == 0 && !header;
     tailWarnings.add(
@@ -176,12 +262,30 @@ final class ArchiveScanner implements MemberReader.Listener {
     return false;
   }
 
-  private boolean findNextHeader(long from) throws IOException {
+  private long pastLeftovers(long zeros, long at) throws IOException {
+    long past = leftovers.skip(zeros, at);
+    if (past > at) {
+      index.warn("an unfinished append, which is left out, ends at byte " + past);
+    }
+    return past;
+  }
+
+  /** Moves to the next header. {@code lastZeros} is the zero block just passed, or -1. */
+  private boolean findNextHeader(long from, long lastZeros) throws IOException {
     byte[] block = new byte[Blocks.SIZE];
-    for (position = from; window.copy(position, block) == Blocks.SIZE; position += Blocks.SIZE) {
-      if (Blocks.isHeader(block)) {
-        return true;
+    long zeros = lastZeros;
+    position = from;
+    while (window.copy(position, block) == Blocks.SIZE) {
+      long next = position + Blocks.SIZE;
+      if (Blocks.isZero(block)) {
+        zeros = position;
+      } else if (Blocks.isHeader(block)) {
+        next = zeros < 0 ? position : pastLeftovers(zeros, position);
+        if (next == position) {
+          return true;
+        }
       }
+      position = next;
     }
     return false;
   }

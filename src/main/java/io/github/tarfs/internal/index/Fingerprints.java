@@ -3,6 +3,7 @@ package io.github.tarfs.internal.index;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.MemberReader;
 import io.github.tarfs.internal.format.Window;
+import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
 import java.util.zip.CRC32C;
 
@@ -23,6 +24,25 @@ final class Fingerprints {
       crc.update(block, 0, window.copy(at, block));
     }
     return (int) crc.getValue();
+  }
+
+  /** Tells whether every member of the index has its headers in {@code plain}, and none follows. */
+  static boolean allMatch(Index index, Source plain) throws IOException {
+    Window window = new Window(plain);
+    MemberTable members = index.members();
+    try {
+      for (int member = 0; member < members.count(); member++) {
+        int found = of(window, members.headerOffset(member), members.dataOffset(member));
+        if (found != index.fingerprint(member)) {
+          return false;
+        }
+      }
+    } catch (StaleIndexException e) {
+      return false;
+    }
+    byte[] block = new byte[Blocks.SIZE];
+    window.copy(index.end, block);
+    return Blocks.isZero(block);
   }
 
   static int of(byte[] bytes, int length) {

@@ -66,6 +66,10 @@ public final class Index {
     return List.of(arena.pages, members.rows, members.times, links, globals, fingerprints);
   }
 
+  int fingerprint(int member) {
+    return fingerprints.getInt((long) member * Integer.BYTES);
+  }
+
   void warn(String message) {
     if (warnings.size() == MOST_WARNINGS) {
       droppedWarnings++;

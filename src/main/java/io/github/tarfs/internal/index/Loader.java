@@ -3,18 +3,17 @@ package io.github.tarfs.internal.index;
 import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
+import io.github.tarfs.internal.format.AppendMarker;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.Window;
 import io.github.tarfs.internal.seek.Decompressed;
 import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.FileLocation;
-import io.github.tarfs.internal.storage.FileStamp;
 import io.github.tarfs.internal.storage.SharedResources;
 import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.ThreadLocalRandom;
 import org.apache.commons.io.IOUtils;
@@ -24,17 +23,15 @@ import org.jspecify.annotations.Nullable;
 public final class Loader {
   private static final int EDGE = 4096;
 
-  /** Up to this many headers are all compared before the index of another file is believed. */
-  private static final int ALL_COMPARED = 4096;
-
-  private static final int SAMPLES = 64;
+  /** A scan starts over when a failed commit is taken back under it, but not for ever. */
+  private static final int MOST_SCANS = 5;
 
   private final Source raw;
   private final SharedResources rawUsers;
   private final ArchiveLocation location;
   private final ReadOptions options;
   private final Window rawWindow;
-  private final byte[] firstBlock = new byte[Blocks.SIZE];
+
   private Compression compression = Compression.NONE;
 
   Loader(Source raw, SharedResources rawUsers, ArchiveLocation location, ReadOptions options) {
@@ -58,32 +55,60 @@ public final class Loader {
   }
 
   Archive load(boolean useSaved) throws IOException {
+    byte[] firstBlock = new byte[Blocks.SIZE];
     compression = Sniffer.compression(firstBlock, rawWindow.copy(0, firstBlock));
     Path savedIndex = options.savedIndex();
-    Archive archive =
-        useSaved && savedIndex != null && Files.exists(savedIndex) ? resume(savedIndex) : null;
-    if (archive == null) {
-      try {
-        archive = scan();
-      } catch (OutOfMemoryError e) {
-        // All that the scan took is garbage by now.
-        String reason = "its index exceeds the limit of the Java heap; raise -Xmx";
-        throw (IOException) new FileSystemException(options.archive(), null, reason).initCause(e);
-      }
-    }
+    SavedIndex saved = useSaved && savedIndex != null ? openSaved(savedIndex) : null;
+    Archive archive = saved != null ? load(saved) : scan(ThreadLocalRandom.current().nextLong());
     archive.saveIndex();
     return archive;
   }
 
-  private Archive create(Index index, @Nullable SavedIndex saved) throws IOException {
+  private @Nullable SavedIndex openSaved(Path path) {
+    try {
+      SavedIndex saved = SavedIndex.open(path);
+      IndexAccess.tighten(path, location);
+      return saved;
+    } catch (IOException e) {
+      return null; // it is missing or damaged, and a scan will do without it
+    }
+  }
+
+  /** Takes over {@code saved}. */
+  private Archive load(SavedIndex saved) throws IOException {
+    Archive resumed = null;
+    try {
+      SavedIndex.Origin found = origin(raw, compression, location, options);
+      IndexFit fit = IndexFit.of(saved.origin, found, raw.size(), location.isNear());
+      if (fit == IndexFit.TO_COMPARE && compression == Compression.NONE) {
+        // Comparing every header takes the reads of a scan, which also sees what lies between them.
+        Archive scanned = scan(saved.index.seed);
+        if (saved.holds(scanned.index())) {
+          scanned.markSaved();
+        }
+        return scanned;
+      }
+      if (fit != IndexFit.STALE && saved.index.entries <= options.maxEntries()) {
+        resumed = resume(saved, fit);
+      }
+    } finally {
+      IOUtils.closeQuietly(resumed == null ? saved : null);
+    }
+    return resumed != null ? resumed : scan(ThreadLocalRandom.current().nextLong());
+  }
+
+  private Archive create(Index index, @Nullable SavedIndex saved, IndexFit fit) throws IOException {
     Source plain = raw;
     if (compression != Compression.NONE) {
       plain =
           saved == null
               ? decompress(null)
-              : new HealingStream(decompress(saved.seekPoints), () -> decompress(null));
+              : new HealingStream(
+                  decompress(saved.seekPoints),
+                  () -> decompress(null),
+                  fresh -> Fingerprints.allMatch(index, fresh));
     }
-    return new Archive(raw, rawUsers, plain, compression, location, options, index, saved);
+    return new Archive(raw, rawUsers, plain, compression, location, options, index, saved, fit);
   }
 
   private Decompressed decompress(@Nullable Source seekPoints) throws IOException {
@@ -91,21 +116,35 @@ public final class Loader {
         compression, raw, options.tempSpace(), options.maxExpandedBytes(), seekPoints);
   }
 
-  private Archive scan() throws IOException {
-    Index index = new Index(ThreadLocalRandom.current().nextLong());
+  private Archive scan(long seed) throws IOException {
+    for (int scans = 1; ; scans++) {
+      try {
+        return scanOnce(seed);
+      } catch (ArchiveScanner.RetractedException e) {
+        if (scans == MOST_SCANS) {
+          throw e;
+        }
+      } catch (OutOfMemoryError e) {
+        // All that the scan took is garbage by now.
+        String reason = "its index exceeds the limit of the Java heap; raise -Xmx";
+        throw (IOException) new FileSystemException(options.archive(), null, reason).initCause(e);
+      }
+    }
+  }
+
+  private Archive scanOnce(long seed) throws IOException {
+    Index index = new Index(seed);
     index.tree().createRoot();
     Archive archive = null;
     try {
-      archive = create(index, null);
+      archive = create(index, null, IndexFit.CONFIRMED);
       Window window = compression == Compression.NONE ? rawWindow : new Window(archive.plain());
       if (!options.salvage()) {
-        byte[] block = new byte[Blocks.SIZE];
-        window.copy(0, block);
-        Sniffer.requireTar(block, compression);
+        requireTar(window);
       }
       archive.scan(window);
       if (options.salvage() && index.end == 0 && compression == Compression.NONE) {
-        Sniffer.requireTar(firstBlock, compression);
+        requireTar(window);
       }
       return archive;
     } catch (CorruptStreamException e) {
@@ -119,80 +158,85 @@ public final class Loader {
     }
   }
 
+  private void requireTar(Window window) throws IOException {
+    byte[] block = new byte[Blocks.SIZE];
+    window.copy(0, block);
+    if (compression == Compression.NONE && !Blocks.isHeader(block) && !Blocks.isZero(block)) {
+      // This may be the first block of a first commit, caught half written.
+      AppendMarker marker = AppendMarker.find(raw, 0);
+      if (marker != null && marker.start() == 0) {
+        return;
+      }
+      window.clear();
+      window.copy(0, block);
+    }
+    Sniffer.requireTar(block, compression);
+  }
+
   private static void close(@Nullable Archive archive, Throwable failure) {
     if (archive != null) {
       IOUtils.closeQuietly(archive.users()::release, failure::addSuppressed);
     }
   }
 
-  /** The archive by its saved index, or null if that is damaged or does not fit. */
-  private @Nullable Archive resume(Path path) {
-    SavedIndex saved = null;
+  /** The archive by its saved index, or null if that proves damaged or out of date. */
+  private @Nullable Archive resume(SavedIndex saved, IndexFit fit) {
+    boolean compare = fit == IndexFit.TO_COMPARE;
     Archive archive = null;
     try {
-      saved = SavedIndex.open(path);
-      if (saved.origin.reading().equals(reading(compression, options))
-          && saved.index.entries <= options.maxEntries()
-          && (compression == Compression.NONE || saved.origin.edges() == edges(raw))) {
-        archive = create(saved.index, saved);
-        if (fits(archive, saved)) {
-          return archive;
-        }
+      archive = create(saved.index, saved, compare ? IndexFit.CONFIRMED : fit);
+      if (compression == Compression.NONE
+          ? endsAgree(archive)
+          : !compare || SavedPageSums.match(saved.seekPoints, raw)) {
+        return archive;
       }
     } catch (IOException | StaleIndexException e) {
       // A scan will do without the index, and report any fault that lies with the archive.
     }
-    IOUtils.closeQuietly(archive != null ? archive.users()::release : saved);
+    IOUtils.closeQuietly(archive != null ? archive.users()::release : null);
+    rawWindow.clear();
     return null;
   }
 
-  private boolean fits(Archive archive, SavedIndex saved) throws IOException {
-    FileStamp then = saved.origin.stamp();
-    FileStamp now = location.stamp();
-    archive.confirmed = saved.origin.confirmed() && now.equals(then) && now.changed() != 0;
-    // A copy elsewhere has a stamp of its own. Here, another stamp means that someone has written.
-    boolean sameFile = !now.key().isEmpty() && now.key().equals(then.key());
-    boolean samePlace = place(location).equals(saved.origin.place()) && now.modified() != 0;
-    boolean written =
-        sameFile ? !now.equals(then) : (samePlace && now.modified() != then.modified());
-    if (compression != Compression.NONE) {
-      return !written;
-    }
-    int count = saved.index.members().count();
+  /** Tells whether the first and last member are as the index says, and no member follows. */
+  private boolean endsAgree(Archive archive) throws IOException {
+    Index index = archive.index();
+    long end = index.end;
+    int count = index.members().count();
     if (count > 0) {
       archive.verify(rawWindow, 0);
-      if (!archive.confirmed && location.isNear()) {
-        int step = count <= ALL_COMPARED ? 1 : count / SAMPLES;
-        for (int member = step; member < count - 1; member += step) {
-          archive.verify(rawWindow, member);
-        }
-        archive.confirmed = step == 1;
-      }
-      long last = saved.index.members().headerOffset(count - 1);
-      long span = saved.index.end - last + Blocks.archiveSize(0) + Blocks.END_SIZE;
+      long last = index.members().headerOffset(count - 1);
+      long span = end - last + Blocks.archiveSize(0) + Blocks.END_SIZE;
       if (span <= 16 * EDGE) {
         rawWindow.prefetch(last, (int) span); // the last header and the end in one read
       }
       archive.verify(rawWindow, count - 1);
     }
-    // Whatever the stamp says: tar -r can fill the padding and leave size and time as they were.
-    long end = saved.index.end;
     if (raw.size() < end) {
       return false;
     }
     if (raw.size() - end <= 16 * EDGE && !rawWindow.holds(end)) {
       rawWindow.prefetch(end, 16 * EDGE);
     }
+    // Whatever the stamp says: tar -r can fill the padding and leave size and time as they were.
     archive.scan(rawWindow);
-    return !written || archive.confirmed || saved.index.end > end;
+    return index.end == end;
   }
 
-  static String place(ArchiveLocation location) {
-    return location instanceof FileLocation at ? at.file().toString() : "";
+  /** What an index that is made from this file now records about it. */
+  static SavedIndex.Origin origin(
+      Source raw, Compression compression, ArchiveLocation location, ReadOptions options)
+      throws IOException {
+    return new SavedIndex.Origin(
+        reading(compression, options),
+        location instanceof FileLocation at ? at.file().toString() : "",
+        location.stamp(),
+        true,
+        compression == Compression.NONE ? 0 : edges(raw));
   }
 
   /** What must be the same for an index to serve again. */
-  static String reading(Compression compression, ReadOptions options) {
+  private static String reading(Compression compression, ReadOptions options) {
     return compression.label()
         + " "
         + options.charset().charset().name()
@@ -200,7 +244,7 @@ public final class Loader {
   }
 
   /** A checksum of a file's length and its first and last bytes, where streams keep theirs. */
-  static int edges(Source file) throws IOException {
+  private static int edges(Source file) throws IOException {
     long size = file.size();
     ByteBuffer bytes = ByteBuffer.allocate(Long.BYTES + 2 * EDGE).putLong(size);
     file.readUpTo(0, bytes.limit(Long.BYTES + (int) Math.min(size, EDGE)));

@@ -3,11 +3,12 @@ package io.github.tarfs.internal.index;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
-import static java.nio.file.StandardOpenOption.CREATE_NEW;
 
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.seek.Decompressed;
+import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.FileLocation;
 import io.github.tarfs.internal.storage.FileStamp;
 import io.github.tarfs.internal.storage.Slice;
@@ -24,16 +25,23 @@ import java.nio.ByteBuffer;
 import java.nio.file.AtomicMoveNotSupportedException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
 import java.util.Arrays;
+import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
 import java.util.zip.CRC32C;
 import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
  * An index in a file: a short head, then the index's pages as they are in memory, each with its own
- * checksum, so that opening reads only the head. docs/saved-index.md gives the format.
+ * checksum, so that opening reads only the head. docs/stored-formats.md gives the format.
  */
 final class SavedIndex implements Closeable {
   private static final byte[] MAGIC = "tarfsidx".getBytes(US_ASCII);
@@ -41,6 +49,9 @@ final class SavedIndex implements Closeable {
 
   /** The magic, the version, and the head's length and checksum. */
   private static final int PREAMBLE = MAGIC.length + 3 * Integer.BYTES;
+
+  /** Linux takes file times from a clock that moves at least 100 times a second. */
+  private static final long CLOCK_TICK_NANOS = 11_000_000;
 
   private static final int MOST_HEAD_BYTES = 64 << 20;
   private static final int STORED_PAGE = Pages.PAGE + Integer.BYTES;
@@ -59,12 +70,14 @@ final class SavedIndex implements Closeable {
   final Index index;
   final Source seekPoints;
   private final Source file;
+  private final long pagesStart;
 
   /** Mixed into each checksum, so that a page from another file or place does not pass. */
   private final long salt;
 
   private SavedIndex(Source file, DataInputStream head, long pagesStart) throws IOException {
     this.file = file;
+    this.pagesStart = pagesStart;
     salt = head.readLong();
     origin =
         new Origin(
@@ -99,6 +112,9 @@ final class SavedIndex implements Closeable {
 
   /** Reads the head of a saved index; fails, with the reason, if it is of no use. */
   static SavedIndex open(Path path) throws IOException {
+    if (isOtherThanFile(path)) {
+      throw new IOException("it is no regular file"); // opening a FIFO would wait for a writer
+    }
     Source file = FileLocation.at(path).open();
     try {
       ByteBuffer preamble = ByteBuffer.wrap(file.readBytes(0, PREAMBLE)).position(MAGIC.length);
@@ -116,6 +132,42 @@ final class SavedIndex implements Closeable {
       IOUtils.closeQuietly(file, e::addSuppressed);
       throw e;
     }
+  }
+
+  private static boolean isOtherThanFile(Path path, LinkOption... options) throws IOException {
+    try {
+      return !Files.readAttributes(path, BasicFileAttributes.class, options).isRegularFile();
+    } catch (NoSuchFileException | UnsupportedOperationException e) {
+      return false; // nothing is there, or the provider offers only channels
+    }
+  }
+
+  /** Tells whether this file holds just what a scan with its seed has found. */
+  boolean holds(Index scanned) {
+    if (index.end != scanned.end
+        || index.entries != scanned.entries
+        || index.droppedWarnings != scanned.droppedWarnings
+        || !index.warnings.equals(scanned.warnings)
+        || !lengths(index).equals(lengths(scanned))) {
+      return false;
+    }
+    try {
+      long position = pagesStart;
+      for (Pages section : scanned.sections()) {
+        for (int number = 0; number < section.pageCount(); number++, position += STORED_PAGE) {
+          if (!Arrays.equals(load(position), 0, Pages.PAGE, section.page(number), 0, Pages.PAGE)) {
+            return false;
+          }
+        }
+      }
+      return true;
+    } catch (StaleIndexException e) {
+      return false;
+    }
+  }
+
+  private static List<Long> lengths(Index index) {
+    return index.sections().stream().map(Pages::length).toList();
   }
 
   private static boolean hasMagic(byte[] bytes, int length) {
@@ -143,13 +195,14 @@ final class SavedIndex implements Closeable {
   }
 
   /** Writes beside {@code path} and moves over it. Checksums stand in for forcing it to disk. */
-  static void write(Path path, Origin origin, Index index, @Nullable Decompressed stream)
+  static void write(
+      Path path, ArchiveLocation archive, Origin origin, Index index, @Nullable Decompressed stream)
       throws IOException {
     refuseOtherFile(path);
     long salt = ThreadLocalRandom.current().nextLong();
     Path draft = path.resolveSibling(".tarfs-index-" + Long.toHexString(salt));
     try {
-      try (OutputStream file = Files.newOutputStream(draft, CREATE_NEW);
+      try (OutputStream file = IndexAccess.createPrivate(draft);
           DataOutputStream out = new DataOutputStream(new BufferedOutputStream(file, 1 << 18))) {
         byte[] head = head(salt, origin, index);
         out.write(MAGIC);
@@ -168,6 +221,9 @@ final class SavedIndex implements Closeable {
           stream.saveSeekPoints(out);
         }
       }
+      IndexAccess.share(draft, archive);
+      outwaitClockTick(origin.stamp);
+      refuseOtherFile(path);
       try {
         Files.move(draft, path, ATOMIC_MOVE, REPLACE_EXISTING);
       } catch (AtomicMoveNotSupportedException e) {
@@ -178,12 +234,26 @@ final class SavedIndex implements Closeable {
     }
   }
 
+  /** A change within the same tick of the file system's clock would leave the stamp as it is. */
+  private static void outwaitClockTick(FileStamp stamp) {
+    long age = Times.nanos(FileTime.from(Instant.now())) - stamp.changed();
+    if (age >= 0 && age < CLOCK_TICK_NANOS) {
+      try {
+        TimeUnit.NANOSECONDS.sleep(CLOCK_TICK_NANOS - age);
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
   /**
    * A slip in the option must not cost the user a file. A damaged index may hold anything, so what
    * has lost the magic is replaced only if it is named like an index, and is no archive.
    */
   private static void refuseOtherFile(Path path) throws IOException {
-    if (!Files.isRegularFile(path)) {
+    if (isOtherThanFile(path, LinkOption.NOFOLLOW_LINKS)) {
+      throw new FileSystemException(path.toString(), null, "what is there is no regular file");
+    } else if (!Files.isRegularFile(path)) {
       return;
     }
     byte[] head = new byte[Blocks.SIZE];

@@ -20,8 +20,8 @@ import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Seek points and page checksums in their saved form, which docs/compression.md describes. Only the
- * header is read at first; every other part is verified when it is needed.
+ * Seek points and page checksums in their saved form, which docs/stored-formats.md describes. Only
+ * the header is read at first; every other part is verified when it is needed.
  */
 final class SavedPoints implements SeekPoints, RawPages.Sums {
   private static final long MAGIC = 0x7461726673534b50L;
