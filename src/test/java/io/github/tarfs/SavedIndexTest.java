@@ -7,6 +7,8 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import com.google.common.jimfs.Configuration;
+import com.google.common.jimfs.Jimfs;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.testing.ChannelOnlyFileSystem;
@@ -19,7 +21,10 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.RandomAccessFile;
+import java.nio.channels.FileChannel;
+import java.nio.file.FileSystem;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.util.Arrays;
@@ -265,6 +270,47 @@ class SavedIndexTest {
     Map<String, String> tree = Trees.contentsOfArchive(archive);
     assertEquals("d/f3002", tree.get("d/f3002"));
     assertFalse(tree.containsKey("d/f3001"));
+  }
+
+  /** Behind a channel nothing but the ends vouch for an index. */
+  @ParameterizedTest
+  @ValueSource(strings = {"list", "missing", "size", "extract"})
+  void anUnverifiedIndexAnswersNothingUnchecked(String question) throws IOException {
+    makeIndexed(MANY);
+    Files.write(archive, members(MANY, i -> i == 3001 ? "d/renamed" : "d/f" + i));
+    try (TarFileSystem tar = TarFileSystems.open(FileChannel.open(archive), indexed)) {
+      switch (question) {
+        case "list" -> assertTrue(Trees.contents(tar.getPath("d")).containsKey("renamed"));
+        case "missing" -> assertEquals("d/renamed", Files.readString(tar.getPath("d/renamed")));
+        case "size" ->
+            assertThrows(NoSuchFileException.class, () -> Files.size(tar.getPath("d/f3001")));
+        default -> {
+          TarFiles.extract(tar.getPath("/"), temp.resolve("out"));
+          assertEquals(Trees.contentsOfArchive(archive), Trees.contents(temp.resolve("out")));
+        }
+      }
+    }
+  }
+
+  /** Jimfs tells no change time, so an archive of the same size and time passes for the old one. */
+  @Test
+  void aCopyThatFindsItsIndexOutOfDateSaysSo() throws IOException {
+    try (FileSystem jimfs = Jimfs.newFileSystem(Configuration.unix())) {
+      archive = jimfs.getPath("a.tar");
+      makeIndexed(100);
+      FileTime time = Files.getLastModifiedTime(archive);
+      Files.write(archive, members(100, i -> i == 50 ? "d/renamed" : "d/f" + i));
+      Files.setLastModifiedTime(archive, time);
+      try (TarFileSystem tar = TarFileSystems.open(archive, indexed)) {
+        Path out = temp.resolve("out");
+        assertTrue(
+            assertThrows(IOException.class, () -> TarFiles.extract(tar.getPath("/"), out))
+                .getMessage()
+                .contains("copy again"));
+        TarFiles.extract(tar.getPath("/"), out);
+        assertEquals(Trees.contentsOfArchive(archive), Trees.contents(out));
+      }
+    }
   }
 
   @ParameterizedTest

@@ -129,6 +129,12 @@ public final class Archive {
     return new Loader(raw, rawUsers, location, options).load(false);
   }
 
+  /** Tells whether every member in the index is known to be in this very file. */
+  public boolean isConfirmed() {
+    return fit == IndexFit.CONFIRMED
+        && !(plain instanceof HealingStream stream && stream.isOtherArchive());
+  }
+
   /**
    * Fails unless the index can be believed about what is not checked against a member's headers:
    * listings, attributes, links, and that a name is missing.

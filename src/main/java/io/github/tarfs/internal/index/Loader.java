@@ -187,7 +187,7 @@ public final class Loader {
       archive = create(saved.index, saved, compare ? IndexFit.CONFIRMED : fit);
       if (compression == Compression.NONE
           ? endsAgree(archive)
-          : !compare || SavedPageSums.match(saved.seekPoints, raw)) {
+          : !compare || Decompressed.isSourceOf(saved.seekPoints, compression, raw)) {
         return archive;
       }
     } catch (IOException | StaleIndexException e) {

@@ -43,6 +43,17 @@ public interface Decompressed extends Source {
         : RestoredSource.open(format, raw, spool, HeapBudget.ofThisJvm(), savedSeekPoints);
   }
 
+  /** Tells, by a checksum of every byte, whether saved seek points were made from {@code raw}. */
+  static boolean isSourceOf(Source savedSeekPoints, Compression detected, Source raw)
+      throws IOException {
+    try {
+      new SavedPoints(savedSeekPoints, detected.confirm(raw), raw.size()).checkAll(raw);
+      return true;
+    } catch (StaleSeekPointsException e) {
+      return false;
+    }
+  }
+
   /** Runs the first pass to the end of the stream, verifying all checksums. */
   @Override
   long size() throws IOException;

@@ -160,6 +160,14 @@ final class SavedPoints implements SeekPoints, RawPages.Sums {
     }
   }
 
+  void checkAll(Source raw) throws IOException {
+    RawPages pages = new RawPages(raw, raw.size(), pageShift, this);
+    byte[] page = new byte[pages.pageSize()];
+    for (long number = 0; number < pageCount; number++) {
+      pages.read(number << pageShift, page, 0, page.length);
+    }
+  }
+
   void copyTo(OutputStream out) throws IOException {
     new SourceStream(blob, 0).transferTo(out);
   }

@@ -1,27 +1,62 @@
 package io.github.tarfs.internal.transfer;
 
+import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.tree.EntryPath;
+import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.volume.FileStatus;
 import io.github.tarfs.internal.volume.OpenFile;
 import io.github.tarfs.internal.volume.VolumeReader;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Objects;
+import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.function.IOSupplier;
 
 /** Reads a tar file system, from its index as far as that goes. */
 final class ArchiveSource implements TreeSource {
   private final VolumeReader reader;
 
-  ArchiveSource(VolumeReader reader) {
+  private final int indexEpoch;
+
+  ArchiveSource(VolumeReader reader) throws IOException {
     this.reader = reader;
+    indexEpoch = reader.indexEpoch();
+  }
+
+  /** What the copy has listed so far is worthless if the index has proved to be another file's. */
+  private void requireSameIndex(Path path) throws IOException {
+    if (reader.indexEpoch() != indexEpoch) {
+      throw Errors.failure(
+          path,
+          "the saved index proved out of date during the copy and has been made anew; copy again");
+    }
+  }
+
+  private <T> T checked(Path path, IOSupplier<T> read) throws IOException {
+    T result;
+    try {
+      result = read.get();
+    } catch (NoSuchFileException e) {
+      requireSameIndex(path);
+      throw e;
+    }
+    try {
+      requireSameIndex(path);
+    } catch (IOException e) {
+      IOUtils.closeQuietly(result instanceof OpenFile file ? file : null, e::addSuppressed);
+      throw e;
+    }
+    return result;
   }
 
   @Override
   public Entry read(Path path, boolean follow) throws IOException {
-    FileStatus stat = reader.stat((EntryPath) path, follow, FileStatus.Detail.POSIX);
+    FileStatus stat =
+        checked(path, () -> reader.stat((EntryPath) path, follow, FileStatus.Detail.POSIX));
     Metadata metadata =
         new Metadata(
             stat.type(),
@@ -38,10 +73,14 @@ final class ArchiveSource implements TreeSource {
   @Override
   public Metadata describe(Entry entry, boolean extendedAttributes) throws IOException {
     Metadata known = entry.metadata();
-    if (!extendedAttributes && !known.isDevice()) {
+    // A file's header is checked when it is opened, and those of other entries here.
+    if (!extendedAttributes
+        && !known.isDevice()
+        && (entry.type() == EntryType.FILE || reader.isConfirmed())) {
       return known;
     }
-    Metadata stored = reader.metadata((EntryPath) entry.path(), entry.isDirectory());
+    Metadata stored =
+        checked(entry.path(), () -> reader.metadata((EntryPath) entry.path(), entry.isDirectory()));
     return extendedAttributes
         ? stored
         : known.withDevice(stored.extras().devMajor(), stored.extras().devMinor());
@@ -49,7 +88,7 @@ final class ArchiveSource implements TreeSource {
 
   @Override
   public Content open(Entry entry) throws IOException {
-    OpenFile file = reader.open((EntryPath) entry.path(), false);
+    OpenFile file = checked(entry.path(), () -> reader.open((EntryPath) entry.path(), false));
     return new Content() {
       @Override
       public void fill(long position, ByteBuffer into) throws IOException {

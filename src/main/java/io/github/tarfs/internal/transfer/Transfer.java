@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 public final class Transfer {
   /** One end of a copy, and how to look at it. */
   record End(Path path, @Nullable Mount mount, TreeSource source) {
-    static End at(Path path, @Nullable Mount mount, boolean ownerNames) {
+    static End at(Path path, @Nullable Mount mount, boolean ownerNames) throws IOException {
       return new End(
           path,
           mount,

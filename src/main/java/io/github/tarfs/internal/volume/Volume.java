@@ -63,6 +63,9 @@ public final class Volume implements Closeable {
   private @Nullable Transaction transaction;
   private long lastKey;
 
+  /** How many saved indexes were given up that may have shown another tree. */
+  private volatile int doubtfulIndexes;
+
   private Volume(
       ArchiveLocation location,
       ReadOptions reading,
@@ -139,6 +142,10 @@ public final class Volume implements Closeable {
     return writing.preciseTimes()
         ? FileTime.from(Instant.now())
         : FileTime.fromMillis(System.currentTimeMillis() / 1000 * 1000);
+  }
+
+  int doubtfulIndexes() {
+    return doubtfulIndexes;
   }
 
   /** A file key that no committed member has. */
@@ -239,6 +246,9 @@ public final class Volume implements Closeable {
       throw (IOException) stale.changed().initCause(cause);
     }
     Tree fresh = tree.successor(stale.rescan());
+    if (!stale.isConfirmed()) {
+      doubtfulIndexes++;
+    }
     replaceTree(() -> fresh);
   }
 
@@ -291,7 +301,11 @@ public final class Volume implements Closeable {
 
   /** The tree to make changes in. Until {@link #begin} nobody else sees it. */
   Tree workingTree() throws IOException {
-    return tree().mutable ? tree : tree.mutableCopy();
+    if (tree().mutable) {
+      return tree;
+    }
+    tree.archive.requireTrusted();
+    return tree.mutableCopy();
   }
 
   /** Becomes the archive's writer, unless we are already. */

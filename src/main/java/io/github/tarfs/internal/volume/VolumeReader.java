@@ -5,6 +5,7 @@ import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.format.Header;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.index.Archive;
+import io.github.tarfs.internal.index.CleanName;
 import io.github.tarfs.internal.index.StaleIndexException;
 import io.github.tarfs.internal.tree.EntryPath;
 import io.github.tarfs.internal.tree.Errors;
@@ -14,7 +15,9 @@ import io.github.tarfs.internal.tree.Lookup;
 import io.github.tarfs.internal.tree.Node;
 import io.github.tarfs.internal.tree.Tree;
 import java.io.IOException;
+import java.nio.file.FileSystemException;
 import java.nio.file.NotLinkException;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +30,28 @@ public final class VolumeReader {
     this.volume = volume;
   }
 
+  /** The tree, for an answer that no member's header is checked against. */
+  private static Tree trusted(Tree tree) {
+    tree.archive.requireTrusted();
+    return tree;
+  }
+
+  /** Tells whether the index is known to be this very file's. */
+  public boolean isConfirmed() throws IOException {
+    return volume.tree().archive.isConfirmed();
+  }
+
+  /** A number that changes when earlier answers may have come from another archive's index. */
+  public int indexEpoch() throws IOException {
+    return volume.retrying(
+        () ->
+            volume.query(
+                tree -> {
+                  trusted(tree);
+                  return volume.doubtfulIndexes();
+                }));
+  }
+
   public FileStatus stat(EntryPath path, boolean follow, FileStatus.Detail detail)
       throws IOException {
     return volume.retrying(
@@ -35,9 +60,11 @@ public final class VolumeReader {
           FileStatus stat =
               detail == FileStatus.Detail.FULL
                   ? volume.lockedQuery(
-                      tree -> new FileStatus(tree, Lookup.peek(tree, path, follow), detail))
+                      tree ->
+                          new FileStatus(tree, Lookup.peek(trusted(tree), path, follow), detail))
                   : volume.query(
-                      tree -> new FileStatus(tree, Lookup.peek(tree, path, follow), detail));
+                      tree ->
+                          new FileStatus(tree, Lookup.peek(trusted(tree), path, follow), detail));
           return stat.complete(detail);
         });
   }
@@ -48,13 +75,14 @@ public final class VolumeReader {
   }
 
   public Listing list(EntryPath directory, byte[] prefix) throws IOException {
-    return volume.retrying(() -> volume.query(tree -> Lookup.list(tree, directory, prefix)));
+    return volume.retrying(
+        () -> volume.query(tree -> Lookup.list(trusted(tree), directory, prefix)));
   }
 
   /** The path without links, dots or a leading slash; with the last link if not {@code follow}. */
   public byte[] realPath(EntryPath path, boolean follow) throws IOException {
     return volume.retrying(
-        () -> volume.query(tree -> tree.path(Lookup.existing(tree, path, follow))));
+        () -> volume.query(tree -> tree.path(Lookup.existing(trusted(tree), path, follow))));
   }
 
   public byte[] readLink(EntryPath link) throws IOException {
@@ -62,7 +90,7 @@ public final class VolumeReader {
         () ->
             volume.query(
                 tree -> {
-                  Node node = Lookup.peek(tree, link, false);
+                  Node node = Lookup.peek(trusted(tree), link, false);
                   if (tree.type(node) != EntryType.SYMBOLIC_LINK) {
                     throw new NotLinkException(Errors.shown(link));
                   }
@@ -73,11 +101,32 @@ public final class VolumeReader {
   private record Found(Archive archive, EntryType type, int member, @Nullable Inode pending) {}
 
   private static Found find(Tree tree, EntryPath path, boolean follow) throws IOException {
-    Node node = Lookup.peek(tree, path, follow);
+    Node node =
+        tree.archive.isConfirmed()
+            ? Lookup.peek(tree, path, follow)
+            : findUnconfirmed(tree, path, follow);
     Inode inode = tree.inode(node);
     int member = inode != null ? inode.member : tree.holder(node);
     boolean pending = inode != null && (inode.content != null || member == Inode.NO_MEMBER);
     return new Found(tree.archive, tree.type(node), member, pending ? inode : null);
+  }
+
+  /** Opening checks the file's own header, which vouches for no link on the way and no absence. */
+  private static Node findUnconfirmed(Tree tree, EntryPath path, boolean follow)
+      throws IOException {
+    Node node;
+    try {
+      node = Lookup.existing(tree, path, follow);
+    } catch (FileSystemException e) {
+      trusted(tree);
+      throw e;
+    }
+    if (tree.type(node) != EntryType.FILE
+        || tree.isLinked(node)
+        || !Arrays.equals(tree.path(node), CleanName.of(path.key()).key())) {
+      trusted(tree);
+    }
+    return node;
   }
 
   /** Opens a file to read. A FIFO or device reads as empty. */
