@@ -42,7 +42,9 @@ class StagingModelTest {
   private int largest;
 
   static LongStream seeds() {
-    return LongStream.range(0, Long.getLong("tarfs.model.seeds", 24));
+    // Seed 195 frees a slot while a failed commit has left a move unfinished.
+    return LongStream.concat(
+        LongStream.range(0, Long.getLong("tarfs.model.seeds", 24)), LongStream.of(195));
   }
 
   @ParameterizedTest

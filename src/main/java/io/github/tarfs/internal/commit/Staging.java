@@ -80,9 +80,9 @@ final class Staging extends TarOutput {
     }
   }
 
-  /** Forgets buffered bytes from {@code position} on, which nothing needs any more. */
+  /** Forgets buffered bytes from {@code position} on, which no slot needs. A move still may. */
   void discardFrom(long position) {
-    if (position < position()) {
+    if (position < position() && unfinished == null) {
       setBuffer(Math.min(start, position), (int) Math.max(0, position - start));
     }
   }

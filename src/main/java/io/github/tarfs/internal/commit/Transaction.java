@@ -123,6 +123,7 @@ public abstract sealed class Transaction implements Closeable
   /** Runs the I/O of a change. One that the storage cuts short is never committed half made. */
   public final void stage(IOConsumer<Placement> step) throws IOException {
     try {
+      placement.staging.finishMove();
       step.accept(placement);
       placement.reclaim();
     } catch (Throwable e) {
