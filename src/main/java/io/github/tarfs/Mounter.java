@@ -15,6 +15,7 @@ import io.github.tarfs.internal.index.ReadOptions;
 import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.FileLocation;
 import io.github.tarfs.internal.storage.TempSpace;
+import io.github.tarfs.internal.storage.TwoStepMove;
 import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.volume.Volume;
 import java.io.ByteArrayOutputStream;
@@ -72,8 +73,21 @@ final class Mounter {
     if (options.isOn(OptionKey.CREATE)) {
       createIfMissing(archive, writing);
     }
-    requireRegularFile(archive, name);
-    FileLocation location = FileLocation.at(archive);
+    try {
+      return mountExisting(archive, name, owned, writing);
+    } catch (NoSuchFileException e) {
+      if (!TwoStepMove.recover(behindLinks(archive))) {
+        throw e;
+      }
+      return mountExisting(archive, name, owned, writing);
+    }
+  }
+
+  private TarFileSystem mountExisting(
+      Path archive, String name, @Nullable TarFileSystem owned, WriteOptions writing)
+      throws IOException {
+    FileLocation location =
+        FileLocation.at(archive, requireRegularFile(archive, name), tempSpace());
     Path index = savedIndex(archive);
     if (index != null
         && Files.exists(index)
@@ -153,12 +167,13 @@ final class Mounter {
     return volume;
   }
 
-  private static void requireRegularFile(Path archive, String name) throws IOException {
+  private static @Nullable BasicFileAttributes requireRegularFile(Path archive, String name)
+      throws IOException {
     BasicFileAttributes attributes;
     try {
       attributes = Files.readAttributes(archive, BasicFileAttributes.class);
     } catch (UnsupportedOperationException e) {
-      return; // a provider need only offer channels
+      return null; // a provider need only offer channels
     }
     if (!attributes.isRegularFile()) {
       String problem =
@@ -168,13 +183,14 @@ final class Mounter {
       throw (IOException)
           new TarFormatException(name, 0, null, problem).initCause(new NotTarException(problem));
     }
+    return attributes;
   }
 
   private void createIfMissing(Path archive, WriteOptions writing) throws IOException {
     if (accessMode() == AccessMode.READ_ONLY || options.isOn(OptionKey.SALVAGE)) {
       throw OptionKey.CREATE.bad(true, "possible with accessMode readOnly or with salvage");
     }
-    if (Files.exists(archive)) {
+    if (Files.exists(archive) || TwoStepMove.recover(behindLinks(archive))) {
       return;
     }
     requireWritten(writing.compression(), archive);

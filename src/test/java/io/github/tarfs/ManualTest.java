@@ -25,6 +25,7 @@ class ManualTest {
       import io.github.tarfs.*;
       import io.github.tarfs.entry.*;
       import java.io.InputStream;
+      import java.io.OutputStream;
       import java.net.URI;
       import java.nio.file.*;
       import java.util.Map;
@@ -74,7 +75,7 @@ class ManualTest {
     String nested =
         "tar:tar:" + temp.toRealPath().resolve("data.tar").toUri() + "!/layer.tar.gz!/f";
     assertEquals(
-        List.of("true", "notes.txt true 6", "notes.txt false 7", "1000", nested),
+        List.of("hello", "true", "notes.txt true 6", "notes.txt false 7", "1000", nested),
         runExamplesOf("docs/usage.md"));
   }
 

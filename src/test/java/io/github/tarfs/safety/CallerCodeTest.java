@@ -1,5 +1,6 @@
 package io.github.tarfs.safety;
 
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardOpenOption.WRITE;
 import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -154,6 +155,30 @@ class CallerCodeTest {
           };
       tar.writeTo(out);
       assertEquals(expected, Archives.tree(out.toByteArray()));
+    }
+  }
+
+  @Test
+  void aFileThatIsSwappedDuringACopyArrivesWhole() throws Exception {
+    List<String> versions = List.of("v1", "version two, which is longer");
+    try (TarFileSystem from = TarFileSystems.inMemory();
+        TarFileSystem to = TarFileSystems.inMemory()) {
+      Path file = Files.writeString(from.getPath("f"), versions.get(0));
+      Crew.PLATFORM.run(
+          2,
+          thread -> {
+            for (int i = 0; i < 3000; i++) {
+              if (thread == 0) {
+                Files.move(
+                    Files.writeString(from.getPath("draft"), versions.get(i % 2)),
+                    file,
+                    ATOMIC_MOVE);
+              } else {
+                TarFiles.copyTree(file, to.getPath("/"));
+                assertTrue(versions.contains(Files.readString(to.getPath("f"))));
+              }
+            }
+          });
     }
   }
 

@@ -163,6 +163,31 @@ class FaultInjectionTest {
   }
 
   @Test
+  void stagedFilesOutlastARewriteThatLeavesAChannelHalfWritten() throws IOException {
+    boolean[] failing = {false};
+    var channel =
+        new SeekableInMemoryByteChannel(Archives.tar(1000, "one", "two")) {
+          @Override
+          public int write(ByteBuffer from) throws IOException {
+            if (failing[0] && position() > 200_000) {
+              throw new IOException(Disk.FAULT);
+            }
+            return super.write(from);
+          }
+        };
+    TarFileSystem tar = TarFileSystems.open(channel);
+    Archives.put(tar, "staged", 900_000);
+    Files.delete(tar.getPath("one"));
+    Map<String, Long> expected = Archives.tree(tar);
+    failing[0] = true;
+    assertThrows(IOException.class, tar::commit);
+    ByteArrayOutputStream saved = new ByteArrayOutputStream();
+    tar.writeTo(saved);
+    assertEquals(expected, Archives.tree(saved.toByteArray()));
+    assertThrows(IOException.class, tar::close);
+  }
+
+  @Test
   void anotherWritersDraftIsNeverMovedIntoPlace() throws IOException {
     byte[] old = Archives.tar(1000, "one", "two");
     Disk disk = new Disk(Scenario.only(old));

@@ -10,6 +10,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
+import io.github.tarfs.TarFiles;
 import io.github.tarfs.testing.Tools;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -25,6 +26,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
 import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.function.Executable;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -47,6 +49,21 @@ class HostFileTest {
 
   private static void assertHolds(Path file, String... names) throws IOException {
     assertEquals(Set.of(names), Archives.tree(Files.readAllBytes(file)).keySet());
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {100, 700})
+  void aReaderNoticesThatTheArchiveWasWrittenOver(int size) throws Exception {
+    try (TarFileSystem tar = TarFileSystems.open(archive)) {
+      Files.write(archive, Archives.tar(size, "new", "one", "two"));
+      Thread.sleep(5);
+      for (Executable read :
+          List.<Executable>of(
+              () -> Files.readAllBytes(tar.getPath("two")),
+              () -> TarFiles.extract(tar.getPath("/"), directory.resolve("out")))) {
+        assertTrue(assertThrows(IOException.class, read).getMessage().contains("has changed"));
+      }
+    }
   }
 
   @Test

@@ -193,6 +193,26 @@ class StagingCostTest {
     closeAndCheck();
   }
 
+  @ParameterizedTest
+  @CsvSource({"5, 120, 1048576", "120, 5, 600000"})
+  void aRenameThatChangesTheHeadersSizeMovesLittle(int from, int to, int size) throws IOException {
+    for (int i = 0; i < 20; i++) {
+      write("t".repeat(from), size);
+      move("t".repeat(from), "n".repeat(to) + i);
+    }
+    closeAndCheck();
+    assertWritesInProportion();
+  }
+
+  @Test
+  void filesThatKeepGrowingAreNotCopiedAround() throws IOException {
+    for (int i = 0; i < 240; i++) {
+      write("f" + i % 30, MIB + 1000 * i);
+    }
+    assertWritesInProportion();
+    closeAndCheck();
+  }
+
   @Test
   void deletingGivesTheSpaceBack() throws IOException {
     write("big", 60 * MIB);
@@ -202,19 +222,21 @@ class StagingCostTest {
   }
 
   @ParameterizedTest
-  @ValueSource(ints = {100, 6 * MIB})
-  void aStreamLeftOpenHoldsNothingUp(int size) throws IOException {
+  @CsvSource({"0, 100", "0, 6000000", "1048576, 6000000", "2000000, 100"})
+  void aStreamLeftOpenHoldsNothingUp(int logged, int size) throws IOException {
     try (OutputStream log = Files.newOutputStream(tar.getPath("log"))) {
-      int count = size == 100 ? 5000 : 3;
+      log.write(BYTES, 0, logged);
+      given += logged;
+      int count = size == 100 ? 8000 : 4;
       for (int i = 0; i < count; i++) {
         write("f" + i, size);
-        log.write(BYTES, i, 1);
+        log.write(BYTES, logged + i, 1);
       }
-      sizes.put("log", count);
-      live += count;
+      sizes.put("log", logged + count);
+      live += logged + count;
     }
-    closeAndCheck();
     assertWritesInProportion();
+    closeAndCheck();
   }
 
   @Test

@@ -22,6 +22,7 @@ record ArchiveEnd(@Nullable Long foreign, @Nullable AppendMarker leftover) {
   /** Fails if the archive has changed, is being appended to, or may be no archive at all. */
   static ArchiveEnd inspect(Archive archive, ArchiveLocation location, String name)
       throws IOException {
+    archive.raw().refresh();
     long end = archive.index().end();
     Window window = new Window(archive.plain());
     long other = window.skipZeros(end, Long.MAX_VALUE);

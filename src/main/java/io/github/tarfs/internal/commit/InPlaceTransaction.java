@@ -26,6 +26,7 @@ final class InPlaceTransaction extends Transaction {
     }
     CommitResult result = changes.commit(placement, headers, tail);
     state = State.APPENDED;
+    tree().archive.raw().refresh();
     placement.staging.readFrom(tree().archive.raw());
     return result;
   }

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.content.ScratchSpace;
+import io.github.tarfs.internal.format.HeaderWriter;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.tree.Inode;
 import io.github.tarfs.internal.tree.Node;
@@ -30,11 +31,11 @@ public final class Placement {
   /** Content up to this size is copied without a second thought. */
   private static final int SMALL = 256 << 10;
 
-  /** The streaming file gives way once it holds up this much, and four times its own size. */
+  /** The streaming file gives way once it is this far behind another, and a quarter of its size. */
   private static final int LEAST_HELD_UP = 4 * SMALL;
 
-  /** What a waiting entry counts for at least, since it takes heap and a scratch block. */
-  private static final int LEAST_WEIGHT = 16 << 10;
+  /** What a waiting entry counts for, since it takes heap and a scratch block. */
+  private static final int ENTRY_WEIGHT = 16 << 10;
 
   /** Filling gaps changes the order of members, so a few dead bytes are left for the commit. */
   private static final int LEAST_DEAD_TO_REUSE = 8 << 20;
@@ -55,6 +56,8 @@ public final class Placement {
   private final Map<FileContent, Node> writing = new IdentityHashMap<>();
 
   private final Deque<Node> waiting = new ArrayDeque<>();
+
+  /** By how many bytes the other files have outrun the streaming one. */
   private long heldUp;
 
   /** The one slot whose size may change, and the size it had when it became that. */
@@ -64,6 +67,9 @@ public final class Placement {
 
   /** The size of the file that was streamed last, which is the best guess for the next. */
   private long likelySize;
+
+  /** The room to keep for a header, if the last large file's outgrew its own. */
+  private int likelyHeaderSize;
 
   private long streamedBytes;
 
@@ -125,6 +131,12 @@ public final class Placement {
     long newSize = Math.max(oldSize, position + from.remaining());
     boolean dense =
         position - oldSize <= MOST_FILLED_GAP && staging.space.accepts(content, position, from);
+    if (streaming != null) {
+      heldUp =
+          streaming.content == content
+              ? Math.max(0, heldUp - from.remaining())
+              : heldUp + (newSize - oldSize) / Math.max(1, writing.size() - 1);
+    }
     Slot slot = dense ? slotToWrite(inode, content, newSize) : null;
     if (slot == null) {
       if (streaming != null && streaming.content == content) {
@@ -148,9 +160,8 @@ public final class Placement {
       throws IOException {
     Slot slot = slotOf(content);
     if (slot == null) {
-      return content.size() < LEAST_HELD_UP && newSize >= LEAST_HELD_UP
-          ? takeOver(inode, content)
-          : null;
+      boolean doubles = Long.highestOneBit(newSize) > content.size();
+      return doubles && newSize >= LEAST_HELD_UP ? takeOver(inode, content) : null;
     } else if (slot.sparse != null || !slot.holdsAllContent()) {
       return null;
     } else if (newSize == slot.storedSize) {
@@ -168,18 +179,23 @@ public final class Placement {
     return startStreaming(placeAtEnd(slot.node, inode));
   }
 
-  /** Lets a file that proves large stream on, in place of one that has stayed small. */
+  /** Lets a file that proves large stream on, in place of one that has fallen behind. */
   private @Nullable Slot takeOver(Inode inode, FileContent content) throws IOException {
     Node node = writing.get(content);
     if (node == null
         || content.base() != null
         || inode.content != content
-        || (streaming != null && streaming.storedSize > SMALL)) {
+        || (streaming != null && !isStreamingBehind())
+        || content.sparseMap() != null) {
       return null;
     }
     giveWay();
     drain();
     return startStreaming(placeAtEnd(node, inode));
+  }
+
+  private boolean isStreamingBehind() {
+    return streaming != null && heldUp >= Math.max(LEAST_HELD_UP, streaming.storedSize / 4);
   }
 
   private boolean mayResize(Slot slot) {
@@ -192,6 +208,7 @@ public final class Placement {
   private Slot startStreaming(Slot slot) {
     streaming = slot;
     sizeBeforeStreaming = slot.storedSize;
+    heldUp = 0;
     slot.written = null;
     return slot;
   }
@@ -235,13 +252,9 @@ public final class Placement {
   /** Stages a finished entry, now or when its turn comes. */
   public void offer(Node node) throws IOException {
     waiting.add(node);
-    if (streaming != null) {
-      Inode inode = tree.inode(node);
-      FileContent content = inode == null ? null : inode.content;
-      heldUp += Math.max(LEAST_WEIGHT, content == null ? 0 : content.size());
-      if (heldUp >= Math.max(LEAST_HELD_UP, 4 * streaming.storedSize)) {
-        giveWay();
-      }
+    heldUp += ENTRY_WEIGHT;
+    if (isStreamingBehind()) {
+      giveWay();
     }
     drain();
   }
@@ -249,7 +262,6 @@ public final class Placement {
   /** Stages the entries that wait, unless a file is streaming. */
   public void drain() throws IOException {
     while (streaming == null && !waiting.isEmpty()) {
-      heldUp = 0;
       Node node = waiting.remove();
       Inode inode = node.attached ? tree.inode(node) : null;
       if (inode != null && inode.dirty && slotOf(node, inode) == null) {
@@ -334,13 +346,18 @@ public final class Placement {
     // The last header is brought up to date now, while it is in the buffer and nothing follows it.
     Slot last = slots.last();
     if (last != null && !last.hasCurrentHeader() && last.isNamed() && last.holdsAllContent()) {
-      arranger.settle(last);
+      long room = last.dataAt - last.headerAt;
+
+      int needed = arranger.settle(last);
+      if (needed > 0 && needed != room) {
+        likelyHeaderSize = needed > room ? needed : 0;
+      }
     }
     return write(
         node,
         inode,
         target,
-        slots.deadBytes() > LEAST_DEAD_TO_REUSE && gapsPay() ? expectedSize : -1);
+        slots.deadBytes() > LEAST_DEAD_TO_REUSE ? (gapsPay() ? 1 : 2) * expectedSize : -1);
   }
 
   Slot placeAtEnd(Node node, Inode inode) throws IOException {
@@ -358,7 +375,10 @@ public final class Placement {
     long size = sparse != null ? sparse.dataBytes() : content != null ? content.size() : 0;
     Slot slot = new Slot(this, node, inode, target, sparse);
     slot.written = inode.metadata;
-    byte[] header = headers.encode(headers.describe(slot, size));
+    HeaderWriter.Member member = headers.describe(slot, size);
+    boolean mayGrow = likelyHeaderSize > 0 && content != null && content.writers > 0;
+    byte[] header =
+        mayGrow ? headers.encodeToFit(member, likelyHeaderSize) : headers.encode(member);
 
     Slot next = content != null && expectedSize >= 0 ? slots.behindGap() : null;
     if (next != null && slots.gapBefore(next) < header.length + Math.max(size, expectedSize)) {

@@ -18,6 +18,9 @@ final class SlotArranger {
   /** Rather than move more bytes than this, a header is made to fit its room. */
   static final int WORTH_MOVING = 1 << 20;
 
+  /** A header before more data than this keeps its room if it shrinks. */
+  private static final int WORTH_PADDING = 64 << 10;
+
   /** Padding, or a copy out of the way, is worth it if it saves moving this many times as much. */
   static final int LEAST_SAVING = 16;
 
@@ -54,11 +57,18 @@ final class SlotArranger {
     staging.discardFrom(slots.end());
   }
 
-  /** Brings the last slot's header up to date, and moves its data if that takes other room. */
-  void settle(Slot last) throws IOException {
+  /**
+   * Brings the last slot's header up to date, and moves its data if that takes other room.
+   *
+   * @return the room that the header takes without padding, or 0 if the data is cheap to move
+   */
+  int settle(Slot last) throws IOException {
     if (refresh(last) != 0) {
       carryOut(List.of(new Step(last, last.headerAt, headerFor(last, last.headerAt).length)));
     }
+    return last.storedSize > WORTH_PADDING
+        ? headers.encode(headers.describe(last, last.storedSize)).length
+        : 0;
   }
 
   /**
@@ -85,7 +95,16 @@ final class SlotArranger {
     boolean fit =
         behind > WORTH_MOVING
             && (headerAt == slot.headerAt || slots.deadBytes() <= behind / LEAST_SAVING);
-    return fit ? headers.encodeToFit(member, slot.dataAt - headerAt) : headers.encode(member);
+    long room = slot.dataAt - headerAt;
+    if (fit) {
+      return headers.encodeToFit(member, room);
+    }
+    byte[] usual = headers.encode(member);
+    boolean shrunk =
+        usual.length < room
+            && headerAt == slot.headerAt
+            && slot.storedSize > Math.max(WORTH_PADDING, LEAST_SAVING * room);
+    return shrunk ? headers.encodeToFit(member, room) : usual;
   }
 
   /** Leaves no gap and no outdated header. */

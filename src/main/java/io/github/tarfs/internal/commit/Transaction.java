@@ -10,7 +10,6 @@ import io.github.tarfs.internal.storage.Closer;
 import io.github.tarfs.internal.storage.Source;
 import io.github.tarfs.internal.storage.SourceStream;
 import io.github.tarfs.internal.storage.Store;
-import io.github.tarfs.internal.storage.StoreStream;
 import io.github.tarfs.internal.tree.Node;
 import io.github.tarfs.internal.tree.Tree;
 import java.io.Closeable;
@@ -166,13 +165,13 @@ public abstract sealed class Transaction implements Closeable
   abstract void verify() throws IOException;
 
   /** Commits by a rewrite. If that fails, the old archive and the pending changes stand. */
-  public final Rewritten rewrite(boolean keepVersions) throws IOException {
+  public final Rewritten rewrite(boolean keepVersions, boolean keepOld) throws IOException {
     verify();
     Archive archive = context.tree.archive;
     WriteOptions writing = context.writing;
-    try (ArchiveLocation.Replacement replacement = context.lease.replace()) {
+    try (ArchiveLocation.Replacement replacement = context.lease.replace(keepOld)) {
       CommitResult result;
-      try (OutputStream file = new StoreStream(replacement.store())) {
+      try (OutputStream file = replacement.output()) {
         try (ArchiveWriter writer =
             new ArchiveWriter(
                 archive, context.reading.charset(), writing.compressionFor(archive), file)) {

@@ -9,6 +9,7 @@ import io.github.tarfs.internal.storage.Source;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.Objects;
 import java.util.concurrent.locks.StampedLock;
 import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IORunnable;
@@ -250,8 +251,24 @@ public final class FileContent implements Source {
     long stamp = lock.writeLock();
     base = null;
     baseSize = 0;
+    baseMap = null;
     lock.unlockWrite(stamp);
     IOUtils.close(old);
+  }
+
+  /** Moves the scratch blocks above {@code highest} into free ones, and frees none. */
+  void moveBlocksAbove(int highest) throws IOException {
+    BlockMap map = Objects.requireNonNull(blocks);
+    for (long index = map.next(0); index >= 0; index = map.next(index + 1)) {
+      if (map.get(index) > highest) {
+        byte[] bytes = scratch.store().readBytes(ScratchSpace.position(map.get(index)), BLOCK);
+        int block = scratch.allocate();
+        scratch.store().write(ScratchSpace.position(block), ByteBuffer.wrap(bytes));
+        long stamp = lock.writeLock();
+        map.put(index, block);
+        lock.unlockWrite(stamp);
+      }
+    }
   }
 
   private SparseMap baseData() {

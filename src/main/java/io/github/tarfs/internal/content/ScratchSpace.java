@@ -17,6 +17,8 @@ import java.util.Set;
 public final class ScratchSpace implements Closeable {
   public static final int BLOCK = 4096;
 
+  private static final int MOST_EXCESS_FREE = (2 << 20) / BLOCK;
+
   private final TempSpace space;
   private final Set<FileContent> holders = new HashSet<>();
   private volatile Store store;
@@ -68,7 +70,7 @@ public final class ScratchSpace implements Closeable {
     return List.copyOf(holders);
   }
 
-  /** Gives the memory and the temporary file back, if nothing is kept in them. */
+  /** Gives memory and temporary space back, once most of it is free. */
   public void shrink() throws IOException {
     if (holders.isEmpty() && allocated > 0) {
       Store used = store;
@@ -77,6 +79,15 @@ public final class ScratchSpace implements Closeable {
       freeCount = 0;
       free = new int[0];
       used.close();
+    } else if (freeCount > allocated / 2 + MOST_EXCESS_FREE) {
+      int needed = allocated - freeCount;
+      free = Arrays.stream(free, 0, freeCount).filter(block -> block <= needed).toArray();
+      freeCount = free.length;
+      for (FileContent content : holders) {
+        content.moveBlocksAbove(needed);
+      }
+      allocated = needed;
+      store.truncate(position(needed + 1));
     }
   }
 

@@ -1,10 +1,13 @@
 package io.github.tarfs.internal.index;
 
+import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.StaleSeekPointsException;
 import io.github.tarfs.internal.format.Header;
+import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.MemberReader;
 import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.format.Window;
 import io.github.tarfs.internal.seek.Decompressed;
 import io.github.tarfs.internal.storage.ArchiveLocation;
@@ -18,6 +21,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.apache.commons.io.function.IOSupplier;
@@ -121,6 +125,7 @@ public final class Archive {
 
   /** Adds what has been appended to the index. No other thread may use the index meanwhile. */
   public void extend() throws IOException {
+    raw.refresh();
     scan(new Window(plain));
   }
 
@@ -278,6 +283,27 @@ public final class Archive {
   private void verify(int member, int fingerprint) {
     if (fingerprint != index.fingerprint(member)) {
       throw new StaleIndexException("a member is not where the saved index says");
+    }
+  }
+
+  /** Fails if another program has written over the member, whose last name is {@code leaf}. */
+  public void requireInPlace(int member, byte @Nullable [] leaf) throws IOException {
+    if (restored || compression != Compression.NONE) {
+      return; // checksums guard every read
+    }
+    Header header;
+    try {
+      header = header(member);
+    } catch (TarFormatException e) {
+      throw (IOException) changed().initCause(e);
+    }
+    CleanName name = CleanName.of(Keys.of(header.name()));
+    if (header.size() != index.members().size(member)
+        || Times.nanos(header.metadata().modified()) != index.members().modifiedNanos(member)
+        || (leaf != null
+            && !Arrays.equals(
+                name.bytes(), name.leafStart(), name.length(), leaf, 0, leaf.length))) {
+      throw changed();
     }
   }
 

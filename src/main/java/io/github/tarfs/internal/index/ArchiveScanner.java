@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One pass over the members from where an index ends, to the end of the archive.
@@ -115,7 +116,13 @@ final class ArchiveScanner implements MemberReader.Listener {
     }
   }
 
+  private @Nullable AppendMarker freshMarker(long from) throws IOException {
+    source.refresh();
+    return AppendMarker.find(source, from);
+  }
+
   private byte[] freshBlock(long at) throws IOException {
+    source.refresh();
     byte[] block = new byte[Blocks.SIZE];
     source.readUpTo(at, ByteBuffer.wrap(block));
     return block;
@@ -143,7 +150,7 @@ final class ArchiveScanner implements MemberReader.Listener {
         lastHeader = position;
       } else if (!compressed) {
         // This may be the first block of a commit, caught half written.
-        AppendMarker marker = AppendMarker.find(source, position);
+        AppendMarker marker = freshMarker(position);
         if (marker != null && marker.start() == position) {
           return unfinishedAppend();
         } else if (!Arrays.equals(reader.block(), freshBlock(position))) {
@@ -159,6 +166,7 @@ final class ArchiveScanner implements MemberReader.Listener {
   }
 
   private boolean readAgain() {
+    source.refresh();
     window.clear();
     return true;
   }
@@ -227,7 +235,7 @@ final class ArchiveScanner implements MemberReader.Listener {
     byte[] block = new byte[Blocks.SIZE];
     window.copy(next, block);
     for (int look = 0; look < LOOKS && !compressed; look++) {
-      AppendMarker marker = AppendMarker.find(source, zeros);
+      AppendMarker marker = freshMarker(zeros);
       if (marker != null && marker.start() <= zeros) {
         return unfinishedAppend();
       } else if (Blocks.isZero(block)

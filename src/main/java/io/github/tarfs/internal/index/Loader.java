@@ -124,6 +124,7 @@ public final class Loader {
         if (scans == MOST_SCANS) {
           throw e;
         }
+        raw.refresh();
       } catch (OutOfMemoryError e) {
         // All that the scan took is garbage by now.
         String reason = "its index exceeds the limit of the Java heap; raise -Xmx";
@@ -163,10 +164,12 @@ public final class Loader {
     window.copy(0, block);
     if (compression == Compression.NONE && !Blocks.isHeader(block) && !Blocks.isZero(block)) {
       // This may be the first block of a first commit, caught half written.
+      raw.refresh();
       AppendMarker marker = AppendMarker.find(raw, 0);
       if (marker != null && marker.start() == 0) {
         return;
       }
+      raw.refresh();
       window.clear();
       window.copy(0, block);
     }

@@ -1,7 +1,6 @@
 package io.github.tarfs.internal.index;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
-import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 
 import io.github.tarfs.internal.format.Blocks;
@@ -13,6 +12,7 @@ import io.github.tarfs.internal.storage.FileLocation;
 import io.github.tarfs.internal.storage.FileStamp;
 import io.github.tarfs.internal.storage.Slice;
 import io.github.tarfs.internal.storage.Source;
+import io.github.tarfs.internal.storage.TwoStepMove;
 import java.io.BufferedOutputStream;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -225,7 +225,7 @@ final class SavedIndex implements Closeable {
       outwaitClockTick(origin.stamp);
       refuseOtherFile(path);
       try {
-        Files.move(draft, path, ATOMIC_MOVE, REPLACE_EXISTING);
+        TwoStepMove.replace(draft, path);
       } catch (AtomicMoveNotSupportedException e) {
         Files.move(draft, path, REPLACE_EXISTING);
       }

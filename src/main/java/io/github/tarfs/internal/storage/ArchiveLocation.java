@@ -2,6 +2,7 @@ package io.github.tarfs.internal.storage;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.FileSystemException;
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +18,11 @@ public interface ArchiveLocation extends Closeable {
 
   /** Tells whether a read costs next to nothing, as opposed to a round trip. */
   boolean isNear();
+
+  /** Tells, at next to no cost, whether the open file has been written to since {@link #stamp}. */
+  default boolean wasWrittenTo() {
+    return false;
+  }
 
   /** Becomes the one writer, or fails if there is one or the archive has changed. */
   Lease lease() throws IOException;
@@ -52,7 +58,8 @@ public interface ArchiveLocation extends Closeable {
       close();
     }
 
-    Replacement replace() throws IOException;
+    /** Begins a new archive; {@code keepOld} says that the old one may be read after that is in. */
+    Replacement replace(boolean keepOld) throws IOException;
 
     @Override
     default void close() throws IOException {}
@@ -60,14 +67,15 @@ public interface ArchiveLocation extends Closeable {
 
   /** A new archive being built. Closed without {@link #install}, it leaves nothing behind. */
   interface Replacement extends Closeable {
-    Store store();
+    /** Where to write the new archive, once. The caller closes it. */
+    OutputStream output() throws IOException;
 
     /** Does the slow part of installing, so that a last check can come just before the switch. */
     default void prepare(boolean durable) throws IOException {}
 
     /**
      * Puts the new bytes in the archive's place and opens them. If this fails, the old archive
-     * stands. Sources of the old bytes keep working.
+     * stands. Sources of the old bytes keep working if that was asked for, and otherwise may fail.
      */
     Source install(boolean durable) throws IOException;
   }

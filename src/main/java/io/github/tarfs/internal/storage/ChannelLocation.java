@@ -1,10 +1,10 @@
 package io.github.tarfs.internal.storage;
 
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.NonWritableChannelException;
 import java.nio.channels.SeekableByteChannel;
-import java.util.concurrent.locks.ReentrantReadWriteLock;
 import org.apache.commons.io.IOUtils;
 
 /**
@@ -15,18 +15,64 @@ public final class ChannelLocation implements ArchiveLocation {
   private final SeekableByteChannel channel;
   private final Store store;
   private final TempSpace space;
-  private View view;
+  private SwitchableSource view;
+  private boolean halfWritten;
 
   public ChannelLocation(SeekableByteChannel channel, TempSpace space) {
     this.channel = channel;
-    this.store = ChannelStore.of(channel);
+    this.store = ChannelStore.ofUnknown(channel);
     this.space = space;
-    this.view = new View();
+    this.view = new SwitchableSource(reader());
   }
 
+  /** Reads the channel and leaves it open. */
+  private Source reader() {
+    return new Shared(store);
+  }
+
+  /** Writes the channel, and reads what it held before any copy over it. */
+  private final class Shared implements Store {
+    private final Source reads;
+
+    Shared(Source reads) {
+      this.reads = reads;
+    }
+
+    @Override
+    public long size() throws IOException {
+      return reads.size();
+    }
+
+    @Override
+    public int read(long position, ByteBuffer into) throws IOException {
+      return reads.read(position, into);
+    }
+
+    @Override
+    public void write(long position, ByteBuffer from) throws IOException {
+      requireIntact();
+      store.write(position, from);
+    }
+
+    @Override
+    public void truncate(long size) throws IOException {
+      requireIntact();
+      store.truncate(size);
+    }
+
+    @Override
+    public void force() throws IOException {
+      store.force();
+    }
+
+    @Override
+    public void close() {}
+  }
+
+  /** A channel that is not a local file's may well be remote. */
   @Override
   public Source open() {
-    return view;
+    return ChannelStore.isOfJdk(channel) ? view : BlockCache.ofChanging(view);
   }
 
   @Override
@@ -65,18 +111,18 @@ public final class ChannelLocation implements ArchiveLocation {
 
       @Override
       public Store inPlace() {
-        return store;
+        return new Shared(view);
       }
 
       @Override
-      public Replacement replace() throws IOException {
+      public Replacement replace(boolean keepOld) throws IOException {
         return new CopyOver(space.newStore());
       }
     };
   }
 
   private void requireIntact() throws IOException {
-    if (!view.bytes.equals(store)) {
+    if (halfWritten) {
       throw new IOException(
           "a rewrite failed and left the channel half written; save the tree with writeTo");
     }
@@ -87,15 +133,6 @@ public final class ChannelLocation implements ArchiveLocation {
     store.close();
   }
 
-  private static void copy(Source from, Store to) throws IOException {
-    ByteBuffer buffer = ByteBuffer.allocate(1 << 18);
-    long position = 0;
-    for (int count; (count = from.read(position, buffer.clear())) >= 0; position += count) {
-      to.write(position, buffer.flip());
-    }
-    to.truncate(position);
-  }
-
   private final class CopyOver implements Replacement {
     private final Store draft;
 
@@ -104,79 +141,38 @@ public final class ChannelLocation implements ArchiveLocation {
     }
 
     @Override
-    public Store store() {
-      return draft;
+    public OutputStream output() {
+      return new StoreStream(draft);
     }
 
     @Override
     public Source install(boolean durable) throws IOException {
-      Store old = space.newStore();
+
+      Source old = view.switchToCopy(space);
+      halfWritten = true;
       try {
-        copy(store, old);
-      } catch (Throwable e) {
-        IOUtils.closeQuietly(old, e::addSuppressed);
-        throw e;
-      }
-      view.moveTo(old);
-      try {
-        copy(draft, store);
+        store.fillFrom(draft);
         if (durable) {
           store.force();
         }
-      } catch (IOException e) {
-        try {
-          copy(old, store);
-          view.moveTo(store);
-          old.close();
-        } catch (IOException again) {
-          e.addSuppressed(again);
-        }
+      } catch (Throwable e) {
+        IOUtils.closeQuietly(
+            () -> {
+              store.fillFrom(old);
+              halfWritten = false;
+              view.switchTo(reader());
+            },
+            e::addSuppressed);
         throw e;
       }
-      view = new View();
-      return view;
+      halfWritten = false;
+      view = new SwitchableSource(reader());
+      return open();
     }
 
     @Override
     public void close() {
       IOUtils.closeQuietly(draft); // temporary space, which must not fail a commit that stands
-    }
-  }
-
-  /** One state of the archive: in the channel while it is current, and in a copy afterwards. */
-  private final class View implements Source {
-    private final ReentrantReadWriteLock lock = new ReentrantReadWriteLock();
-    private volatile Source bytes = store;
-
-    void moveTo(Source copy) {
-      lock.writeLock().lock();
-      try {
-        bytes = copy;
-      } finally {
-        lock.writeLock().unlock();
-      }
-    }
-
-    @Override
-    public long size() throws IOException {
-      return bytes.size();
-    }
-
-    @Override
-    public int read(long position, ByteBuffer into) throws IOException {
-      lock.readLock().lock();
-      try {
-        return bytes.read(position, into);
-      } finally {
-        lock.readLock().unlock();
-      }
-    }
-
-    @Override
-    public void close() throws IOException {
-      if (!bytes.equals(store)) {
-        bytes.close();
-      }
     }
   }
 }

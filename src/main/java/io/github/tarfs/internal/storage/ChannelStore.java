@@ -21,8 +21,8 @@ import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Any provider's channel. A {@link FileChannel} is read by position with no lock; other channels
- * have one position, so calls take turns.
+ * Any provider's channel. A {@link FileChannel} of a known provider is read by position with no
+ * lock; other calls take turns.
  *
  * <p>An interrupt that is already pending is hidden from the channel. One that arrives during a
  * call closes the channel, which is then opened again if there is a way to.
@@ -37,9 +37,19 @@ public final class ChannelStore implements Store {
     long on(SeekableByteChannel channel) throws IOException;
   }
 
+  /** How far a {@link FileChannel}'s positional calls can be trusted. */
+  private enum Positional {
+    CONCURRENT,
+    /** They may be a seek and then a read. */
+    IN_TURNS,
+    /** Each may also cost a request, where reading on from the position does not. */
+    AVOIDED
+  }
+
   private static final int MOST_REOPENS = 100;
 
   private final ReentrantLock lock = new ReentrantLock();
+  private final Positional positional;
   private final @Nullable Opener opener;
   private final @Nullable Closeable afterClose;
   private volatile SeekableByteChannel channel;
@@ -49,7 +59,11 @@ public final class ChannelStore implements Store {
   private volatile @Nullable SeekableByteChannel spare;
 
   private ChannelStore(
-      SeekableByteChannel channel, @Nullable Opener opener, @Nullable Closeable afterClose) {
+      SeekableByteChannel channel,
+      Positional positional,
+      @Nullable Opener opener,
+      @Nullable Closeable afterClose) {
+    this.positional = positional;
     this.channel = channel;
     this.opener = opener;
     this.afterClose = afterClose;
@@ -57,16 +71,31 @@ public final class ChannelStore implements Store {
 
   /** Takes over a channel that cannot be opened again. */
   public static ChannelStore of(SeekableByteChannel channel) {
-    return new ChannelStore(channel, null, null);
+    return new ChannelStore(channel, Positional.CONCURRENT, null, null);
+  }
+
+  /** The same for a channel that can be of any provider. */
+  static ChannelStore ofUnknown(SeekableByteChannel channel) {
+    return new ChannelStore(
+        channel, isOfJdk(channel) ? Positional.CONCURRENT : Positional.IN_TURNS, null, null);
+  }
+
+  static boolean isOfJdk(SeekableByteChannel channel) {
+    return channel.getClass().getModule().equals(FileChannel.class.getModule());
+  }
+
+  static ChannelStore ofObject(Opener opener) throws IOException {
+    return new ChannelStore(opener.open(), Positional.AVOIDED, opener, null);
   }
 
   public static ChannelStore of(SeekableByteChannel channel, Opener opener) {
-    return new ChannelStore(channel, opener, null);
+    return new ChannelStore(channel, Positional.CONCURRENT, opener, null);
   }
 
   static ChannelStore temporary(Path file) throws IOException {
     Opener opener = () -> channelTo(file, READ, WRITE);
-    return new ChannelStore(opener.open(), opener, () -> Files.deleteIfExists(file));
+    return new ChannelStore(
+        opener.open(), Positional.CONCURRENT, opener, () -> Files.deleteIfExists(file));
   }
 
   /** Opens a file channel where the provider has one that is worth having. */
@@ -94,7 +123,7 @@ public final class ChannelStore implements Store {
         call(
             c -> {
               into.position(start);
-              return c instanceof FileChannel file
+              return c instanceof FileChannel file && positional != Positional.AVOIDED
                   ? file.read(into, position)
                   : seekAndRead(c, position, into);
             });
@@ -103,7 +132,9 @@ public final class ChannelStore implements Store {
   private static int seekAndRead(SeekableByteChannel channel, long position, ByteBuffer into)
       throws IOException {
     // Some channels, zipfs's among them, stop at the end instead of seeking past it.
-    return channel.position(position).position() == position ? channel.read(into) : -1;
+    return channel.position() == position || channel.position(position).position() == position
+        ? channel.read(into)
+        : -1;
   }
 
   @Override
@@ -184,7 +215,7 @@ public final class ChannelStore implements Store {
   }
 
   private long direct(Call call, SeekableByteChannel current) throws IOException {
-    if (current instanceof FileChannel) {
+    if (current instanceof FileChannel && positional == Positional.CONCURRENT) {
       return call.on(current);
     }
     lock.lock();
@@ -213,7 +244,7 @@ public final class ChannelStore implements Store {
   }
 
   /** Changes to a newly opened channel. Calls under way on the old one start again. */
-  void refresh() throws IOException {
+  void reconnect() throws IOException {
     SeekableByteChannel old = channel;
     if (reopen(old)) {
       old.close();

@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.storage;
 
 import java.io.IOException;
+import java.io.OutputStream;
 import org.jspecify.annotations.Nullable;
 
 /** An archive that only its file system knows: in memory, or in temporary space. */
@@ -49,12 +50,12 @@ public final class DetachedLocation implements ArchiveLocation {
       }
 
       @Override
-      public Replacement replace() throws IOException {
+      public Replacement replace(boolean keepOld) throws IOException {
         Store draft = space.newStore();
         return new Replacement() {
           @Override
-          public Store store() {
-            return draft;
+          public OutputStream output() {
+            return new StoreStream(draft);
           }
 
           @Override

@@ -8,6 +8,7 @@ import java.nio.file.attribute.FileTime;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a file looks like from outside. A part that its provider does not tell is 0 or empty.
@@ -19,8 +20,7 @@ public record FileStamp(String key, long size, long modified, long changed) {
   public static final FileStamp UNKNOWN = new FileStamp("", 0, 0, 0);
 
   static FileStamp of(Path file) throws IOException {
-    if (file.getFileSystem().supportedFileAttributeViews().contains("unix")
-        && LocalLocation.isLocal(file)) {
+    if (StorageKind.isUnix(file) && StorageKind.of(file) == StorageKind.LOCAL) {
       Map<String, Object> unix =
           Files.readAttributes(file, "unix:fileKey,size,lastModifiedTime,ctime");
       return new FileStamp(
@@ -30,16 +30,19 @@ public record FileStamp(String key, long size, long modified, long changed) {
           nanos((FileTime) Objects.requireNonNull(unix.get("ctime"))));
     }
     try {
-      BasicFileAttributes basic = Files.readAttributes(file, BasicFileAttributes.class);
-      return new FileStamp(
-          Objects.toString(basic.fileKey(), ""), basic.size(), nanos(basic.lastModifiedTime()), 0);
+      return of(Files.readAttributes(file, BasicFileAttributes.class));
     } catch (UnsupportedOperationException e) {
       return UNKNOWN;
     }
   }
 
-  private static long nanos(FileTime time) {
-    return time.to(TimeUnit.NANOSECONDS);
+  static FileStamp of(BasicFileAttributes basic) {
+    return new FileStamp(
+        Objects.toString(basic.fileKey(), ""), basic.size(), nanos(basic.lastModifiedTime()), 0);
+  }
+
+  private static long nanos(@Nullable FileTime time) {
+    return time == null ? 0 : time.to(TimeUnit.NANOSECONDS);
   }
 
   /** Tells whether this is the same file with, by its size and time, the same content. */

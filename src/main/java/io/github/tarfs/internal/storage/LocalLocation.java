@@ -7,9 +7,9 @@ import static java.nio.file.StandardOpenOption.WRITE;
 import java.io.IOException;
 import java.nio.channels.FileLock;
 import java.nio.file.FileAlreadyExistsException;
-import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Objects;
 import java.util.Set;
@@ -18,20 +18,21 @@ import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
 /** An archive on the default file system. */
-final class LocalLocation extends FileLocation {
+final class LocalLocation extends RenamingLocation {
   /** Locked first, so that no other writer gets at {@link #LOCKED_BYTE} while we renew that. */
   private static final long GATE_BYTE = LOCKED_BYTE - 1;
 
+  /** How long the answer of {@link #wasWrittenTo} is kept. No program rewrites a file as fast. */
+  private static final long LOOK_NANOS = 1_000_000;
+
+  private volatile long lookedAt = System.nanoTime() - LOOK_NANOS;
+  private volatile boolean writtenTo;
   private @Nullable LocalFile locked;
   private @Nullable FileLock lock;
   private @Nullable WriterClaim claim;
 
   LocalLocation(Path file) throws IOException {
     super(file);
-  }
-
-  static boolean isLocal(Path path) {
-    return path.getFileSystem().equals(FileSystems.getDefault());
   }
 
   static LocalFile openToRead(Path file) throws IOException {
@@ -62,6 +63,22 @@ final class LocalLocation extends FileLocation {
   @Override
   public boolean isNear() {
     return true;
+  }
+
+  @Override
+  public boolean wasWrittenTo() {
+    long now = System.nanoTime();
+    if (now - lookedAt >= LOOK_NANOS) {
+      try {
+        // Without change time, which is slower to ask for.
+        FileStamp found = FileStamp.of(Files.readAttributes(file, BasicFileAttributes.class));
+        writtenTo = !found.sameContent(stamp);
+      } catch (IOException e) {
+        writtenTo = true; // it may live on under another name
+      }
+      lookedAt = now;
+    }
+    return writtenTo;
   }
 
   @Override
@@ -122,7 +139,7 @@ final class LocalLocation extends FileLocation {
   }
 
   private boolean isUnix() {
-    return file.getFileSystem().supportedFileAttributeViews().contains("unix");
+    return StorageKind.isUnix(file);
   }
 
   @Override
@@ -157,6 +174,9 @@ final class LocalLocation extends FileLocation {
   @Override
   void closeAndStamp(Store store, IORunnable first) throws IOException {
     try (store) {
+      if (!isUnix()) {
+        store.close(); // Windows may set the time only now
+      }
       first.run();
       stamp = FileStamp.of(file);
     }

@@ -6,7 +6,6 @@ import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.channels.SeekableByteChannel;
@@ -19,8 +18,10 @@ import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
-/** An archive on any other provider: in memory, remote, or inside a zip or another tar. */
-final class ProviderLocation extends FileLocation {
+/**
+ * An archive on a provider that renames files: in memory, over SFTP, or in a zip or another tar.
+ */
+final class ProviderLocation extends RenamingLocation {
   private volatile @Nullable ChannelStore reader;
 
   /** Counts replacements, so that a reader of old bytes never reopens the new file. */
@@ -35,19 +36,12 @@ final class ProviderLocation extends FileLocation {
     return ChannelStore.of(channel, () -> ChannelStore.channelTo(file, WRITE));
   }
 
-  static Store openDirectory(Path directory) throws IOException {
-    if (!directory.getFileSystem().supportedFileAttributeViews().contains("unix")) {
-      throw new UnsupportedOperationException();
-    }
-    return ChannelStore.of(FileChannel.open(directory, READ));
-  }
-
   @Override
   public Source open() throws IOException {
     int opened = generation;
     ChannelStore store = ChannelStore.of(ChannelStore.channelTo(file, READ), () -> reopen(opened));
     reader = store;
-    return store;
+    return StorageKind.of(file) == StorageKind.SFTP ? BlockCache.ofChanging(store) : store;
   }
 
   /** Checks after opening, since the file can be replaced between the two. */
@@ -81,15 +75,9 @@ final class ProviderLocation extends FileLocation {
   }
 
   @Override
-  Object identity() {
-    return file;
-  }
-
-  @Override
   @Nullable Store openLocked() throws IOException {
-    String scheme = file.getFileSystem().provider().getScheme();
-    if (scheme.equals("jar") || scheme.equals("tar")) {
-      return null; // an archive stores the whole member anew, whatever changed in it
+    if (StorageKind.of(file) == StorageKind.ARCHIVE) {
+      return null;
     }
     try {
       int opened = generation;
@@ -149,7 +137,7 @@ final class ProviderLocation extends FileLocation {
       stamp = FileStamp.of(file);
       return open();
     } catch (IOException e) {
-      return new Unreadable(e);
+      return new UnreadableSource(() -> e); // the commit itself has happened
     }
   }
 
@@ -161,23 +149,7 @@ final class ProviderLocation extends FileLocation {
     stamp = FileStamp.of(file);
     ChannelStore current = reader;
     if (current != null) {
-      current.refresh();
+      current.reconnect();
     }
-  }
-
-  /** New bytes that are in place and could not be opened. The commit itself has happened. */
-  private record Unreadable(IOException cause) implements Source {
-    @Override
-    public long size() throws IOException {
-      throw cause;
-    }
-
-    @Override
-    public int read(long position, ByteBuffer into) throws IOException {
-      throw cause;
-    }
-
-    @Override
-    public void close() {}
   }
 }

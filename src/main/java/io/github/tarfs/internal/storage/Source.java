@@ -15,6 +15,9 @@ public interface Source extends Closeable {
   /** Reads at least one byte if {@code into} has room; returns the count, or -1 at the end. */
   int read(long position, ByteBuffer into) throws IOException;
 
+  /** Forgets what it has cached, because the bytes may have changed. */
+  default void refresh() {}
+
   /** Reads until {@code into} is full or the source ends, and returns the count. */
   default int readUpTo(long position, ByteBuffer into) throws IOException {
     int total = 0;

@@ -8,6 +8,16 @@ public interface Store extends Source {
   /** Writes all of {@code from}. A gap left beyond the old end reads as zeros. */
   void write(long position, ByteBuffer from) throws IOException;
 
+  /** Makes this store a copy of {@code source}. */
+  default void fillFrom(Source source) throws IOException {
+    ByteBuffer buffer = ByteBuffer.allocate(1 << 18);
+    long position = 0;
+    for (int count; (count = source.read(position, buffer.clear())) >= 0; position += count) {
+      write(position, buffer.flip());
+    }
+    truncate(position);
+  }
+
   /** Cuts the store to {@code size} bytes if it is longer. */
   void truncate(long size) throws IOException;
 

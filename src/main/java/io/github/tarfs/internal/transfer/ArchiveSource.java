@@ -89,7 +89,13 @@ final class ArchiveSource implements TreeSource {
   @Override
   public Content open(Entry entry) throws IOException {
     OpenFile file = checked(entry.path(), () -> reader.open((EntryPath) entry.path(), false));
+    long size = file.size();
     return new Content() {
+      @Override
+      public Entry opened(Entry seen) {
+        return seen.withSize(size);
+      }
+
       @Override
       public void fill(long position, ByteBuffer into) throws IOException {
         file.readFully(position, into);
@@ -102,8 +108,8 @@ final class ArchiveSource implements TreeSource {
           return map;
         }
         SparseMap.Builder whole = new SparseMap.Builder();
-        whole.add(0, entry.size());
-        return whole.build(entry.size());
+        whole.add(0, size);
+        return whole.build(size);
       }
 
       @Override

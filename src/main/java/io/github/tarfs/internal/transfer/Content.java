@@ -11,6 +11,11 @@ interface Content extends Closeable {
   /** Reads until {@code into} is full or the file ends. */
   void fill(long position, ByteBuffer into) throws IOException;
 
+  /** The entry as it was opened, which may be a later file of that name. */
+  default Entry opened(Entry seen) throws IOException {
+    return seen;
+  }
+
   /** Which ranges hold data; null if only reading can tell. */
   @Nullable SparseMap data() throws IOException;
 }

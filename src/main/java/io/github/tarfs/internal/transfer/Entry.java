@@ -28,6 +28,12 @@ record Entry(
     return metadata.type();
   }
 
+  Entry withSize(long newSize) {
+    return newSize == size
+        ? this
+        : new Entry(path, name, metadata, newSize, key, linked, offset, socket);
+  }
+
   boolean isDirectory() {
     return type() == EntryType.DIRECTORY;
   }

@@ -206,11 +206,12 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     return wanted ? file : null;
   }
 
-  /** Gives {@code entry} the content of {@code file}, which is the same unless it is a link. */
+  /** Gives {@code entry} the content of {@code seen}, which is the same unless it is a link. */
   private void copyFile(
-      Entry entry, Entry file, Metadata metadata, TargetDirectory place, Path path)
+      Entry entry, Entry seen, Metadata metadata, TargetDirectory place, Path path)
       throws IOException {
-    try (Content content = ifStillThere(() -> from.source().open(file))) {
+    try (Content content = ifStillThere(() -> from.source().open(seen))) {
+      Entry file = content.opened(seen);
       if (++files > FILES_BEFORE_THREADS
           && parallel
           && entry.type() == EntryType.FILE
@@ -219,7 +220,7 @@ final class EntryCopier implements Walker.Visitor, Closeable {
           && progress.hasRoomFor(file.size())) {
         pool = pool != null ? pool : new WriterPool(target, this::settle);
         progress.reserve(file.size());
-        pool.add(new WriterPool.Job(entry, place, path, metadata), content);
+        pool.add(new WriterPool.Job(file, place, path, metadata), content);
         return;
       }
       if (!progress.hasRoomFor(file.size())) {

@@ -43,7 +43,7 @@ final class Committer {
       if (appended != null) {
         afterAppend(transaction, appended);
       } else {
-        afterRewrite(transaction, transaction.rewrite(!compact));
+        afterRewrite(transaction, transaction.rewrite(!compact, volume.isOpen()));
       }
     } catch (StaleIndexException e) {
       throw (IOException) tree.archive.changed().initCause(e);

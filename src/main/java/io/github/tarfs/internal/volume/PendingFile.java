@@ -105,6 +105,7 @@ final class PendingFile extends OpenFile {
       transaction.requireSound();
       transaction.stage(staged);
     }
+    volume.contents.scratch.shrink();
   }
 
   @Override
@@ -129,6 +130,7 @@ final class PendingFile extends OpenFile {
           volume.contents.closed(inode, content);
           if (writer && content.writers == 0 && transaction != null && transaction.isSound()) {
             transaction.stage(placement -> placement.closed(content));
+            volume.contents.scratch.shrink();
           }
         });
   }

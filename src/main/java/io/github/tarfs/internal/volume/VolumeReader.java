@@ -98,9 +98,17 @@ public final class VolumeReader {
                 }));
   }
 
-  private record Found(Archive archive, EntryType type, int member, @Nullable Inode pending) {}
+  /** {@code leaf} is the last name in the member's header, if that is known and may be needed. */
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
+  private record Found(
+      Archive archive,
+      EntryType type,
+      int member,
+      @Nullable Inode pending,
+      byte @Nullable [] leaf) {}
 
-  private static Found find(Tree tree, EntryPath path, boolean follow) throws IOException {
+  private static Found find(Tree tree, EntryPath path, boolean follow, boolean suspect)
+      throws IOException {
     Node node =
         tree.archive.isConfirmed()
             ? Lookup.peek(tree, path, follow)
@@ -108,7 +116,13 @@ public final class VolumeReader {
     Inode inode = tree.inode(node);
     int member = inode != null ? inode.member : tree.holder(node);
     boolean pending = inode != null && (inode.content != null || member == Inode.NO_MEMBER);
-    return new Found(tree.archive, tree.type(node), member, pending ? inode : null);
+    boolean ownName = suspect && !node.isNew() && tree.names.member(node.base) == member;
+    return new Found(
+        tree.archive,
+        tree.type(node),
+        member,
+        pending ? inode : null,
+        ownName ? tree.names.name(node.base) : null);
   }
 
   /** Opening checks the file's own header, which vouches for no link on the way and no absence. */
@@ -133,9 +147,18 @@ public final class VolumeReader {
   public OpenFile open(EntryPath path, boolean follow) throws IOException {
     return volume.retrying(
         () -> {
-          Found found = volume.query(tree -> find(tree, path, follow));
+          boolean suspect = volume.location.wasWrittenTo();
+          Found found = volume.query(tree -> find(tree, path, follow, suspect));
+          if (suspect && found.pending == null && found.type == EntryType.FILE) {
+            Volume.using(
+                found.archive,
+                () -> {
+                  found.archive.requireInPlace(found.member, found.leaf);
+                  return found;
+                });
+          }
           return found.pending != null
-              ? volume.exclusively(() -> open(path, find(volume.tree(), path, follow)))
+              ? volume.exclusively(() -> open(path, find(volume.tree(), path, follow, false)))
               : open(path, found);
         });
   }
