@@ -83,6 +83,7 @@ class PendingHeapTest {
           }
         }
         System.out.println((heap() - before) / count);
+      } finally {
         Reference.reachabilityFence(open);
       }
     }

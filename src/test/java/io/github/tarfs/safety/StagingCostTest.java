@@ -39,6 +39,7 @@ class StagingCostTest {
   private MeteredChannel channel;
   private TarFileSystem tar;
   private final Map<String, Integer> sizes = new TreeMap<>();
+  private int piece = 8192;
   private long given;
   private long live;
 
@@ -53,8 +54,8 @@ class StagingCostTest {
 
   private void write(String name, int size) throws IOException {
     try (OutputStream out = Files.newOutputStream(tar.getPath(name))) {
-      for (int at = 0; at < size; at += 8192) {
-        out.write(BYTES, at % (2 * MIB), Math.min(8192, size - at));
+      for (int at = 0; at < size; at += piece) {
+        out.write(BYTES, at % (2 * MIB), Math.min(piece, size - at));
       }
     }
     given += 512 + (size + 511) / 512 * 512;
@@ -204,10 +205,12 @@ class StagingCostTest {
     assertWritesInProportion();
   }
 
-  @Test
-  void filesThatKeepGrowingAreNotCopiedAround() throws IOException {
-    for (int i = 0; i < 240; i++) {
-      write("f" + i % 30, MIB + 1000 * i);
+  @ParameterizedTest
+  @ValueSource(ints = {8192, 2 * MIB})
+  void filesThatKeepGrowingAreNotCopiedAround(int writeSize) throws IOException {
+    piece = writeSize;
+    for (int i = 0; i < 300; i++) {
+      write("f" + i % 30, MIB + 2000 * i);
     }
     assertWritesInProportion();
     closeAndCheck();

@@ -2,7 +2,6 @@ package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.content.ScratchSpace;
-import io.github.tarfs.internal.format.HeaderWriter;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.tree.Inode;
 import io.github.tarfs.internal.tree.Node;
@@ -11,7 +10,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -37,23 +36,20 @@ public final class Placement {
   /** What a waiting entry counts for, since it takes heap and a scratch block. */
   private static final int ENTRY_WEIGHT = 16 << 10;
 
-  /** Filling gaps changes the order of members, so a few dead bytes are left for the commit. */
-  private static final int LEAST_DEAD_TO_REUSE = 8 << 20;
-
   /** Gaps are closed when the dead bytes exceed the live ones by this. */
   private static final int MOST_EXCESS_DEAD = 16 << 20;
 
   final Staging staging;
   final SlotList slots;
   private final Tree tree;
-  private final SlotHeaders headers;
+  private final SlotWriter writer;
   private final SlotArranger arranger;
 
   /** The slots of directories, links and devices. A file's slot is the base of its content. */
-  private final Map<Node, Slot> headerSlots = new IdentityHashMap<>();
+  private final Map<Node, Slot> headerSlots = new HashMap<>();
 
   /** The name under which each file that is open for writing was opened. */
-  private final Map<FileContent, Node> writing = new IdentityHashMap<>();
+  private final Map<FileContent, Node> writing = new HashMap<>();
 
   private final Deque<Node> waiting = new ArrayDeque<>();
 
@@ -68,15 +64,10 @@ public final class Placement {
   /** The size of the file that was streamed last, which is the best guess for the next. */
   private long likelySize;
 
-  /** The room to keep for a header, if the last large file's outgrew its own. */
-  private int likelyHeaderSize;
-
   private long streamedBytes;
 
   /** Bytes written twice because a file outgrew the gap it was given. */
   private long outgrownBytes;
-
-  private boolean reordered;
 
   /** Whether a rename may have changed the names in any number of staged headers. */
   private boolean namesChanged;
@@ -84,14 +75,15 @@ public final class Placement {
   Placement(Tree tree, Staging staging, SlotHeaders headers) {
     this.tree = tree;
     this.staging = staging;
-    this.headers = headers;
+
     slots = new SlotList(staging.position());
     arranger = new SlotArranger(slots, staging, headers);
+    writer = new SlotWriter(slots, staging, headers, arranger);
   }
 
   /** Tells whether a member may lie before the directory that it is in. */
   boolean isReordered() {
-    return reordered;
+    return writer.isReordered();
   }
 
   /** The slot that holds the content, or what it was before later changes. */
@@ -176,7 +168,7 @@ public final class Placement {
       return null;
     }
     outgrownBytes += slot.storedSize;
-    return startStreaming(placeAtEnd(slot.node, inode));
+    return startStreaming(placeInGap(slot.node, inode, null, 2 * newSize));
   }
 
   /** Lets a file that proves large stream on, in place of one that has fallen behind. */
@@ -343,65 +335,31 @@ public final class Placement {
   /** Stages a member: a hard link to {@code target} if that is given. */
   private Slot place(Node node, Inode inode, @Nullable Node target, long expectedSize)
       throws IOException {
-    // The last header is brought up to date now, while it is in the buffer and nothing follows it.
-    Slot last = slots.last();
-    if (last != null && !last.hasCurrentHeader() && last.isNamed() && last.holdsAllContent()) {
-      long room = last.dataAt - last.headerAt;
-
-      int needed = arranger.settle(last);
-      if (needed > 0 && needed != room) {
-        likelyHeaderSize = needed > room ? needed : 0;
-      }
-    }
-    return write(
-        node,
-        inode,
-        target,
-        slots.deadBytes() > LEAST_DEAD_TO_REUSE ? (gapsPay() ? 1 : 2) * expectedSize : -1);
+    writer.settleLast();
+    return placeInGap(node, inode, target, expectedSize);
   }
 
-  Slot placeAtEnd(Node node, Inode inode) throws IOException {
-    return write(node, inode, null, -1);
-  }
-
-  /**
-   * Writes a member, into a gap if that has room for {@code expectedSize} too, which -1 forbids.
-   */
-  private Slot write(Node node, Inode inode, @Nullable Node target, long expectedSize)
+  private Slot placeInGap(Node node, Inode inode, @Nullable Node target, long expectedSize)
       throws IOException {
-    FileContent content = target == null ? inode.content : null;
-    SparseMap holes = content == null ? null : content.sparseMap();
-    SparseMap sparse = holes == null ? null : holes.writable();
-    long size = sparse != null ? sparse.dataBytes() : content != null ? content.size() : 0;
-    Slot slot = new Slot(this, node, inode, target, sparse);
-    slot.written = inode.metadata;
-    HeaderWriter.Member member = headers.describe(slot, size);
-    boolean mayGrow = likelyHeaderSize > 0 && content != null && content.writers > 0;
-    byte[] header =
-        mayGrow ? headers.encodeToFit(member, likelyHeaderSize) : headers.encode(member);
-
-    Slot next = content != null && expectedSize >= 0 ? slots.behindGap() : null;
-    if (next != null && slots.gapBefore(next) < header.length + Math.max(size, expectedSize)) {
-      next = null;
-    }
-    try {
-      staging.seek(slots.startOfGap(next));
-      staging.put(header);
-      if (content != null) {
-        staging.putContent(content, sparse);
-      }
-    } catch (Throwable e) {
-      staging.discardFrom(slots.end());
-      throw e;
-    }
-    slots.insert(slot, next, header.length, size);
-    reordered |= next != null;
-    if (content == null) {
+    Slot slot = newSlot(node, inode, target);
+    writer.write(slot, gapsPay() ? expectedSize : 2 * expectedSize);
+    if (slot.content == null) {
       headerSlots.put(node, slot);
-    } else {
-      content.rebase(slot, sparse);
     }
     return slot;
+  }
+
+  /** Stages a file's content anew, behind all else. */
+  Slot placeAtEnd(Node node, Inode inode) throws IOException {
+    Slot slot = newSlot(node, inode, null);
+    writer.writeAtEnd(slot);
+    return slot;
+  }
+
+  private Slot newSlot(Node node, Inode inode, @Nullable Node target) {
+    FileContent content = target == null ? inode.content : null;
+    SparseMap holes = content == null ? null : content.sparseMap();
+    return new Slot(this, node, inode, target, holes == null ? null : holes.writable());
   }
 
   /** Stops staging, and leaves the slots so that they can go into the archive as they lie. */

@@ -5,10 +5,15 @@ import org.jspecify.annotations.Nullable;
 
 /** The staged members in the order they lie, and the count of live and dead bytes among them. */
 final class SlotList {
+  /** Each step of a search for a gap is paid for by this many freed bytes. */
+  private static final int BYTES_PER_STEP = 1024;
+
   private final long start;
   private @Nullable Slot first;
   private @Nullable Slot last;
   private long liveBytes;
+  private int count;
+  private long freedSinceSearch;
 
   /** The slot behind the widest gap that freeing has lately made. */
   private @Nullable Slot behindGap;
@@ -25,8 +30,18 @@ final class SlotList {
     return last;
   }
 
-  @Nullable Slot behindGap() {
-    return behindGap;
+  /** The slot behind a gap of at least {@code size} bytes, if one is found at little cost. */
+  @Nullable Slot behindGapOf(long size) {
+    if ((behindGap == null || gapBefore(behindGap) < size)
+        && freedSinceSearch > (long) BYTES_PER_STEP * count) {
+      freedSinceSearch = 0;
+      for (Slot slot = first; slot != null; slot = slot.next) {
+        if (behindGap == null || gapBefore(slot) > gapBefore(behindGap)) {
+          behindGap = slot;
+        }
+      }
+    }
+    return behindGap != null && gapBefore(behindGap) >= size ? behindGap : null;
   }
 
   long end() {
@@ -56,6 +71,7 @@ final class SlotList {
     long at = startOfGap(next);
     join(next == null ? last : next.previous, slot);
     join(slot, next);
+    count++;
     relocate(slot, at, at + headerSize);
     resize(slot, storedSize);
   }
@@ -64,6 +80,8 @@ final class SlotList {
     Slot next = slot.next;
     join(slot.previous, next);
     liveBytes -= slot.end() - slot.headerAt;
+    freedSinceSearch += slot.end() - slot.headerAt;
+    count--;
     if (behindGap == null
         || behindGap == slot
         || (next != null && gapBefore(next) > gapBefore(behindGap))) {

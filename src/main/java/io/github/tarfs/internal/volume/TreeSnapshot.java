@@ -15,7 +15,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -30,7 +30,7 @@ final class TreeSnapshot implements Closeable {
   private final Volume volume;
   private final Archive archive;
   private final List<ArchiveWriter.Piece> pieces = new ArrayList<>();
-  private final Map<FileContent, Held> held = new IdentityHashMap<>();
+  private final Map<FileContent, Held> held = new HashMap<>();
 
   /** Held while a file is read, so that none is swapped for its copy and changed halfway. */
   private final ReentrantLock readLock = new ReentrantLock();
@@ -77,8 +77,11 @@ final class TreeSnapshot implements Closeable {
       FileContent copy = content.copy();
       volume.contents.opened(file.inode, copy, false);
       readLock.lock();
-      file.content = copy;
-      readLock.unlock();
+      try {
+        file.content = copy;
+      } finally {
+        readLock.unlock();
+      }
       volume.contents.closed(file.inode, content);
     }
   }
@@ -107,7 +110,8 @@ final class TreeSnapshot implements Closeable {
     volume.exclusively(
         () -> {
           volume.contents.snapshots.remove(this);
-          try (Closeable user = archive.users()::release) {
+          Closeable user = archive.users()::release;
+          try (user) {
             for (Held file : volume.isOpen() ? held.values() : List.<Held>of()) {
               volume.contents.closed(file.inode, file.content);
             }

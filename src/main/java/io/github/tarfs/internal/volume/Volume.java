@@ -22,6 +22,7 @@ import java.nio.file.attribute.FileTime;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.concurrent.locks.StampedLock;
 import org.apache.commons.io.IOUtils;
@@ -64,7 +65,7 @@ public final class Volume implements Closeable {
   private long lastKey;
 
   /** How many saved indexes were given up that may have shown another tree. */
-  private volatile int doubtfulIndexes;
+  private final AtomicInteger doubtfulIndexes = new AtomicInteger();
 
   private Volume(
       ArchiveLocation location,
@@ -145,7 +146,7 @@ public final class Volume implements Closeable {
   }
 
   int doubtfulIndexes() {
-    return doubtfulIndexes;
+    return doubtfulIndexes.get();
   }
 
   /** A file key that no committed member has. */
@@ -247,7 +248,7 @@ public final class Volume implements Closeable {
     }
     Tree fresh = tree.successor(stale.rescan());
     if (!stale.isConfirmed()) {
-      doubtfulIndexes++;
+      doubtfulIndexes.incrementAndGet();
     }
     replaceTree(() -> fresh);
   }
