@@ -4,6 +4,7 @@ import io.github.tarfs.internal.codec.bzip2.Bzip2Decoder;
 import io.github.tarfs.internal.codec.bzip2.Bzip2Encoder;
 import io.github.tarfs.internal.codec.gzip.GzipDecoder;
 import io.github.tarfs.internal.codec.gzip.GzipEncoder;
+import io.github.tarfs.internal.codec.xz.LzipDecoder;
 import io.github.tarfs.internal.codec.xz.LzmaDecoder;
 import io.github.tarfs.internal.codec.xz.XzDecoder;
 import io.github.tarfs.internal.codec.xz.XzEncoder;
@@ -23,6 +24,17 @@ public final class Codecs {
       HeapBudget memory)
       throws IOException {
     input.seek(from.bit() >>> 3);
+    return decoderInPlace(format, input, from, found, memory);
+  }
+
+  /** The same for an input that is at the point already. */
+  static Decoder decoderInPlace(
+      Compression format,
+      RawInput input,
+      SeekPoint from,
+      @Nullable SeekPointSink found,
+      HeapBudget memory)
+      throws IOException {
     try {
       return create(format, input, from, found, memory);
     } catch (LinkageError e) {
@@ -43,9 +55,10 @@ public final class Codecs {
       case XZ -> new XzDecoder(input, from, found, memory);
       case ZSTD -> new ZstdDecoder(input, from, found, memory);
       case LZMA -> new LzmaDecoder(input, memory);
+      case LZIP -> new LzipDecoder(input, from, found, memory);
       case LZ4 -> new Lz4Decoder(input, from, found);
       case COMPRESS -> new LzwDecoder(input);
-      case NONE -> throw new IllegalArgumentException("nothing to decompress");
+      default -> throw new IllegalArgumentException("no decoder for " + format.label());
     };
   }
 
@@ -55,6 +68,16 @@ public final class Codecs {
       case BZIP2 -> new Bzip2Encoder();
       case XZ -> new XzEncoder();
       case ZSTD -> new ZstdEncoder();
+      default -> throw new IllegalArgumentException("no encoder for " + format.label());
+    };
+  }
+
+  static Encoder encoder(Compression format, int level) {
+    return switch (format) {
+      case GZIP -> new GzipEncoder(level);
+      case BZIP2 -> new Bzip2Encoder(level);
+      case XZ -> new XzEncoder(level);
+      case ZSTD -> new ZstdEncoder(level);
       default -> throw new IllegalArgumentException("no encoder for " + format.label());
     };
   }

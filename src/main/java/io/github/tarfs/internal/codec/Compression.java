@@ -1,7 +1,9 @@
 package io.github.tarfs.internal.codec;
 
 import io.github.tarfs.internal.storage.Source;
+import java.io.FilterInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
@@ -14,8 +16,16 @@ public enum Compression {
   XZ(Library.XZ, "xz txz"),
   ZSTD(Library.ZSTD, "zst tzst zstd"),
   LZMA(Library.XZ, "lzma tlz"),
+  LZIP(Library.XZ, "lz lzip"),
   LZ4(Library.COMMONS_COMPRESS, "lz4 tlz4"),
-  COMPRESS(Library.COMMONS_COMPRESS, "z tz");
+  COMPRESS(Library.COMMONS_COMPRESS, "z tz"),
+  // The rest are known by name alone, so that no plain archive is written under such a name.
+  LZOP(null, "lzo tzo lzop"),
+  BROTLI(null, "br tbr"),
+  BZIP3(null, "bz3 tbz3"),
+  LRZIP(null, "lrz tlrz"),
+  LZFSE(null, "lzfse"),
+  SNAPPY(null, "sz tsz snappy");
 
   private final @Nullable Library library;
   private final String extensions;
@@ -55,8 +65,49 @@ public enum Compression {
     return name().toLowerCase(Locale.ROOT);
   }
 
+  public boolean readable() {
+    return compareTo(COMPRESS) <= 0;
+  }
+
   public boolean writable() {
-    return this != LZMA && this != LZ4 && this != COMPRESS;
+    return this == NONE || this == GZIP || this == BZIP2 || this == XZ || this == ZSTD;
+  }
+
+  /** Throws {@link IllegalArgumentException} unless {@code level} is on this format's scale. */
+  public void checkLevel(int level) {
+    switch (this) {
+      case GZIP, XZ -> checkLevel(level, 0, 9);
+      case BZIP2 -> checkLevel(level, 1, 9);
+      case ZSTD -> checkLevel(level, 1, 22);
+      default ->
+          throw new IllegalArgumentException(
+              "a compression level needs gzip, bzip2, xz or zstd, but the compression is "
+                  + label());
+    }
+  }
+
+  private void checkLevel(int level, int least, int most) {
+    if (level < least || level > most) {
+      throw new IllegalArgumentException(
+          "the compression level of %s must be from %s to %s, not %s"
+              .formatted(label(), least, most, level));
+    }
+  }
+
+  /**
+   * Returns the plain bytes of {@code in}, whose checksums have all matched once it returns -1.
+   * Only its own reads read {@code in}. Closing it, which must not overlap a read, stops its
+   * threads and leaves {@code in} open. Several cores are used only on what {@link
+   * InputStream#available} shows to have arrived.
+   */
+  public InputStream decompress(InputStream in) {
+    if (this != NONE) {
+      return new DecodingStream(this, in, HeapBudget.ofThisJvm());
+    }
+    return new FilterInputStream(in) {
+      @Override
+      public void close() {}
+    };
   }
 
   /** Fails, naming the dependency to add, if this format's library is missing. */
@@ -88,12 +139,38 @@ public enum Compression {
    * threads and closes {@code out}, even after a failure.
    */
   public OutputStream compress(OutputStream out) throws IOException {
-    if (!writable()) {
-      throw new IOException(label() + " can be read but not written");
-    }
-    requireAvailable();
+    requireWritable();
     return this == NONE
         ? out
         : ParallelOutput.open(Codecs.encoder(this), out, HeapBudget.ofThisJvm());
+  }
+
+  /** The same at a level that {@link #checkLevel} accepts and that the heap has room for. */
+  public OutputStream compress(OutputStream out, int level) throws IOException {
+    requireWritable();
+    checkLevel(level);
+    Encoder encoder = Codecs.encoder(this, level);
+    HeapBudget memory = HeapBudget.ofThisJvm();
+    memory.requireRoomToCompress(this, level, encoder.workingMemory() + 2L * encoder.blockSize());
+    return ParallelOutput.open(encoder, out, memory);
+  }
+
+  /**
+   * Gives up a stream from {@link #compress}: its threads stop, and what it has written reads as
+   * cut short. Closing it afterwards only closes its target. A plain stream is left as it is.
+   */
+  public static void abandon(OutputStream compressing) {
+    if (compressing instanceof ParallelOutput output) {
+      output.abandon();
+    }
+  }
+
+  private void requireWritable() throws IOException {
+    if (!writable()) {
+      throw new IOException(
+          label()
+              + (readable() ? " can be read but not written" : " can be neither read nor written"));
+    }
+    requireAvailable();
   }
 }

@@ -22,8 +22,16 @@ public interface Encoder {
 
   byte[] header();
 
-  /** Takes over the next block, which is not empty. */
+  /** Has the next block, which is not empty, until the job's result is written. */
   Job job(byte[] block, int length);
 
   byte[] ending() throws IOException;
+
+  /** What makes the blocks so far read as cut short, if the lack of an ending does not. */
+  default byte[] breakOff() {
+    return new byte[0];
+  }
+
+  /** Frees native memory, once no job runs. */
+  default void close() {}
 }

@@ -46,4 +46,12 @@ public record HeapBudget(long heap) {
         "the %s stream needs a decompressor window of %s MiB, more than %s"
             .formatted(format.label(), needed >> 20, limit));
   }
+
+  void requireRoomToCompress(Compression format, int level, long needed) throws LimitException {
+    if (needed > heap / 4 * 3) {
+      throw new LimitException(
+          "%s at level %s needs a heap of %s MiB, but this one has %s MiB: raise -Xmx or lower the level"
+              .formatted(format.label(), level, (needed / 3 * 4 >> 20) + 1, heap >> 20));
+    }
+  }
 }

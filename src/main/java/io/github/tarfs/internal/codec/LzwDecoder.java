@@ -31,4 +31,9 @@ final class LzwDecoder extends UnitDecoder {
   protected int readUnit(byte[] into, int offset, int length) throws IOException {
     return stream.read(into, offset, toTarBlockEnd(length));
   }
+
+  @Override
+  protected boolean hasInputForMore() {
+    return input.buffered() >= INPUT_FOR_TAR_BLOCK;
+  }
 }

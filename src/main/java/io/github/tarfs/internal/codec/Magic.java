@@ -13,6 +13,7 @@ public final class Magic {
   static final int LZ4 = 0x184d2204;
   static final int LZ4_LEGACY = 0x184c2102;
   static final int XZ = 0x587a37fd;
+  public static final int LZIP = 0x50495a4c;
   public static final long BZIP2_BLOCK = 0x314159265359L;
   public static final long BZIP2_END = 0x177245385090L;
 
@@ -32,6 +33,8 @@ public final class Magic {
       return Compression.COMPRESS;
     } else if (first == XZ && length >= 6 && bytes.getShort(4) == 'Z') {
       return Compression.XZ;
+    } else if (first == LZIP && length >= 5 && head[4] == 1) {
+      return Compression.LZIP;
     } else if (isBzip2(head, length)) {
       return Compression.BZIP2;
     }
@@ -55,7 +58,10 @@ public final class Magic {
     while (raw.readUpTo(at, head.clear()) == 8 && isSkippable(head.getInt(0))) {
       at += 8 + Integer.toUnsignedLong(head.getInt(4));
     }
-    int frame = head.getInt(0);
+    return ofFrame(head.getInt(0));
+  }
+
+  static Compression ofFrame(int frame) {
     return frame == LZ4 || frame == LZ4_LEGACY ? Compression.LZ4 : Compression.ZSTD;
   }
 

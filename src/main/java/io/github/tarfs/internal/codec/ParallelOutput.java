@@ -14,15 +14,20 @@ import org.jspecify.annotations.Nullable;
  * The cuts fall at fixed offsets, so neither threads nor write sizes nor flushes change the bytes.
  */
 public final class ParallelOutput extends OutputStream {
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
+  private record Pending(byte[] block, CompletableFuture<Encoder.Result> result) {}
+
   private final Encoder encoder;
   private final OutputStream out;
   private final int threads;
-  private final Deque<CompletableFuture<Encoder.Result>> pending = new ArrayDeque<>();
+  private final Deque<Pending> pending = new ArrayDeque<>();
+  private final Deque<byte[]> spareBlocks = new ArrayDeque<>();
   private @Nullable Workers workers;
   private byte[] block = {};
   private int filled;
   private boolean begun;
   private boolean failed;
+  private boolean abandoned;
   private boolean closed;
 
   public ParallelOutput(Encoder encoder, OutputStream out, int threads) {
@@ -52,7 +57,7 @@ public final class ParallelOutput extends OutputStream {
     failed = true;
     for (int done = 0; done < length; ) {
       if (block.length == 0) {
-        block = new byte[encoder.blockSize()];
+        block = spareBlocks.isEmpty() ? newBlock() : spareBlocks.pop();
       }
       int count = Math.min(length - done, block.length - filled);
       System.arraycopy(bytes, offset + done, block, filled, count);
@@ -65,18 +70,31 @@ public final class ParallelOutput extends OutputStream {
     failed = false;
   }
 
+  private byte[] newBlock() throws IOException {
+    try {
+      return new byte[encoder.blockSize()];
+    } catch (OutOfMemoryError e) {
+      throw failure(e);
+    }
+  }
+
+  private static IOException failure(@Nullable Throwable cause) {
+    String hint = cause instanceof OutOfMemoryError ? " (the heap is too small: see -Xmx)" : "";
+    return new IOException("compression failed: " + cause + hint, cause);
+  }
+
   private void requireIntact() throws IOException {
-    if (failed) {
+    if (failed || abandoned) {
       throw new IOException("the compressed stream is incomplete after an earlier failure");
     }
   }
 
   private void submit(boolean inBackground) throws IOException {
     Encoder.Job job = encoder.job(block, filled);
+    CompletableFuture<Encoder.Result> result = new CompletableFuture<>();
+    pending.add(new Pending(block, result));
     block = new byte[0];
     filled = 0;
-    CompletableFuture<Encoder.Result> result = new CompletableFuture<>();
-    pending.add(result);
     if (inBackground) {
       if (workers == null) {
         workers = new Workers(threads);
@@ -103,13 +121,13 @@ public final class ParallelOutput extends OutputStream {
       out.write(encoder.header());
     }
     while (pending.size() > most) {
+      Pending next = pending.remove();
       try {
-        pending.remove().join().writeTo(out);
+        next.result.join().writeTo(out);
       } catch (CompletionException e) {
-        Throwable cause = e.getCause();
-        String hint = cause instanceof OutOfMemoryError ? " (the heap is too small: see -Xmx)" : "";
-        throw new IOException("compression failed: " + cause + hint, cause);
+        throw failure(e.getCause());
       }
+      spareBlocks.push(next.block);
     }
   }
 
@@ -128,6 +146,9 @@ public final class ParallelOutput extends OutputStream {
     }
     closed = true;
     try (out) {
+      if (abandoned) {
+        return;
+      }
       requireIntact();
       if (filled > 0) {
         submit(workers != null);
@@ -135,10 +156,31 @@ public final class ParallelOutput extends OutputStream {
       drainTo(0);
       out.write(encoder.ending());
     } finally {
-      pending.clear();
-      if (workers != null) {
-        workers.stop();
-      }
+      release();
     }
+  }
+
+  void abandon() {
+    if (closed || abandoned) {
+      return;
+    }
+    abandoned = true;
+    release();
+    try {
+      drainTo(0);
+      out.write(encoder.breakOff());
+      out.flush();
+    } catch (IOException e) {
+      // The caller has a failure to report already, and most likely this very one.
+    }
+  }
+
+  private void release() {
+    pending.clear();
+    spareBlocks.clear();
+    if (workers != null) {
+      workers.stop();
+    }
+    encoder.close();
   }
 }

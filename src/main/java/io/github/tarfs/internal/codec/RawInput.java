@@ -6,22 +6,25 @@ import java.io.InputStream;
 
 /** A buffered cursor over compressed bytes. Decoders in a hurry work on the buffer itself. */
 public final class RawInput extends InputStream {
-  /** The most that {@link #ensure} can be asked for. */
-  static final int MOST_AHEAD = 64;
+  private static final int MARGIN = 64;
 
   private static final int READ_SIZE = 256 << 10;
 
-  /** Has room beyond {@link #limit} for reading whole words; what lies there is arbitrary. */
-  public final byte[] buffer;
+  /**
+   * Has room beyond {@link #limit} for reading whole words; what lies there is arbitrary. Any call
+   * that reads may replace it.
+   */
+  public byte[] buffer;
 
   public int at;
   public int limit;
 
-  final Compression format;
+  Compression format;
 
   private final CompressedBytes pages;
   private final int readSize;
   private long bufferStart;
+  private long keptFrom = Long.MAX_VALUE;
   private boolean failed;
   private boolean exhausted;
 
@@ -29,15 +32,35 @@ public final class RawInput extends InputStream {
     this.format = format;
     this.pages = pages;
     readSize = Math.max(READ_SIZE, pages.pageSize());
-    buffer = new byte[(int) Math.min(readSize, pages.size()) + 2 * MOST_AHEAD];
+    buffer = new byte[(int) Math.min(readSize, pages.size()) + 2 * MARGIN];
   }
 
   public long position() {
     return bufferStart + at;
   }
 
-  public long remaining() {
-    return pages.size() - position();
+  /** How many unread bytes the buffer has. */
+  public int buffered() {
+    return limit - at;
+  }
+
+  /** Tells lz4 from zstd by what follows the skippable frames here. */
+  void confirmFormat() throws IOException {
+    if (format == Compression.ZSTD) {
+      format = Magic.ofFrame(passSkippableFrames());
+    }
+  }
+
+  /** Keeps the bytes from {@code position} on, so that even a stream can seek back to them. */
+  public void keepFrom(long position) {
+    keptFrom = pages.isSeekable() ? Long.MAX_VALUE : position;
+  }
+
+  /** Goes back to where the stream proved to end, unless what follows cannot be read again. */
+  public void endAt(long position) throws IOException {
+    if (pages.isSeekable()) {
+      seek(position);
+    }
   }
 
   public void seek(long position) throws IOException {
@@ -53,26 +76,57 @@ public final class RawInput extends InputStream {
 
   /** Tries to have {@code count} unread bytes in the buffer, and tells whether there are. */
   public boolean ensure(int count) throws IOException {
-    if (limit - at < count && bufferStart + limit < pages.size()) {
-      System.arraycopy(buffer, at, buffer, 0, limit - at);
-      bufferStart += at;
-      limit -= at;
-      at = 0;
-      failed = true;
-      limit += pages.read(bufferStart + limit, buffer, limit, readSize);
+    while (lacks(count)) {
+      readMore();
+    }
+    return limit - at >= count;
+  }
+
+  /** Like {@link #ensure}, but never waits for a sender, and leaves errors to a later read. */
+  public boolean arrived(int count) {
+    try {
+      while (lacks(count) && pages.isReady()) {
+        readMore();
+      }
+    } catch (IOException e) {
       failed = false;
     }
     return limit - at >= count;
   }
 
+  private boolean lacks(int count) {
+    return limit - at < count && bufferStart + limit < pages.size();
+  }
+
+  private void readMore() throws IOException {
+    int room = (int) Math.min(readSize, pages.size() - bufferStart - limit) + MARGIN;
+    if (buffer.length - limit < room) {
+      int dropped = (int) Math.min(at, Math.max(0, keptFrom - bufferStart));
+      int size = limit - dropped;
+      // Moving more than is freed, over and over, would take quadratic time.
+      boolean fits = size + room <= buffer.length && size <= Math.max(MARGIN, dropped);
+      byte[] target = fits ? buffer : new byte[Math.max(buffer.length, 2 * size + room)];
+      System.arraycopy(buffer, dropped, target, 0, size);
+      buffer = target;
+      bufferStart += dropped;
+      at -= dropped;
+      limit = size;
+    }
+    failed = true;
+    limit += pages.read(bufferStart + limit, buffer, limit, readSize);
+    failed = false;
+  }
+
   /** The next {@code count} bytes as a little-endian number, left unread; -1 if there are fewer. */
   public long peek(int count) throws IOException {
-    if (!ensure(count)) {
-      return -1;
-    }
+    return ensure(count) ? numberAhead(0, count) : -1;
+  }
+
+  /** The little-endian number that the buffer has {@code distance} bytes ahead. */
+  public long numberAhead(int distance, int count) {
     long value = 0;
     for (int i = 0; i < count; i++) {
-      value |= (buffer[at + i] & 0xffL) << (8 * i);
+      value |= (buffer[at + distance + i] & 0xffL) << (8 * i);
     }
     return value;
   }

@@ -12,12 +12,16 @@ public abstract class UnitDecoder implements Decoder {
    * Libraries drop the output of a call that fails. Ending each call where a tar block ends loses
    * no whole block.
    */
-  private static final int TAR_BLOCK = 512;
+  protected static final int TAR_BLOCK = 512;
+
+  /** More input than the formats without chunks take for one tar block of output. */
+  protected static final int INPUT_FOR_TAR_BLOCK = 16 << 10;
 
   protected final RawInput input;
   private final @Nullable SeekPointSink found;
   private long plain;
   private boolean inUnit;
+  private @Nullable IOException heldBack;
   private long footprint = 1 << 20;
 
   protected UnitDecoder(RawInput input, SeekPoint from, @Nullable SeekPointSink found) {
@@ -32,18 +36,44 @@ public abstract class UnitDecoder implements Decoder {
   /** Reads from the current unit; -1 at its end. */
   protected abstract int readUnit(byte[] into, int offset, int length) throws IOException;
 
+  /** Tells whether a further {@link #readUnit} would need no input but what is in the buffer. */
+  protected boolean hasInputForMore() {
+    return false;
+  }
+
   @Override
   public final int read(byte[] into, int offset, int length) throws IOException {
+    if (heldBack != null) {
+      throw heldBack;
+    }
+    int total = 0;
     try {
-      while (inUnit || beginUnit()) {
-        int count = readUnit(into, offset, length);
-        inUnit = count >= 0;
-        if (count > 0) {
-          plain += count;
-          return count;
+      while (total == 0 || (total < length && inUnit && hasInputForMore())) {
+        int count = step(into, offset + total, length - total);
+        if (count < 0) {
+          return -1;
         }
+        total += count;
       }
-      return -1;
+    } catch (IOException e) {
+      if (total == 0) {
+        throw e;
+      }
+      heldBack = e;
+    }
+    return total;
+  }
+
+  /** Returns 0 at the end of a unit, and -1 at the end of the stream. */
+  private int step(byte[] into, int offset, int length) throws IOException {
+    try {
+      if (!inUnit && !beginUnit()) {
+        return -1;
+      }
+      int count = readUnit(into, offset, length);
+      inUnit = count >= 0;
+      plain += Math.max(0, count);
+      return Math.max(0, count);
     } catch (CorruptStreamException | LimitException e) {
       throw e;
     } catch (LinkageError e) {
@@ -65,6 +95,11 @@ public abstract class UnitDecoder implements Decoder {
   /** Only a first pass sees whole streams, so only it can verify what sums up their units. */
   protected final boolean isFirstPass() {
     return found != null;
+  }
+
+  /** A first pass will read all units, so it gains from decoding several at once. */
+  protected final int threads() {
+    return isFirstPass() ? Runtime.getRuntime().availableProcessors() : 1;
   }
 
   protected final void offerPoint(long bit, byte... state) {

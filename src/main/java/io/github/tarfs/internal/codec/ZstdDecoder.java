@@ -1,31 +1,80 @@
 package io.github.tarfs.internal.codec;
 
-import com.github.luben.zstd.ZstdDecompressCtx;
-import com.github.luben.zstd.ZstdException;
+import com.github.luben.zstd.ZstdIOException;
+import com.github.luben.zstd.ZstdInputStreamNoFinalizer;
 import java.io.IOException;
-import java.nio.ByteBuffer;
+import java.io.InputStream;
+import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /** The frames of a zstd file (RFC 8878), handed to the library a block at a time. */
 final class ZstdDecoder extends UnitDecoder {
-  private static final int SINGLE_SEGMENT = 0x20;
-  private static final int HAS_CHECKSUM = 4;
-  private static final int RUN_BLOCK = 1;
-
   private final HeapBudget memory;
-  private final ZstdDecompressCtx context = new ZstdDecompressCtx().setLongMax(31);
+  private final UnitsAhead<ZstdFrame> ahead;
+  private final Pieces pieces = new Pieces();
 
-  /** What is left of the header, block or checksum being handed over. */
-  private int pieceLeft;
+  /** Before 1.6, only the library's streams can be told to accept a large window. */
+  private final ZstdInputStreamNoFinalizer library;
 
-  private boolean lastBlock;
-  private boolean checksumFollows;
-  private boolean drained;
-  private boolean frameDone;
+  private boolean decodedAhead;
 
-  ZstdDecoder(RawInput input, SeekPoint from, @Nullable SeekPointSink found, HeapBudget memory) {
+  /**
+   * A call that fails loses its output. The library asks for the next header, block or checksum
+   * only once it has delivered all of the one before, because this never has any available.
+   */
+  private final class Pieces extends InputStream {
+    private long start;
+    private int left;
+    private boolean lastBlock;
+    private int checksumLeft;
+
+    void beginFrame(int descriptor) {
+      start = input.position();
+      left = ZstdFrame.headerSize(descriptor);
+      lastBlock = false;
+      checksumLeft = ZstdFrame.checksumSize(descriptor);
+    }
+
+    @Override
+    public int read() throws IOException {
+      byte[] one = new byte[1];
+      return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
+    }
+
+    @Override
+    public int read(byte[] into, int offset, int length) throws IOException {
+      if (left == 0 && !advance()) {
+        return -1;
+      }
+      input.require(1);
+      int count = input.read(into, offset, Math.min(length, left));
+      left -= count;
+      return count;
+    }
+
+    private boolean advance() throws IOException {
+      start = input.position();
+      if (lastBlock) {
+        left = checksumLeft;
+        checksumLeft = 0;
+      } else {
+        input.require(ZstdFrame.BLOCK_HEADER);
+        int header = (int) input.peek(ZstdFrame.BLOCK_HEADER);
+        lastBlock = ZstdFrame.isLast(header);
+        left = ZstdFrame.blockSize(header);
+      }
+      return left > 0;
+    }
+  }
+
+  ZstdDecoder(RawInput input, SeekPoint from, @Nullable SeekPointSink found, HeapBudget memory)
+      throws IOException {
     super(input, from, found);
     this.memory = memory;
+    ahead =
+        new UnitsAhead<>(
+            input, (distance, most) -> ZstdFrame.find(input, distance, most), threads(), memory);
+    library = new ZstdInputStreamNoFinalizer(pieces).setLongMax(31);
   }
 
   @Override
@@ -38,78 +87,35 @@ final class ZstdDecoder extends UnitDecoder {
       return false;
     }
     offerPoint(8 * input.position());
-    input.require(5);
-    int descriptor = input.buffer[input.at + 4] & 0xff;
-    boolean single = (descriptor & SINGLE_SEGMENT) != 0;
-    int sizeBytes = descriptor >> 6 == 0 ? (single ? 1 : 0) : 1 << (descriptor >> 6);
-    int dictionaryBytes = (1 << (descriptor & 3)) >> 1;
-    pieceLeft = (single ? 5 : 6) + dictionaryBytes + sizeBytes;
-    input.require(pieceLeft);
-    long window = single ? contentSize(sizeBytes) : windowSize(input.buffer[input.at + 5] & 0xff);
+    input.require(ZstdFrame.HEADER_START);
+    int descriptor = (int) input.numberAhead(4, 1);
+    input.require(ZstdFrame.headerSize(descriptor));
+    long window = ZstdFrame.window(input, descriptor);
     if (window > memory.window()) {
       throw memory.windowTooLarge(Compression.ZSTD, window);
     }
     noteFootprint(window);
-    checksumFollows = (descriptor & HAS_CHECKSUM) != 0;
-    lastBlock = false;
-    frameDone = false;
+    pieces.beginFrame(descriptor);
+    decodedAhead = ahead.take() != null;
     return true;
-  }
-
-  /** The last field of the header, near enough: its two-byte form counts from 256. */
-  private long contentSize(int bytes) {
-    long size = 0;
-    for (int i = 1; i <= bytes; i++) {
-      size = size << 8 | (input.buffer[input.at + pieceLeft - i] & 0xff);
-    }
-    return size < 0 ? Long.MAX_VALUE : size;
-  }
-
-  private static long windowSize(int descriptor) {
-    return (8L + (descriptor & 7)) << (7 + (descriptor >> 3));
   }
 
   @Override
   protected int readUnit(byte[] into, int offset, int length) throws IOException {
-    if (frameDone) {
-      return -1;
-    }
-    // A call that fails loses its output, so one block is drained before the next goes in.
-    if (pieceLeft == 0 && drained) {
-      pieceLeft = nextPiece();
-    }
-    if (pieceLeft > 0 && drained) {
-      input.require(1);
-    }
-    int available = Math.min(pieceLeft, input.limit - input.at);
-    ByteBuffer source = ByteBuffer.wrap(input.buffer, input.at, available);
-    ByteBuffer target = ByteBuffer.wrap(into, offset, length);
     try {
-      frameDone = context.decompressByteBufferStream(target, source);
-    } catch (ZstdException e) {
-      throw input.corrupt(String.valueOf(e.getMessage()));
+      return decodedAhead ? ahead.read(into, offset, length) : library.read(into, offset, length);
+    } catch (ZstdIOException e) {
+      if (input.failed()) {
+        throw e;
+      }
+      throw new CorruptStreamException(
+          Compression.ZSTD, String.valueOf(e.getMessage()), pieces.start);
     }
-    pieceLeft -= source.position() - input.at;
-    input.at = source.position();
-    drained = target.hasRemaining();
-    return target.position() - offset;
-  }
-
-  private int nextPiece() throws IOException {
-    if (!lastBlock) {
-      input.require(3);
-      int header = (int) input.peek(3);
-      lastBlock = (header & 1) != 0;
-      return 3 + ((header >> 1 & 3) == RUN_BLOCK ? 1 : header >> 3);
-    } else if (checksumFollows) {
-      checksumFollows = false;
-      return 4;
-    }
-    throw input.corrupt("a frame does not end after its last block");
   }
 
   @Override
   public void close() {
-    context.close();
+    ahead.close();
+    IOUtils.closeQuietly(library);
   }
 }

@@ -62,7 +62,8 @@ public final class Bzip2Decoder extends UnitDecoder {
   private void lookAhead(int count) throws IOException {
     try {
       while (faultAhead == null && ahead.size() < count) {
-        Bzip2Block block = scanner.next();
+        input.keepFrom(ahead.isEmpty() ? input.position() : ahead.element().block.start());
+        Bzip2Block block = scanner.next(ahead.isEmpty());
         if (block == null) {
           return;
         }
@@ -98,7 +99,7 @@ public final class Bzip2Decoder extends UnitDecoder {
         return plain;
       }
     }
-    throw end > widest.endBit() && input.remaining() == 0
+    throw end > widest.endBit() && !input.ensure(1)
         ? input.cutShort()
         : new CorruptStreamException(
             Compression.BZIP2, "a block fails its checksum", widest.start());

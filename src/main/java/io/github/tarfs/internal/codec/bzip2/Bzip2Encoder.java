@@ -9,15 +9,25 @@ import org.apache.commons.compress.compressors.bzip2.BZip2CompressorOutputStream
 
 /** Writes a single bzip2 stream, spliced bit by bit from the library's one-block streams. */
 public final class Bzip2Encoder implements Encoder {
-  private static final int LEVEL = 9;
+  private static final int DEFAULT_LEVEL = 9;
+
+  private final int level;
 
   private final BitOutput bits = new BitOutput(0);
   private int streamCrc;
 
+  public Bzip2Encoder() {
+    this(DEFAULT_LEVEL);
+  }
+
+  public Bzip2Encoder(int level) {
+    this.level = level;
+  }
+
   /** Run-length coding grows data by a quarter at worst, so this always makes one block. */
   @Override
   public int blockSize() {
-    return 719_000;
+    return 80_000 * level - 1000;
   }
 
   @Override
@@ -27,7 +37,7 @@ public final class Bzip2Encoder implements Encoder {
 
   @Override
   public byte[] header() {
-    Bzip2Format.putHeader(bits, LEVEL);
+    Bzip2Format.putHeader(bits, level);
     return bits.take();
   }
 
@@ -35,7 +45,7 @@ public final class Bzip2Encoder implements Encoder {
   public Job job(byte[] block, int length) {
     return () -> {
       ByteArrayOutputStream stream = new ByteArrayOutputStream(length / 3);
-      try (OutputStream bzip2 = new BZip2CompressorOutputStream(stream, LEVEL)) {
+      try (OutputStream bzip2 = new BZip2CompressorOutputStream(stream, level)) {
         bzip2.write(block, 0, length);
       }
       byte[] bytes = stream.toByteArray();

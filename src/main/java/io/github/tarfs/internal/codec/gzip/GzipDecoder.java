@@ -18,7 +18,7 @@ public final class GzipDecoder implements Decoder {
   private static final int RESERVED = 0xe0;
 
   private final RawInput input;
-  private final Inflate inflate;
+  private final DeflateReader deflate;
   private final @Nullable SeekPointSink found;
   private final CRC32 crc = new CRC32();
   private long plain;
@@ -29,8 +29,8 @@ public final class GzipDecoder implements Decoder {
       throws IOException {
     this.input = input;
     this.found = found;
-    inflate = new Inflate(input);
-    if (!from.isStart()) {
+    deflate = found == SeekPointSink.NONE ? new NativeInflate(input) : new Inflate(input);
+    if (!from.isStart() && deflate instanceof Inflate inflate) {
       inflate.resume(from);
       inMember = true;
     }
@@ -39,10 +39,13 @@ public final class GzipDecoder implements Decoder {
   @Override
   public int read(byte[] into, int offset, int length) throws IOException {
     while (inMember || beginMember()) {
-      if (found != null && plain % SeekPoint.ALIGNMENT == 0 && found.wants(plain)) {
+      if (found != null
+          && plain % SeekPoint.ALIGNMENT == 0
+          && found.wants(plain)
+          && deflate instanceof Inflate inflate) {
         inflate.mark(plain);
       }
-      int count = inflate.read(into, offset, length);
+      int count = deflate.read(into, offset, length);
       if (count < 0) {
         endMember();
         continue;
@@ -50,7 +53,7 @@ public final class GzipDecoder implements Decoder {
       if (found != null) {
         plain += count;
         crc.update(into, offset, count);
-        SeekPoint point = inflate.finishedPoint();
+        SeekPoint point = deflate instanceof Inflate inflate ? inflate.finishedPoint() : null;
         if (point != null) {
           found.offer(point);
         }
@@ -85,7 +88,7 @@ public final class GzipDecoder implements Decoder {
     }
     crc.reset();
     memberStart = plain;
-    inflate.restart();
+    deflate.restart();
     inMember = true;
     return true;
   }
@@ -117,5 +120,10 @@ public final class GzipDecoder implements Decoder {
   @Override
   public long footprint() {
     return 192 << 10;
+  }
+
+  @Override
+  public void close() {
+    deflate.close();
   }
 }

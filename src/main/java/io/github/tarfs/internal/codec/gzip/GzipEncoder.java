@@ -14,13 +14,22 @@ import java.util.zip.Deflater;
  */
 public final class GzipEncoder implements Encoder {
   /** Within a few percent of the size of level 6, in much less time. */
-  private static final int LEVEL = 5;
+  private static final int DEFAULT_LEVEL = 5;
 
   private static final byte[] LAST_EMPTY_BLOCK = {3, 0};
 
+  private final int level;
   private final CRC32 crc = new CRC32();
   private byte[] dictionary = {};
   private long size;
+
+  public GzipEncoder() {
+    this(DEFAULT_LEVEL);
+  }
+
+  public GzipEncoder(int level) {
+    this.level = level;
+  }
 
   @Override
   public int blockSize() {
@@ -47,9 +56,9 @@ public final class GzipEncoder implements Encoder {
     return () -> deflate(before, block, length)::writeTo;
   }
 
-  private static ByteArrayOutputStream deflate(byte[] dictionary, byte[] block, int length) {
+  private ByteArrayOutputStream deflate(byte[] dictionary, byte[] block, int length) {
     ByteArrayOutputStream out = new ByteArrayOutputStream(length / 3);
-    Deflater deflater = new Deflater(LEVEL, true);
+    Deflater deflater = new Deflater(level, true);
     try {
       deflater.setDictionary(dictionary);
       deflater.setInput(block, 0, length);

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * A deflate (RFC 1951) decoder that can be stopped between any two bytes of output and resumed
  * there later, which {@code java.util.zip.Inflater} cannot.
  */
-public final class Inflate {
+public final class Inflate implements DeflateReader {
   private static final VarHandle WORD =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
 
@@ -74,8 +74,8 @@ public final class Inflate {
     in = new BitInput(input);
   }
 
-  /** Begins a stream at the input's next byte. */
-  void restart() {
+  @Override
+  public void restart() {
     mode = BETWEEN_BLOCKS;
     lastBlock = false;
     streamStart = end;
@@ -129,7 +129,7 @@ public final class Inflate {
     return new SeekPoint(done.plain, done.bit, state);
   }
 
-  /** Returns at least one byte, or -1 with the input at the byte after the stream. */
+  @Override
   public int read(byte[] into, int offset, int length) throws IOException {
     if (delivered == end && fault == null) {
       int wanted = Math.min(length, CAPACITY - WINDOW);

@@ -76,7 +76,7 @@ final class XzBlockStream extends InputStream {
   private boolean advance() throws IOException {
     switch (next) {
       case BLOCK_HEADER -> {
-        pieceLeft = 4 * (ahead(0) + 1);
+        pieceLeft = 4 * (peekByte() + 1);
         next = Next.CHUNK;
       }
       case CHUNK -> pieceLeft = chunkSize();
@@ -92,23 +92,25 @@ final class XzBlockStream extends InputStream {
   }
 
   private int chunkSize() throws IOException {
-    int control = ahead(0);
+    int control = peekByte();
     if (control == 0) {
       long size = input.position() + 1 - start;
       unpaddedSize = size + XzFormat.checkSize(check);
       next = Next.ENDING;
       return 1 + XzFormat.padding(size) + XzFormat.checkSize(check);
     }
-    int size = (ahead(1) << 8 | ahead(2)) + 1;
-    if (control < 0x80) {
-      plainSize += size;
-      return 3 + size;
-    }
-    plainSize += ((control & 0x1f) << 16) + (long) size;
-    int header = control >= 0xc0 ? 6 : 5;
-    int data = (ahead(3) << 8 | ahead(4)) + 1;
-    long left = input.remaining() - header;
-    return left > 0 && left < data ? shorten(header, (int) left) : header + data;
+    boolean stored = Lzma2Chunk.isStored(control);
+    input.require(stored ? 3 : Lzma2Chunk.SIZES_END);
+    Lzma2Chunk chunk = Lzma2Chunk.at(input.buffer, input.at);
+    plainSize += chunk.plain();
+    int size = chunk.header() + chunk.data();
+    boolean cutInData = !stored && !input.ensure(size) && input.buffered() > chunk.header();
+    return cutInData ? shorten(chunk.header(), input.buffered() - chunk.header()) : size;
+  }
+
+  /** Tells whether the chunks so far hold more than {@code plain} bytes, and have all arrived. */
+  boolean reachesBeyond(long plain) {
+    return plainSize > plain && input.buffered() >= pieceLeft;
   }
 
   /**
@@ -121,8 +123,8 @@ final class XzBlockStream extends InputStream {
     return data;
   }
 
-  private int ahead(int distance) throws IOException {
-    input.require(distance + 1);
-    return input.buffer[input.at + distance] & 0xff;
+  private int peekByte() throws IOException {
+    input.require(1);
+    return (int) input.peek(1);
   }
 }

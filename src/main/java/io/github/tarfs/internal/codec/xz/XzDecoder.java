@@ -6,12 +6,13 @@ import io.github.tarfs.internal.codec.RawInput;
 import io.github.tarfs.internal.codec.SeekPoint;
 import io.github.tarfs.internal.codec.SeekPointSink;
 import io.github.tarfs.internal.codec.UnitDecoder;
+import io.github.tarfs.internal.codec.UnitsAhead;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Arrays;
-import java.util.Objects;
 import java.util.zip.CRC32;
 import org.jspecify.annotations.Nullable;
+import org.tukaani.xz.ArrayCache;
 import org.tukaani.xz.BasicArrayCache;
 import org.tukaani.xz.CorruptedInputException;
 import org.tukaani.xz.MemoryLimitException;
@@ -24,10 +25,14 @@ public final class XzDecoder extends UnitDecoder {
   private final HeapBudget memory;
   private final Dictionaries arrays = new Dictionaries();
   private final CRC32 records = new CRC32();
+  private final UnitsAhead<XzBlock> ahead;
+  private long blockPlain;
   private long blockCount;
   private int check;
 
+  /** Null while a block that was decoded ahead is read. */
   private @Nullable XzBlockStream block;
+
   private InputStream decoded = InputStream.nullInputStream();
 
   /** Reuses arrays from block to block, and learns the size of the dictionary on the way. */
@@ -44,6 +49,13 @@ public final class XzDecoder extends UnitDecoder {
     super(input, from, found);
     this.memory = memory;
     check = from.state().length == 0 ? BETWEEN_STREAMS : from.state()[0] & 15;
+    ArrayCache shared = new BasicArrayCache();
+    ahead =
+        new UnitsAhead<>(
+            input,
+            (distance, most) -> XzBlock.find(input, distance, most, check, footprint(), shared),
+            threads(),
+            memory);
   }
 
   @Override
@@ -62,8 +74,20 @@ public final class XzDecoder extends UnitDecoder {
 
   private void openBlock() throws IOException {
     decoded.close();
+    block = null;
+    blockPlain = 0;
+    XzBlock whole = ahead.take();
+    if (whole != null) {
+      endBlock(whole.record());
+      return;
+    }
     block = new XzBlockStream(input, check);
     decoded = new SingleXZInputStream(block, (int) (memory.window() >> 10), arrays);
+  }
+
+  private void endBlock(byte[] record) {
+    records.update(record);
+    blockCount++;
   }
 
   private boolean beginStream() throws IOException {
@@ -72,7 +96,7 @@ public final class XzDecoder extends UnitDecoder {
       input.passZeros();
       if (input.peek(XzFormat.MAGIC_SIZE) != XzFormat.MAGIC) {
         input.refuseCut(XzFormat.MAGIC, XzFormat.MAGIC_SIZE);
-        input.seek(end); // the zeros may be the start of what follows
+        input.endAt(end); // the zeros may be the start of what follows
         return false;
       }
     }
@@ -129,13 +153,16 @@ public final class XzDecoder extends UnitDecoder {
 
   @Override
   protected int readUnit(byte[] into, int offset, int length) throws IOException {
-    XzBlockStream current = Objects.requireNonNull(block);
+    XzBlockStream current = block;
+    if (current == null) {
+      return ahead.read(into, offset, length);
+    }
     try {
       int count = decoded.read(into, offset, toTarBlockEnd(length));
       if (count < 0) {
-        records.update(current.record());
-        blockCount++;
+        endBlock(current.record());
       }
+      blockPlain += count;
       return count;
     } catch (MemoryLimitException e) {
       throw memory.windowTooLarge(Compression.XZ, (long) e.getMemoryNeeded() << 10);
@@ -144,5 +171,15 @@ public final class XzDecoder extends UnitDecoder {
     } catch (CorruptedInputException e) {
       throw current.isCut() ? input.cutShort() : e;
     }
+  }
+
+  @Override
+  protected boolean hasInputForMore() {
+    return block != null && block.reachesBeyond(blockPlain + TAR_BLOCK);
+  }
+
+  @Override
+  public void close() {
+    ahead.close();
   }
 }

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.codec.xz;
 
 import io.github.tarfs.internal.codec.Encoder;
 import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.io.OutputStream;
 import org.tukaani.xz.ArrayCache;
 import org.tukaani.xz.BasicArrayCache;
@@ -11,24 +12,42 @@ import org.tukaani.xz.LZMA2Options;
 /** Writes a single xz stream of blocks that state their sizes, as {@code xz -T} does. */
 public final class XzEncoder implements Encoder {
   /** The largest with which an encoder still fits in a heap of 64 MB. */
-  private static final int DICTIONARY = 2 << 20;
+  private static final int DEFAULT_DICTIONARY = 2 << 20;
 
-  private static final int DICTIONARY_CODE = 2 * (Integer.numberOfTrailingZeros(DICTIONARY) - 12);
+  private static final int LEAST_BLOCK = 4 << 20;
   private static final int ONE_FILTER_AND_BOTH_SIZES = 0xc0;
   private static final int LZMA2 = 0x21;
 
+  private final LZMA2Options preset;
   private final ArrayCache arrays = new BasicArrayCache();
   private final ByteArrayOutputStream records = new ByteArrayOutputStream();
   private long blockCount;
 
+  public XzEncoder() {
+    this(LZMA2Options.PRESET_DEFAULT, DEFAULT_DICTIONARY);
+  }
+
+  public XzEncoder(int level) {
+    this(level, Integer.MAX_VALUE);
+  }
+
+  private XzEncoder(int level, int mostDictionary) {
+    try {
+      preset = new LZMA2Options(level);
+      preset.setDictSize(Math.min(preset.getDictSize(), mostDictionary));
+    } catch (IOException e) {
+      throw new IllegalArgumentException(e.getMessage(), e);
+    }
+  }
+
   @Override
   public int blockSize() {
-    return 4 << 20;
+    return Math.max(LEAST_BLOCK, 2 * preset.getDictSize());
   }
 
   @Override
   public long workingMemory() {
-    return 26 << 20;
+    return (long) preset.getEncoderMemoryUsage() << 10;
   }
 
   @Override
@@ -39,8 +58,9 @@ public final class XzEncoder implements Encoder {
   @Override
   public Job job(byte[] block, int length) {
     return () -> {
-      LZMA2Options options = new LZMA2Options();
-      options.setDictSize(Math.max(LZMA2Options.DICT_SIZE_MIN, Math.min(length, DICTIONARY)));
+      LZMA2Options options = (LZMA2Options) preset.clone();
+      options.setDictSize(
+          Math.max(LZMA2Options.DICT_SIZE_MIN, Math.min(length, preset.getDictSize())));
       // This one grows without copying, which matters in a small heap.
       var data = new org.apache.commons.io.output.ByteArrayOutputStream();
       try (OutputStream lzma2 =
@@ -60,9 +80,10 @@ public final class XzEncoder implements Encoder {
     };
   }
 
-  private static byte[] blockHeader(int compressedSize, int plainSize) {
+  private byte[] blockHeader(int compressedSize, int plainSize) {
     byte[] sizes = XzFormat.record(compressedSize, plainSize);
-    byte[] filter = {LZMA2, 1, (byte) DICTIONARY_CODE};
+    int dictionaryCode = 2 * (Integer.numberOfTrailingZeros(preset.getDictSize()) - 12);
+    byte[] filter = {LZMA2, 1, (byte) dictionaryCode};
     ByteArrayOutputStream header = new ByteArrayOutputStream();
     header.write((2 + sizes.length + filter.length + 3) / 4);
     header.write(ONE_FILTER_AND_BOTH_SIZES);

@@ -1,0 +1,68 @@
+package io.github.tarfs.internal.codec;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** One pass over a compressed stream, for one thread at a time. It begins at the first read. */
+final class DecodingStream extends InputStream {
+  private final RawInput input;
+  private final HeapBudget memory;
+  private final byte[] one = new byte[1];
+  private @Nullable Decoder decoder;
+  private @Nullable IOException fault;
+  private boolean ended;
+  private boolean closed;
+
+  DecodingStream(Compression detected, InputStream in, HeapBudget memory) {
+    this.input = new RawInput(detected, new StreamBytes(in));
+    this.memory = memory;
+  }
+
+  @Override
+  public int read() throws IOException {
+    return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
+  }
+
+  @Override
+  public int read(byte[] into, int offset, int length) throws IOException {
+    Objects.checkFromIndexSize(offset, length, into.length);
+    if (closed) {
+      throw new IOException("the decompressed stream is closed");
+    } else if (fault != null) {
+      throw fault instanceof CorruptStreamException corrupt
+          ? corrupt.again()
+          : new IOException(fault.getMessage(), fault);
+    } else if (length == 0) {
+      return 0;
+    }
+    try {
+      int count = ended ? -1 : decoder().read(into, offset, length);
+      ended = count < 0;
+      return count;
+    } catch (IOException e) {
+      fault = e;
+      throw e;
+    }
+  }
+
+  private Decoder decoder() throws IOException {
+    if (decoder == null) {
+      input.confirmFormat();
+      input.format.requireAvailable();
+      decoder =
+          Codecs.decoderInPlace(input.format, input, SeekPoint.START, SeekPointSink.NONE, memory);
+    }
+    return decoder;
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    if (decoder != null) {
+      decoder.close();
+      decoder = null;
+    }
+  }
+}
