@@ -4,6 +4,7 @@ import org.jspecify.annotations.NullMarked;
 @NullMarked
 module io.github.tarfs {
   requires org.apache.commons.io;
+  requires static java.net.http;
   requires static org.jspecify;
   requires static org.apache.commons.compress;
   requires static org.tukaani.xz;

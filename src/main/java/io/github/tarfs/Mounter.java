@@ -16,11 +16,16 @@ import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.FileLocation;
 import io.github.tarfs.internal.storage.TempSpace;
 import io.github.tarfs.internal.storage.TwoStepMove;
+import io.github.tarfs.internal.storage.http.HttpLocation;
+import io.github.tarfs.internal.storage.http.HttpResource;
+import io.github.tarfs.internal.storage.http.RequestHeaders;
+import io.github.tarfs.internal.storage.http.Urls;
 import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.volume.Volume;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.net.URI;
 import java.nio.charset.Charset;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
@@ -41,6 +46,8 @@ final class Mounter {
 
   /** Not 1970, which GNU tar calls implausibly old. */
   private static final Instant DEFAULT_FIXED_TIME = Instant.ofEpochSecond(946_684_800);
+
+  private static final String INDEX_SUFFIX = ".tarfs-index";
 
   private final TarOptions options;
 
@@ -94,7 +101,7 @@ final class Mounter {
         && FileLocation.realPath(index).equals(location.file())) {
       throw OptionKey.INDEX.bad(index, "a file apart from the archive");
     }
-    Volume volume = open(location, name, index, tempSpace(), writing);
+    Volume volume = open(location, name, index, publishedIndex(null), tempSpace(), writing);
     TarFileSystem system =
         TarFileSystem.start(volume, new Origin(archive, location, index, owned), this);
     if (options.isOn(OptionKey.CREATE) && writing.compression() != Compression.NONE) {
@@ -115,6 +122,29 @@ final class Mounter {
     }
   }
 
+  /** Opens the archive at an HTTP URL. */
+  TarFileSystem mount(URI address) throws IOException {
+    URI url = Urls.parse(address.toString());
+    RequestHeaders headers = options.get(OptionKey.HTTP_HEADERS, RequestHeaders.class);
+    HttpResource archive =
+        new HttpResource(
+            url, requireNonNullElse(headers, RequestHeaders.NONE), tempSpace(), maxExpandedBytes());
+    if (options.isOn(OptionKey.CREATE) || accessMode() == AccessMode.READ_WRITE) {
+      throw HttpLocation.readOnly(archive);
+    }
+    String name = archive.toString();
+    Path index = options.isOn(OptionKey.INDEX) ? null : savedIndex(null);
+    Volume volume =
+        open(
+            new HttpLocation(archive),
+            name,
+            index,
+            publishedIndex(archive),
+            tempSpace(),
+            writing(""));
+    return TarFileSystem.start(volume, new Origin(name, url, index), this);
+  }
+
   /** Opens an archive that has no path. */
   TarFileSystem mount(ArchiveLocation location, String name, TempSpace space) throws IOException {
     WriteOptions writing;
@@ -128,13 +158,16 @@ final class Mounter {
       throw e;
     }
     return TarFileSystem.start(
-        open(location, name, index, space, writing), new Origin(name, index), this);
+        open(location, name, index, publishedIndex(null), space, writing),
+        new Origin(name, null, index),
+        this);
   }
 
   private Volume open(
       ArchiveLocation location,
       String name,
       @Nullable Path index,
+      @Nullable HttpResource publishedIndex,
       TempSpace space,
       WriteOptions writing)
       throws IOException {
@@ -151,7 +184,8 @@ final class Mounter {
                     options.get(OptionKey.MAX_ENTRIES, Long.class), DEFAULT_MAX_ENTRIES)),
             maxExpandedBytes(),
             space,
-            index);
+            index,
+            publishedIndex);
     Volume volume;
     try {
       volume = Volume.open(location, reading, writing, accessMode() == AccessMode.READ_ONLY);
@@ -235,7 +269,17 @@ final class Mounter {
     } else if (archive == null) {
       throw OptionKey.INDEX.bad(true, "possible for an archive with no path; give the index one");
     }
-    return archive.resolveSibling(archive.getFileName() + ".tarfs-index");
+    return archive.resolveSibling(archive.getFileName() + INDEX_SUFFIX);
+  }
+
+  /** The index at a URL, if the options name one; {@code archive} is null unless it has one too. */
+  private @Nullable HttpResource publishedIndex(@Nullable HttpResource archive) {
+    if (options.get(OptionKey.INDEX, Object.class) instanceof URI url) {
+      return archive != null
+          ? archive.at(url)
+          : new HttpResource(url, RequestHeaders.NONE, tempSpace(), maxExpandedBytes());
+    }
+    return archive != null && options.isOn(OptionKey.INDEX) ? archive.beside(INDEX_SUFFIX) : null;
   }
 
   private WriteOptions writing(String fileName) {

@@ -4,11 +4,14 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.github.tarfs.TarOptions.AccessMode;
 import io.github.tarfs.TarOptions.Compression;
+import io.github.tarfs.internal.storage.http.RequestHeaders;
+import io.github.tarfs.internal.storage.http.Urls;
 import java.io.File;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Locale;
+import java.util.function.Supplier;
 
 /** The option keys, and the values that each takes. */
 enum OptionKey {
@@ -24,7 +27,8 @@ enum OptionKey {
   DURABLE("durable"),
   TEMP_DIRECTORY("tempDirectory"),
   MAX_ENTRIES("maxEntries"),
-  MAX_EXPANDED_BYTES("maxExpandedBytes");
+  MAX_EXPANDED_BYTES("maxExpandedBytes"),
+  HTTP_HEADERS("httpHeaders");
 
   private static final String ASCII_SAMPLE = "az/AZ.09_-\n";
 
@@ -40,7 +44,8 @@ enum OptionKey {
       case ACCESS_MODE -> choice(value, AccessMode.values(), "readOnly or readWrite");
       case COMPRESSION -> choice(value, Compression.values(), "none, gzip, bzip2, xz or zstd");
       case ENCODING -> charset(value);
-      case INDEX -> isFlag(value) ? flag(value) : path(value);
+      case INDEX -> index(value);
+      case HTTP_HEADERS -> named(() -> RequestHeaders.parse(value));
       case TEMP_DIRECTORY -> path(value);
       case MAX_ENTRIES, MAX_EXPANDED_BYTES -> limit(value);
       default -> flag(value);
@@ -60,7 +65,24 @@ enum OptionKey {
   }
 
   IllegalArgumentException bad(Object value, String expected) {
-    return new IllegalArgumentException("option " + label + ": '" + value + "' is not " + expected);
+    return new IllegalArgumentException(
+        "option " + label + ": '" + Urls.redact(value) + "' is not " + expected);
+  }
+
+  /** Adds the key to the message of a parser that takes care to show no secret. */
+  private Object named(Supplier<Object> parser) {
+    try {
+      return parser.get();
+    } catch (IllegalArgumentException e) {
+      throw new IllegalArgumentException("option " + label + ": " + e.getMessage(), e);
+    }
+  }
+
+  private Object index(Object value) {
+    if (!(value instanceof Path) && Urls.isHttp(value.toString())) {
+      return named(() -> Urls.parse(value.toString()));
+    }
+    return isFlag(value) ? flag(value) : path(value);
   }
 
   private static boolean isFlag(Object value) {

@@ -1,6 +1,7 @@
 package io.github.tarfs;
 
 import io.github.tarfs.internal.storage.FileLocation;
+import java.net.URI;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -41,9 +42,10 @@ final class Origin {
     this.index = index;
   }
 
-  Origin(String name, @Nullable Path index) {
+  /** An archive that is no file; {@code url} is null unless it is on a server. */
+  Origin(String name, @Nullable URI url, @Nullable Path index) {
     this.name = name;
-    this.uri = TarUri.ofNameless(number);
+    this.uri = url != null ? TarUri.ofUrl(url) : TarUri.ofNameless(number);
     this.realUri = uri;
     this.outer = null;
     this.ownsOuter = false;

@@ -1,6 +1,7 @@
 package io.github.tarfs;
 
 import io.github.tarfs.internal.storage.FileLocation;
+import io.github.tarfs.internal.storage.http.Urls;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
 import java.net.URI;
@@ -56,12 +57,12 @@ final class Registry {
   /** Opens by URI, and registers the file system. */
   static TarFileSystem open(TarUri uri, TarOptions options) throws IOException {
     if (registered(uri) != null) {
-      throw new FileSystemAlreadyExistsException(uri.archive());
+      throw new FileSystemAlreadyExistsException(Urls.redact(uri.archive()));
     }
     TarFileSystem system = openUnregistered(uri, options);
     if (!register(system)) {
       system.close();
-      throw new FileSystemAlreadyExistsException(uri.archive());
+      throw new FileSystemAlreadyExistsException(Urls.redact(uri.archive()));
     }
     return system;
   }
@@ -73,7 +74,9 @@ final class Registry {
   /** Opens the archive of a URI, and for its sake any tar archives around it that are not open. */
   static TarFileSystem openUnregistered(TarUri uri, TarOptions options) throws IOException {
     URI archive = URI.create(uri.archive());
-    if (!TarUri.SCHEME.equalsIgnoreCase(archive.getScheme())) {
+    if (Urls.isHttp(uri.archive())) {
+      return new Mounter(options).mount(archive);
+    } else if (!TarUri.SCHEME.equalsIgnoreCase(archive.getScheme())) {
       return new Mounter(options).mount(pathOf(archive), null);
     }
     TarUri inOuter = TarUri.parse(archive);
@@ -97,7 +100,8 @@ final class Registry {
     try {
       return Path.of(archive);
     } catch (FileSystemNotFoundException e) {
-      String problem = "no open file system holds " + archive + "; open that first, by its URI";
+      String problem =
+          "no open file system holds " + Urls.redact(archive) + "; open that first, by its URI";
       throw (FileSystemNotFoundException) new FileSystemNotFoundException(problem).initCause(e);
     }
   }
@@ -137,6 +141,9 @@ final class Registry {
   }
 
   private static @Nullable String realUri(String archive) {
+    if (Urls.isHttp(archive)) {
+      return null;
+    }
     try {
       URI uri = URI.create(archive);
       Path path =

@@ -6,6 +6,7 @@ import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.storage.http.Urls;
 import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.volume.FileStatus;
 import java.io.IOException;
@@ -119,7 +120,7 @@ public final class TarFileSystemProvider extends FileSystemProvider {
 
   private static TarFileSystem found(@Nullable TarFileSystem system, URI uri) {
     if (system == null) {
-      throw new FileSystemNotFoundException("the archive of " + uri + " is not open");
+      throw new FileSystemNotFoundException("the archive of " + Urls.redact(uri) + " is not open");
     }
     return system;
   }

@@ -10,9 +10,11 @@ import io.github.tarfs.internal.storage.SpillStore;
 import io.github.tarfs.internal.storage.Store;
 import io.github.tarfs.internal.storage.StoreStream;
 import io.github.tarfs.internal.storage.TempSpace;
+import io.github.tarfs.internal.storage.http.Urls;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.net.URI;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Path;
 import java.util.Objects;
@@ -49,6 +51,35 @@ public final class TarFileSystems {
    */
   public static TarFileSystem open(Path archive, TarOptions options) throws IOException {
     return new Mounter(options).mount(archive, null);
+  }
+
+  /**
+   * Opens the archive of a URI.
+   *
+   * @param archive a {@code tar:}, {@code http:} or {@code https:} URI
+   * @return the file system
+   * @throws IOException if the archive cannot be read
+   * @see #open(URI, TarOptions)
+   */
+  public static TarFileSystem open(URI archive) throws IOException {
+    return open(archive, TarOptions.defaults());
+  }
+
+  /**
+   * Opens the archive of a URI, without registering the file system. An archive on an HTTP server
+   * is read-only. Of a {@code tar:} URI the innermost archive is opened, and the path in it is
+   * ignored.
+   *
+   * @param archive a {@code tar:}, {@code http:} or {@code https:} URI
+   * @param options how to
+   * @return the file system
+   * @throws IOException if the archive cannot be read
+   * @throws IllegalArgumentException if the URI is of another kind
+   */
+  public static TarFileSystem open(URI archive, TarOptions options) throws IOException {
+    return Urls.isHttp(archive.toString())
+        ? new Mounter(options).mount(archive)
+        : Registry.openUnregistered(TarUri.parse(archive), options);
   }
 
   /**

@@ -1,5 +1,6 @@
 package io.github.tarfs;
 
+import io.github.tarfs.internal.storage.http.Urls;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.util.EnumMap;
@@ -128,7 +129,8 @@ public final class TarOptions {
   }
 
   /**
-   * Keeps a saved index beside the archive, with {@code .tarfs-index} added to its name.
+   * Keeps a saved index beside the archive, with {@code .tarfs-index} added to its name. Beside a
+   * URL it is only read. The key {@code index} also takes any other URL.
    *
    * @param beside whether to
    * @return the changed options
@@ -230,6 +232,17 @@ public final class TarOptions {
     return with(OptionKey.MAX_EXPANDED_BYTES, limit);
   }
 
+  /**
+   * Sets the headers for an archive at a URL. They go with each request to that URL's origin, and
+   * to no other. Errors and {@link #toString} never show their values.
+   *
+   * @param headers the names and values
+   * @return the changed options
+   */
+  public TarOptions withHttpHeaders(Map<String, String> headers) {
+    return with(OptionKey.HTTP_HEADERS, headers);
+  }
+
   @Override
   @SuppressWarnings("exports") // JSpecify is needed to build tarfs, not to use it.
   public boolean equals(@Nullable Object other) {
@@ -243,6 +256,8 @@ public final class TarOptions {
 
   @Override
   public String toString() {
-    return "TarOptions" + toMap();
+    Map<String, Object> shown = toMap();
+    shown.replaceAll((key, value) -> Urls.redact(value));
+    return "TarOptions" + shown;
   }
 }

@@ -2,6 +2,7 @@ package io.github.tarfs;
 
 import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.NameCharset;
+import io.github.tarfs.internal.storage.http.Urls;
 import java.io.ByteArrayOutputStream;
 import java.net.URI;
 import java.nio.file.Files;
@@ -27,7 +28,7 @@ record TarUri(String archive, String path, @Nullable String fragment) {
 
   static TarUri parse(URI uri) {
     if (!SCHEME.equalsIgnoreCase(uri.getScheme())) {
-      throw new IllegalArgumentException("the scheme of " + uri + " is not tar");
+      throw new IllegalArgumentException("the scheme of " + Urls.redact(uri) + " is not tar");
     }
     String text = escapeNonAscii(uri.getRawSchemeSpecificPart());
     text = text.endsWith("!") ? text + "/" : text;
@@ -36,9 +37,10 @@ record TarUri(String archive, String path, @Nullable String fragment) {
       divider = text.length();
     }
     String archive = text.substring(0, divider);
-    if (!URI.create(archive).isAbsolute()) {
+    if (!Urls.create(archive).isAbsolute()) {
       throw new IllegalArgumentException(
-          uri + " holds no URI of an archive; write it like tar:file:///data/a.tar!/dir/file");
+          Urls.redact(uri)
+              + " holds no URI of an archive; write it like tar:file:///data/a.tar!/dir/file");
     }
     String path = divider == text.length() ? "/" : unescape(text.substring(divider + 1));
     return new TarUri(archive, path, uri.getRawFragment());
@@ -71,6 +73,11 @@ record TarUri(String archive, String path, @Nullable String fragment) {
     } catch (UnsupportedOperationException e) {
       return ofNameless(number);
     }
+  }
+
+  /** A {@code !} stays as it is, since a signature may cover it and a path always follows. */
+  static String ofUrl(URI url) {
+    return escapeNonAscii(url.toString());
   }
 
   static String ofNameless(long number) {

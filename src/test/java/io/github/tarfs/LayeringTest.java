@@ -35,6 +35,7 @@ class LayeringTest {
           ".internal.format",
           ".internal.seek",
           ".internal.codec",
+          ".internal.storage.http",
           ".internal.storage",
           ".entry");
 

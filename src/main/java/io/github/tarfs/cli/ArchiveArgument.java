@@ -9,7 +9,11 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
@@ -53,6 +57,7 @@ final class ArchiveArgument implements Closeable {
   /** Outermost first. The shutdown hook looks at this list too. */
   private final List<TarFileSystem> archives = new CopyOnWriteArrayList<>();
 
+  private final Set<String> shown = new HashSet<>();
   private String inner = "";
   private boolean stream;
   private volatile @Nullable Path created;
@@ -74,7 +79,7 @@ final class ArchiveArgument implements Closeable {
     if (rest.isEmpty()) {
       throw new IllegalArgumentException("the archive's name is empty");
     }
-    int divider = divider(rest);
+    int divider = UrlArgument.isUrl(rest) ? rest.indexOf(DIVIDER) : divider(rest);
     openOutermost(divider < 0 ? rest : rest.substring(0, divider));
     while (divider >= 0) {
       rest = rest.substring(divider + DIVIDER.length());
@@ -85,7 +90,7 @@ final class ArchiveArgument implements Closeable {
         inner = rest;
       }
     }
-    if (wanted != Wanted.ENTRY && Files.isRegularFile(path())) {
+    if (wanted != Wanted.ENTRY && !inner.isEmpty() && Files.isRegularFile(path())) {
       openNested(inner);
       inner = "";
     }
@@ -132,6 +137,10 @@ final class ArchiveArgument implements Closeable {
       entered(TarFileSystems.open(in, options()));
       return;
     }
+    if (UrlArgument.isUrl(name)) {
+      entered(TarFileSystems.open(UrlArgument.parse(name), indexed(null)));
+      return;
+    }
     Path file = shell.path(name);
     boolean exists = Files.exists(file);
     if (access == Access.READ && exists && !Files.isRegularFile(file) && !Files.isDirectory(file)) {
@@ -141,8 +150,13 @@ final class ArchiveArgument implements Closeable {
       return;
     }
     created = access == Access.CREATE && !exists ? file : null;
-    Path index = command.indexOf(file);
-    entered(TarFileSystems.open(file, index == null ? options() : options().withIndex(index)));
+    entered(TarFileSystems.open(file, indexed(file)));
+  }
+
+  private TarOptions indexed(@Nullable Path file) {
+    Map<String, @Nullable Object> values = new HashMap<>(options().toMap());
+    values.put("index", command.indexOf(shell, file));
+    return TarOptions.from(values);
   }
 
   private void openNested(String name) throws IOException {
@@ -162,8 +176,15 @@ final class ArchiveArgument implements Closeable {
 
   private void entered(TarFileSystem archive) {
     archives.add(archive);
+    showWarnings(archive);
+  }
+
+  private void showWarnings(TarFileSystem archive) {
     for (String warning : archive.warnings()) {
-      command.warn(shell, archive + ": warning: " + warning);
+      String line = archive + ": warning: " + warning;
+      if (shown.add(line)) {
+        command.warn(shell, line);
+      }
     }
   }
 
@@ -202,6 +223,9 @@ final class ArchiveArgument implements Closeable {
     for (int level = archives.size() - 1; level >= 0; level--) {
       TarFileSystem archive = archives.get(level);
       if (archive.isOpen()) {
+        if (access == Access.READ) {
+          showWarnings(archive); // a scan that came after the open may have added some
+        }
         // It drops the changes even when it fails.
         IOUtils.closeQuietly(archive::rollback);
         if (level > 0) {

@@ -4,6 +4,7 @@ import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.entry.TarEntry;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -50,7 +51,7 @@ final class CatCommand extends Subcommand {
       } else if (paths.isEmpty() && place.isRoot()) {
         throw new IllegalArgumentException("name a file to print; 'tarfs ls' shows them");
       } else {
-        for (Path file : Selection.of(place.path(), paths)) {
+        for (Path file : files(place.path())) {
           try (InputStream in = Files.newInputStream(file)) {
             in.transferTo(shell.out);
           }
@@ -58,6 +59,33 @@ final class CatCommand extends Subcommand {
       }
     }
     return Status.DONE;
+  }
+
+  /**
+   * Opening is tried first: an unverified index can do that, but cannot tell that a name exists.
+   */
+  private List<Path> files(Path place) throws IOException {
+    List<Path> named =
+        paths.isEmpty()
+            ? List.of(place)
+            : paths.stream()
+                .map(path -> place.resolve(Selection.relative(Selection.nonEmpty(path))))
+                .toList();
+    for (Path file : named) {
+      if (!opens(file)) {
+        return Selection.of(place, paths);
+      }
+    }
+    return named;
+  }
+
+  private static boolean opens(Path file) throws IOException {
+    try {
+      Files.newInputStream(file).close();
+      return true;
+    } catch (FileSystemException e) {
+      return false;
+    }
   }
 
   private static void printMember(TarFileSystem archive, int number, Output out)

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 
 @Command(
@@ -14,21 +15,28 @@ import picocli.CommandLine.Command;
     })
 final class IndexCommand extends Subcommand {
   @Override
-  Path indexOf(Path archive) {
-    return index != null ? index : indexBeside(archive);
+  Path indexOf(Shell shell, @Nullable Path file) {
+    if (index != null && !UrlArgument.isUrl(index)) {
+      return shell.path(index);
+    } else if (index != null || file == null) {
+      throw new IllegalArgumentException("an index cannot be saved to a URL; give --index FILE");
+    }
+    return indexBeside(file);
   }
 
   @Override
   int run(Shell shell) throws IOException {
-    Path file = shell.path(address.replace("\0", ""));
+    Path file = UrlArgument.isUrl(address) ? null : shell.path(address.replace("\0", ""));
     if (noIndex || salvage) {
       throw new IllegalArgumentException("an index cannot be saved with --no-index or --salvage");
-    } else if (!Files.isRegularFile(file)
-        && (Files.exists(file) || address.equals("-") || address.contains("!/"))) {
+    } else if (file == null
+        ? address.contains("!/")
+        : !Files.isRegularFile(file)
+            && (Files.exists(file) || address.equals("-") || address.contains("!/"))) {
       throw new IllegalArgumentException(
           "only an archive that is a file of its own can have an index");
     }
-    Path saved = indexOf(file);
+    Path saved = indexOf(shell, file);
     shell.interruption.guard(null);
     try (ArchiveArgument place = read(shell, ArchiveArgument.Wanted.ARCHIVE)) {
       int members = place.archive().members().size();

@@ -4,7 +4,9 @@ import io.github.tarfs.TarOptions;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
@@ -27,8 +29,8 @@ abstract class Subcommand {
       index = "0",
       paramLabel = "ARCHIVE",
       description = {
-        "A file, - for a standard stream, or a place",
-        "inside: a.tar!/dir, a.tar!/b.tgz!/"
+        "A file, a URL, - for a standard stream, or a",
+        "place inside: a.tar!/dir, a.tar!/b.tgz!/"
       })
   String address = "";
 
@@ -56,10 +58,10 @@ abstract class Subcommand {
       paramLabel = "FILE",
       order = COMMON + 3,
       description = {
-        "Keep the saved index here. Otherwise",
-        "ARCHIVE.tarfs-index is used if it exists."
+        "Keep the saved index here, or read it from a URL.",
+        "Otherwise a file ARCHIVE.tarfs-index is used."
       })
-  @Nullable Path index;
+  @Nullable String index;
 
   @Option(names = "--no-index", order = COMMON + 4, description = "Use no saved index.")
   boolean noIndex;
@@ -86,15 +88,22 @@ abstract class Subcommand {
   @Nullable Long maxExpandedBytes;
 
   @Option(
-      names = {"-q", "--quiet"},
+      names = "--header",
+      paramLabel = "'NAME: VALUE'",
       order = COMMON + 8,
+      description = "Send this header to the server of a URL.")
+  List<String> headers = new ArrayList<>();
+
+  @Option(
+      names = {"-q", "--quiet"},
+      order = COMMON + 9,
       description = "No progress bar, warnings or summary.")
   boolean quiet;
 
   @Option(
       names = {"-h", "--help"},
       usageHelp = true,
-      order = COMMON + 9,
+      order = COMMON + 10,
       description = "Show this help.")
   boolean help;
 
@@ -119,17 +128,20 @@ abstract class Subcommand {
         "tempDirectory",
         tempDirectory != null || temporary.isEmpty() ? tempDirectory : shell.path(temporary));
     values.put("maxEntries", maxEntries);
+    values.put("httpHeaders", headers.isEmpty() ? null : headers);
     values.put("maxExpandedBytes", maxExpandedBytes);
     return TarOptions.from(values);
   }
 
-  /** The saved index to use for an archive in a file, if any. */
-  @Nullable Path indexOf(Path archive) {
-    if (noIndex || index != null) {
-      return noIndex ? null : index;
+  /** The path or URL of the saved index to use, if any. An archive at a URL has no {@code file}. */
+  @Nullable Object indexOf(Shell shell, @Nullable Path file) {
+    if (noIndex) {
+      return null;
+    } else if (index != null) {
+      return UrlArgument.isUrl(index) ? UrlArgument.parse(index) : shell.path(index);
     }
-    Path beside = indexBeside(archive);
-    return !salvage && Files.isRegularFile(beside) ? beside : null;
+    Path beside = file == null || salvage ? null : indexBeside(file);
+    return beside != null && Files.isRegularFile(beside) ? beside : null;
   }
 
   static Path indexBeside(Path archive) {

@@ -23,7 +23,7 @@ final class VerifyCommand extends Subcommand {
 
   /** A saved index would stand in for the very scan that is to be made. */
   @Override
-  @Nullable Path indexOf(Path archive) {
+  @Nullable Object indexOf(Shell shell, @Nullable Path file) {
     return null;
   }
 

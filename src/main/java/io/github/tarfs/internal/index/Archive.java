@@ -42,7 +42,7 @@ public final class Archive {
   private final Index index;
   private final boolean restored;
   private volatile List<String> tailWarnings = List.of();
-  private volatile @Nullable String saveWarning;
+  private volatile @Nullable String indexWarning;
   private volatile boolean doubtful;
 
   /** Where the archive ended when its index was last saved, or -1. */
@@ -131,7 +131,9 @@ public final class Archive {
 
   /** The same file under an index made afresh. */
   public Archive rescan() throws IOException {
-    return new Loader(raw, rawUsers, location, options).load(false);
+    Archive scanned = new Loader(raw, rawUsers, location, options).load(false);
+    scanned.notePassedOver("could not vouch for an answer");
+    return scanned;
   }
 
   /** Tells whether every member in the index is known to be in this very file. */
@@ -174,6 +176,18 @@ public final class Archive {
     }
   }
 
+  /** Warns of a scan that a published index should have saved, since no scan will renew that. */
+  void notePassedOver(String why) {
+    if (options.publishedIndex() != null) {
+      indexWarning =
+          "the index at " + options.publishedIndex() + " " + why + ", so the archive was scanned";
+    }
+  }
+
+  boolean isSaved() {
+    return savedEnd == index.end;
+  }
+
   /** Notes that the saved index already holds all that this one does. */
   void markSaved() {
     savedEnd = index.end;
@@ -183,10 +197,7 @@ public final class Archive {
   public void saveIndex() {
     Path path = options.savedIndex();
     boolean healed = plain instanceof HealingStream stream && stream.hasHealed();
-    if (path == null
-        || (savedEnd == index.end && !healed)
-        || fit != IndexFit.CONFIRMED
-        || options.salvage()) {
+    if (path == null || (isSaved() && !healed) || fit != IndexFit.CONFIRMED || options.salvage()) {
       return;
     }
     try {
@@ -197,9 +208,9 @@ public final class Archive {
           index,
           plain instanceof Decompressed stream ? stream : null);
       markSaved();
-      saveWarning = null;
+      indexWarning = null;
     } catch (IOException | RuntimeException e) {
-      saveWarning = "the index could not be saved to " + path + ": " + e;
+      indexWarning = "the index could not be saved to " + path + ": " + e;
     }
   }
 
@@ -209,9 +220,9 @@ public final class Archive {
       all.add("and " + index.droppedWarnings + " more warnings about members");
     }
     all.addAll(tailWarnings);
-    String unsaved = saveWarning;
-    if (unsaved != null) {
-      all.add(unsaved);
+    String aboutIndex = indexWarning;
+    if (aboutIndex != null) {
+      all.add(aboutIndex);
     }
     return List.copyOf(all);
   }

@@ -183,7 +183,7 @@ final class ArchiveScanner implements MemberReader.Listener {
 
   private boolean addMember() throws IOException {
     lastHeader = position;
-    int fingerprint = options.savedIndex() == null ? 0 : Fingerprints.of(window, reader);
+    int fingerprint = options.hasIndex() ? Fingerprints.of(window, reader) : 0;
     if (!reader.isWhole()) {
       TarFormatException cut =
           reader.damage(reader.headerOffset(), "the archive ends inside this member's data");
@@ -195,7 +195,7 @@ final class ArchiveScanner implements MemberReader.Listener {
       return false;
     }
     builder.add();
-    if (options.savedIndex() != null) {
+    if (options.hasIndex()) {
       index.fingerprints.putInt(index.fingerprints.grow(Integer.BYTES), fingerprint);
     }
     return advance();

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.index;
 
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 import static java.nio.file.StandardOpenOption.WRITE;
 import static java.nio.file.attribute.PosixFilePermission.GROUP_READ;
 import static java.nio.file.attribute.PosixFilePermission.OTHERS_READ;
@@ -36,9 +37,10 @@ final class IndexAccess {
     if (draft.getFileSystem().supportedFileAttributeViews().contains("posix")) {
       try {
         Files.createFile(draft, PosixFilePermissions.asFileAttribute(OWNER_ONLY));
-        return Files.newOutputStream(draft, WRITE);
-      } catch (UnsupportedOperationException e) {
-        // Some object stores offer the view and have no permissions.
+        return Files.newOutputStream(draft, WRITE, TRUNCATE_EXISTING);
+      } catch (RuntimeException e) {
+        // Some object stores offer the view and have no permissions, and may have made the file.
+        Files.deleteIfExists(draft);
       }
     }
     return Files.newOutputStream(draft, CREATE_NEW);
@@ -52,10 +54,13 @@ final class IndexAccess {
       PosixFileAttributes archive = accessOf(location, draft);
       PosixFileAttributeView view = view(draft);
       if (archive != null && view != null) {
-        IOUtils.closeQuietly(() -> view.setGroup(archive.group())); // only its members may
+        // SFTP version 3 tells no group.
+        if (archive.group() != null) {
+          IOUtils.closeQuietly(() -> view.setGroup(archive.group())); // only its members may
+        }
         view.setPermissions(allowed(archive, view.readAttributes()));
       }
-    } catch (IOException | UnsupportedOperationException e) {
+    } catch (IOException | RuntimeException e) {
       // It stays private.
     }
   }
@@ -74,7 +79,7 @@ final class IndexAccess {
           view.setPermissions(allowed);
         }
       }
-    } catch (IOException | UnsupportedOperationException e) {
+    } catch (IOException | RuntimeException e) {
       // It is another user's, or on a disk that is read-only.
     }
   }

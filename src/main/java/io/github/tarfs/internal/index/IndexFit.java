@@ -1,6 +1,8 @@
 package io.github.tarfs.internal.index;
 
 import io.github.tarfs.internal.storage.FileStamp;
+import io.github.tarfs.internal.storage.http.HttpLocation;
+import io.github.tarfs.internal.storage.http.Urls;
 
 /** How far a saved index is believed. {@link #of} is the table in docs/saved-index.md. */
 enum IndexFit {
@@ -28,6 +30,9 @@ enum IndexFit {
         || (then.size() != 0 && then.size() != size)) {
       return STALE;
     }
+    if (Urls.isHttp(found.place()) && found.place().equals(saved.place())) {
+      return ofSameUrl(then, now);
+    }
     boolean sameFile = near && !now.key().isEmpty() && now.key().equals(then.key());
     if (sameFile || isSamePlace(saved, found)) {
       if (!isUnchanged(then, now)) {
@@ -39,6 +44,17 @@ enum IndexFit {
       return TO_COMPARE;
     }
     return isSameTime(then.modified(), now.modified()) ? TRUSTED : UNVERIFIED;
+  }
+
+  private static IndexFit ofSameUrl(FileStamp then, FileStamp now) {
+    if (!then.key().equals(now.key())) {
+      return STALE;
+    } else if (HttpLocation.isStrong(now.key())) {
+      return TRUSTED;
+    } else if (then.modified() != now.modified()) {
+      return STALE;
+    }
+    return now.modified() != 0 ? TRUSTED : UNVERIFIED;
   }
 
   /** A path names no provider, but only a local disk tells a change time. */

@@ -11,6 +11,8 @@ import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.FileLocation;
 import io.github.tarfs.internal.storage.SharedResources;
 import io.github.tarfs.internal.storage.Source;
+import io.github.tarfs.internal.storage.http.HttpLocation;
+import io.github.tarfs.internal.storage.http.HttpResource;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;
@@ -57,10 +59,33 @@ public final class Loader {
   Archive load(boolean useSaved) throws IOException {
     byte[] firstBlock = new byte[Blocks.SIZE];
     compression = Sniffer.compression(firstBlock, rawWindow.copy(0, firstBlock));
+    HttpResource published = options.publishedIndex();
+    if (useSaved && published != null) {
+      return loadPublished(published);
+    }
     Path savedIndex = options.savedIndex();
     SavedIndex saved = useSaved && savedIndex != null ? openSaved(savedIndex) : null;
     Archive archive = saved != null ? load(saved) : scan(ThreadLocalRandom.current().nextLong());
     archive.saveIndex();
+    return archive;
+  }
+
+  private Archive loadPublished(HttpResource published) throws IOException {
+    SavedIndex saved;
+    try {
+      saved = SavedIndex.open(new HttpLocation(published).open());
+    } catch (IOException e) {
+      Archive scanned = scan(ThreadLocalRandom.current().nextLong());
+      scanned.notePassedOver(
+          "cannot be read ("
+              + (e instanceof FileSystemException file ? file.getReason() : e.getMessage())
+              + ")");
+      return scanned;
+    }
+    Archive archive = load(saved);
+    if (!archive.isSaved()) {
+      archive.notePassedOver("does not fit");
+    }
     return archive;
   }
 
@@ -69,7 +94,7 @@ public final class Loader {
       SavedIndex saved = SavedIndex.open(path);
       IndexAccess.tighten(path, location);
       return saved;
-    } catch (IOException e) {
+    } catch (IOException | RuntimeException e) {
       return null; // it is missing or damaged, and a scan will do without it
     }
   }
@@ -187,7 +212,10 @@ public final class Loader {
     boolean compare = fit == IndexFit.TO_COMPARE;
     Archive archive = null;
     try {
-      archive = create(saved.index, saved, compare ? IndexFit.CONFIRMED : fit);
+      boolean vouched = fit == IndexFit.UNVERIFIED && endsInChecksumOfAll(saved);
+      archive =
+          create(
+              saved.index, saved, compare ? IndexFit.CONFIRMED : vouched ? IndexFit.TRUSTED : fit);
       if (compression == Compression.NONE
           ? endsAgree(archive)
           : !compare || Decompressed.isSourceOf(saved.seekPoints, compression, raw)) {
@@ -199,6 +227,21 @@ public final class Loader {
     IOUtils.closeQuietly(archive != null ? archive.users()::release : null);
     rawWindow.clear();
     return null;
+  }
+
+  /**
+   * A gzip member ends in the CRC and length of its content. If that is the length of the whole
+   * stream, the last bytes, which match those that the index was made from, stand for all others.
+   */
+  private boolean endsInChecksumOfAll(SavedIndex saved) throws IOException {
+    if (compression != Compression.GZIP) {
+      return false;
+    }
+    try (Decompressed stream = decompress(saved.seekPoints)) {
+      byte[] last = raw.readBytes(raw.size() - Integer.BYTES, Integer.BYTES);
+      int length = Integer.reverseBytes(ByteBuffer.wrap(last).getInt());
+      return stream.trailerOffset() < 0 && length != 0 && length == (int) stream.size();
+    }
   }
 
   /** Tells whether the first and last member are as the index says, and no member follows. */
@@ -232,10 +275,17 @@ public final class Loader {
       throws IOException {
     return new SavedIndex.Origin(
         reading(compression, options),
-        location instanceof FileLocation at ? at.file().toString() : "",
+        place(location),
         location.stamp(),
         true,
         compression == Compression.NONE ? 0 : edges(raw));
+  }
+
+  private static String place(ArchiveLocation location) {
+    if (location instanceof FileLocation at) {
+      return at.file().toString();
+    }
+    return location instanceof HttpLocation ? location.toString() : "";
   }
 
   /** What must be the same for an index to serve again. */

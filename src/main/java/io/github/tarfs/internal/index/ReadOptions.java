@@ -2,6 +2,7 @@ package io.github.tarfs.internal.index;
 
 import io.github.tarfs.internal.format.NameCharset;
 import io.github.tarfs.internal.storage.TempSpace;
+import io.github.tarfs.internal.storage.http.HttpResource;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
@@ -10,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param archive what to call it in messages
  * @param savedIndex where its index is kept, if anywhere
+ * @param publishedIndex an index on a server, which is only read
  */
 public record ReadOptions(
     String archive,
@@ -19,4 +21,9 @@ public record ReadOptions(
     long maxEntries,
     long maxExpandedBytes,
     TempSpace tempSpace,
-    @Nullable Path savedIndex) {}
+    @Nullable Path savedIndex,
+    @Nullable HttpResource publishedIndex) {
+  boolean hasIndex() {
+    return savedIndex != null || publishedIndex != null;
+  }
+}

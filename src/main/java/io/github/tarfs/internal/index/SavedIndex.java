@@ -23,6 +23,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.AtomicMoveNotSupportedException;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -60,7 +61,7 @@ final class SavedIndex implements Closeable {
    * What the index was made from.
    *
    * @param reading the options and compression that shape the index
-   * @param place the real path of the archive, or empty
+   * @param place the real path of the archive, its URL without secrets, or empty
    * @param confirmed whether every member was seen in the file that has this stamp
    * @param edges a checksum of the first and last bytes of a compressed file
    */
@@ -115,7 +116,11 @@ final class SavedIndex implements Closeable {
     if (isOtherThanFile(path)) {
       throw new IOException("it is no regular file"); // opening a FIFO would wait for a writer
     }
-    Source file = FileLocation.at(path).open();
+    return open(FileLocation.at(path).open());
+  }
+
+  /** The same for a file that is open, which it takes over. */
+  static SavedIndex open(Source file) throws IOException {
     try {
       ByteBuffer preamble = ByteBuffer.wrap(file.readBytes(0, PREAMBLE)).position(MAGIC.length);
       if (!hasMagic(preamble.array(), PREAMBLE) || preamble.getInt() != VERSION) {
@@ -128,7 +133,7 @@ final class SavedIndex implements Closeable {
       }
       return new SavedIndex(
           file, new DataInputStream(new ByteArrayInputStream(head)), PREAMBLE + (long) length);
-    } catch (IOException e) {
+    } catch (Throwable e) {
       IOUtils.closeQuietly(file, e::addSuppressed);
       throw e;
     }
@@ -224,13 +229,30 @@ final class SavedIndex implements Closeable {
       IndexAccess.share(draft, archive);
       outwaitClockTick(origin.stamp);
       refuseOtherFile(path);
-      try {
-        TwoStepMove.replace(draft, path);
-      } catch (AtomicMoveNotSupportedException e) {
-        Files.move(draft, path, REPLACE_EXISTING);
-      }
+      install(draft, path, archive);
     } finally {
       Files.deleteIfExists(draft);
+    }
+  }
+
+  /**
+   * Takes the best way that the provider has. A reader of a half-written index finds it damaged.
+   */
+  private static void install(Path draft, Path path, ArchiveLocation archive) throws IOException {
+    try {
+      TwoStepMove.replace(draft, path);
+    } catch (AtomicMoveNotSupportedException
+        | FileAlreadyExistsException
+        | RuntimeException notAtomic) {
+      try {
+        Files.move(draft, path, REPLACE_EXISTING);
+      } catch (RuntimeException noMove) {
+        Files.deleteIfExists(path);
+        try (OutputStream out = IndexAccess.createPrivate(path)) {
+          Files.copy(draft, out);
+        }
+        IndexAccess.share(path, archive);
+      }
     }
   }
 

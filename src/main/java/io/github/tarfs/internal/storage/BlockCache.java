@@ -131,8 +131,10 @@ public final class BlockCache implements Source {
     Block block = floor == null ? null : floor.getValue();
     if (block == null || position >= block.end()) {
       long run = block != null && carriesOn(block, position, wanted) ? block.run : 0;
+      // One long skip may be chance, as when a lookup follows the read of a file's start.
+      boolean chance = block != null && run == block.length && position - block.end() > SMALL_READ;
       long length =
-          run > 0
+          run > 0 && !chance
               ? Math.max(run, LEAST_RUN - run)
               : Math.max(LEAST_FETCH, Math.min(SMALL_READ, 4L * wanted));
       Long next = blocks.higherKey(position);

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.url;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.github.tarfs.internal.storage.http.Urls;
 import java.io.ByteArrayInputStream;
 import java.io.FileNotFoundException;
 import java.io.FilterInputStream;
@@ -60,6 +61,7 @@ final class TarUrlConnection extends URLConnection {
   }
 
   private InputStream open() throws IOException {
+    String shown = Urls.redact(url);
     try {
       Target target = new Target(uri());
       try {
@@ -77,11 +79,11 @@ final class TarUrlConnection extends URLConnection {
       }
     } catch (NoSuchFileException e) {
       // What callers of URL expect.
-      throw (IOException) new FileNotFoundException(url.toString()).initCause(e);
+      throw (IOException) new FileNotFoundException(shown).initCause(e);
     } catch (FileSystemNotFoundException | ClosedFileSystemException e) {
-      throw new IOException(url + ": the file system that holds it is not open", e);
+      throw new IOException(shown + ": the file system that holds it is not open", e);
     } catch (IllegalArgumentException e) {
-      throw new IOException(url + ": " + e.getMessage(), e);
+      throw new IOException(shown + ": " + e.getMessage(), e);
     }
   }
 
@@ -95,7 +97,7 @@ final class TarUrlConnection extends URLConnection {
         text.append(c);
       }
     }
-    return URI.create(text.toString());
+    return Urls.create(text.toString());
   }
 
   private InputStream read(Path path) throws IOException {

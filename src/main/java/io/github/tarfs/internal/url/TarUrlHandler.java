@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.url;
 
+import io.github.tarfs.internal.storage.http.Urls;
 import java.net.URL;
 import java.net.URLConnection;
 import java.net.URLStreamHandler;
@@ -31,7 +32,7 @@ final class TarUrlHandler extends URLStreamHandler {
     if (!file.contains(DIVIDER)) {
       // URL turns this into a MalformedURLException.
       throw new IllegalArgumentException(
-          "no !/ in " + spec + "; write it like tar:file:///data/a.tar!/dir/file");
+          "no !/ in " + Urls.redact(spec) + "; write it like tar:file:///data/a.tar!/dir/file");
     }
     setURL(url, "tar", "", -1, null, null, file, null, url.getRef());
   }

@@ -4,6 +4,7 @@ import io.github.tarfs.TarFileSystemProvider;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarOptions;
 import io.github.tarfs.internal.storage.Closer;
+import io.github.tarfs.internal.storage.http.Urls;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.URI;
@@ -18,6 +19,7 @@ import java.util.WeakHashMap;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The path that a URL names, with the archives that had to be opened to reach it. */
@@ -61,19 +63,26 @@ final class Target implements Closeable {
     String text = uri.getRawSchemeSpecificPart();
     int divider = text.lastIndexOf(TarUrlHandler.DIVIDER);
     if (divider < 0) {
-      throw new IllegalArgumentException("no !/ in " + uri);
+      throw new IllegalArgumentException("no !/ in " + Urls.redact(uri));
     }
-    FileSystem system = open(reach(URI.create(text.substring(0, divider))));
+    URI archive = Urls.create(text.substring(0, divider));
+    FileSystem system;
+    if (Urls.isHttp(archive.toString())) {
+      system = open(() -> TarFileSystems.open(archive, READ_ONLY));
+    } else {
+      Path outer = reach(archive);
+      system = open(() -> TarFileSystems.open(outer, READ_ONLY));
+    }
     // Now that the archive is open the provider decodes the name, though maybe for another open.
     URI root = system.getPath("/").toUri();
     URI file = URI.create("tar:" + root.getRawSchemeSpecificPart() + text.substring(divider + 2));
     return system.getPath(PROVIDER.getPath(file).toString());
   }
 
-  private FileSystem open(Path archive) throws IOException {
+  private FileSystem open(IOSupplier<FileSystem> opener) throws IOException {
     OPENING.readLock().lock();
     try {
-      FileSystem system = TarFileSystems.open(archive, READ_ONLY);
+      FileSystem system = opener.get();
       BORROWABLE.put(system, false);
       opened.add(0, system);
       return system;

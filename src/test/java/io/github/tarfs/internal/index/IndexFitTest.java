@@ -63,12 +63,32 @@ class IndexFitTest {
     assertEquals(fit, IndexFit.of(saved, found, 512, false));
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "TRUSTED,    one,   5, one,   6",
+    "TRUSTED,    one,   0, one,   0",
+    "STALE,      one,   5, two,   5",
+    "STALE,      one,   5, '',    5",
+    "TRUSTED,    '',    5, '',    5",
+    "STALE,      '',    5, '',    6",
+    "TRUSTED,    W/one, 5, W/one, 5",
+    "STALE,      W/one, 5, W/two, 5",
+    "UNVERIFIED, W/one, 0, W/one, 0",
+    "UNVERIFIED, '',    0, '',    0"
+  })
+  void anIndexOfTheSameUrl(IndexFit fit, String oldTag, long oldTime, String tag, long time) {
+    SavedIndex.Origin saved =
+        origin("https://host/a", new FileStamp(oldTag, 512, oldTime, 0), true);
+    SavedIndex.Origin found = origin("https://host/a", new FileStamp(tag, 512, time, 0), true);
+    assertEquals(fit, IndexFit.of(saved, found, 512, false));
+  }
+
   @Test
   void whatIsUnverifiedIsNeitherTrustedNorSaved(@TempDir Path temp) throws IOException {
     Path file = Trees.archive(temp.resolve("a.tar"), "f", "x");
     Path index = temp.resolve("index");
     ReadOptions options =
-        new ReadOptions("a", NameCharset.UTF8, false, false, 9, 9, TempSpace.in(temp), index);
+        new ReadOptions("a", NameCharset.UTF8, false, false, 9, 9, TempSpace.in(temp), index, null);
     for (Path path : List.of(file, file, new ChannelOnlyFileSystem().show(file))) {
       byte[] saved = Files.exists(index) ? Files.readAllBytes(index) : null;
       FileLocation location = FileLocation.at(path);
