@@ -149,12 +149,17 @@ public final class Archive {
    * @throws StaleIndexException if a scan is needed first
    */
   public void requireTrusted() {
+    if (!isTrusted()) {
+      throw new StaleIndexException("the saved index may have been made from another file");
+    }
+  }
+
+  /** Tells whether {@link #requireTrusted} passes. */
+  public boolean isTrusted() {
     boolean suspect =
         plain instanceof HealingStream stream
             && (stream.isOtherArchive() || (stream.hasHealed() && fit != IndexFit.CONFIRMED));
-    if (suspect || fit == IndexFit.UNVERIFIED) {
-      throw new StaleIndexException("the saved index may have been made from another file");
-    }
+    return !suspect && fit != IndexFit.UNVERIFIED;
   }
 
   /**

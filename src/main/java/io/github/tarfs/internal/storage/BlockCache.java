@@ -160,7 +160,7 @@ public final class BlockCache implements Source {
   }
 
   private boolean carriesOn(Block before, long position, int wanted) {
-    return position == before.end()
+    return position - before.end() <= Math.min(SMALL_READ, before.run / 4)
         || (wanted <= SMALL_READ
             && uses - before.lastUse < RUNS
             && position - before.lastRead <= LONGEST_SKIP);

@@ -123,7 +123,7 @@ final class HttpFile implements Source {
       Source local = held;
       if (at < local.size()) {
         local.read(at, into);
-        continue;
+        return into.position() - first;
       }
       try {
         fetch(at, end, into);

@@ -39,14 +39,14 @@ public final class Urls {
     return new IllegalArgumentException(reason + ": " + redact(text));
   }
 
-  /** A text without the user info and query of an HTTP URL in it, which a path may follow. */
+  /** An HTTP URL, or a {@code tar:} URI around one, without the URL's user info and query. */
   public static String redact(Object any) {
     String text = any.toString();
-    return HTTP.matcher(text).find()
-        ? text.replaceFirst("(?s)\\?.*(?=!/)", "")
-            .replaceFirst("(?s)\\?.*", "")
-            .replaceFirst("//[^/]*@", "//")
-        : text;
+    if (!HTTP.matcher(text).find()) {
+      return text;
+    }
+    String withoutQuery = isHttp(text) ? text : text.replaceFirst("(?s)\\?.*(?=!/)", "");
+    return withoutQuery.replaceFirst("(?s)\\?.*", "").replaceFirst("//[^/]*@", "//");
   }
 
   /** The URL as messages and saved indexes name it. */
