@@ -1,6 +1,5 @@
 package io.github.tarfs;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.github.tarfs.TarOptions.AccessMode;
@@ -9,7 +8,6 @@ import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.commit.WriteOptions;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.Limits;
-import io.github.tarfs.internal.format.NameCharset;
 import io.github.tarfs.internal.index.NotTarException;
 import io.github.tarfs.internal.index.ReadOptions;
 import io.github.tarfs.internal.storage.ArchiveLocation;
@@ -26,33 +24,26 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.URI;
-import java.nio.charset.Charset;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
-import java.nio.file.attribute.FileTime;
-import java.time.Instant;
-import java.util.concurrent.TimeUnit;
 import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a place and options into an open file system. */
 final class Mounter {
-  private static final long DEFAULT_MAX_ENTRIES = 50_000_000;
-  static final long DEFAULT_MAX_EXPANDED_BYTES = 1L << 40;
-
-  /** Not 1970, which GNU tar calls implausibly old. */
-  private static final Instant DEFAULT_FIXED_TIME = Instant.ofEpochSecond(946_684_800);
 
   private static final String INDEX_SUFFIX = ".tarfs-index";
 
   private final TarOptions options;
+  private final ResolvedOptions resolved;
 
   Mounter(TarOptions options) {
     this.options = options;
+    this.resolved = new ResolvedOptions(options);
   }
 
   /** Tells whether the failure says that the file is no tar archive at all. */
@@ -65,20 +56,19 @@ final class Mounter {
   }
 
   TempSpace tempSpace() {
-    return TempSpace.in(options.get(OptionKey.TEMP_DIRECTORY, Path.class));
+    return resolved.tempSpace();
   }
 
   long maxExpandedBytes() {
-    return requireNonNullElse(
-        options.get(OptionKey.MAX_EXPANDED_BYTES, Long.class), DEFAULT_MAX_EXPANDED_BYTES);
+    return resolved.maxExpandedBytes();
   }
 
   /** Opens the archive at a path; {@code owned} is a file system to close along with it. */
   TarFileSystem mount(Path archive, @Nullable TarFileSystem owned) throws IOException {
     String name = Errors.shown(archive);
-    WriteOptions writing = writing(String.valueOf(archive.getFileName()));
+    WriteOptions writing = resolved.writing(String.valueOf(archive.getFileName()));
     if (options.isOn(OptionKey.CREATE)) {
-      createIfMissing(archive, writing);
+      createIfMissing(archive);
     }
     try {
       return mountExisting(archive, name, owned, writing);
@@ -141,7 +131,7 @@ final class Mounter {
             index,
             publishedIndex(archive),
             tempSpace(),
-            writing(""));
+            resolved.writing(""));
     return TarFileSystem.start(volume, new Origin(name, url, index), this);
   }
 
@@ -150,7 +140,7 @@ final class Mounter {
     WriteOptions writing;
     Path index;
     try {
-      writing = writing("");
+      writing = resolved.writing("");
       index = savedIndex(null);
     } catch (RuntimeException e) {
       location.open().close();
@@ -171,21 +161,7 @@ final class Mounter {
       TempSpace space,
       WriteOptions writing)
       throws IOException {
-    ReadOptions reading =
-        new ReadOptions(
-            name,
-            new NameCharset(
-                requireNonNullElse(options.get(OptionKey.ENCODING, Charset.class), UTF_8)),
-            options.isOn(OptionKey.IGNORE_ZEROS),
-            options.isOn(OptionKey.SALVAGE),
-            Math.min(
-                Integer.MAX_VALUE - 8,
-                requireNonNullElse(
-                    options.get(OptionKey.MAX_ENTRIES, Long.class), DEFAULT_MAX_ENTRIES)),
-            maxExpandedBytes(),
-            space,
-            index,
-            publishedIndex);
+    ReadOptions reading = resolved.reading(name, space, index, publishedIndex);
     Volume volume;
     try {
       volume = Volume.open(location, reading, writing, accessMode() == AccessMode.READ_ONLY);
@@ -201,7 +177,7 @@ final class Mounter {
     return volume;
   }
 
-  private static @Nullable BasicFileAttributes requireRegularFile(Path archive, String name)
+  static @Nullable BasicFileAttributes requireRegularFile(Path archive, String name)
       throws IOException {
     BasicFileAttributes attributes;
     try {
@@ -220,14 +196,14 @@ final class Mounter {
     return attributes;
   }
 
-  private void createIfMissing(Path archive, WriteOptions writing) throws IOException {
+  private void createIfMissing(Path archive) throws IOException {
     if (accessMode() == AccessMode.READ_ONLY || options.isOn(OptionKey.SALVAGE)) {
       throw OptionKey.CREATE.bad(true, "possible with accessMode readOnly or with salvage");
     }
     if (Files.exists(archive) || TwoStepMove.recover(behindLinks(archive))) {
       return;
     }
-    requireWritten(writing.compression(), archive);
+    WriteOptions writing = resolved.writingNew(String.valueOf(archive.getFileName()), archive);
     ByteArrayOutputStream empty = new ByteArrayOutputStream();
     try (OutputStream out = writing.compression().compress(empty)) {
       out.write(new byte[(int) Blocks.archiveSize(0)]);
@@ -240,7 +216,7 @@ final class Mounter {
   }
 
   /** Where a dangling symbolic link points: the archive is made there. */
-  private static Path behindLinks(Path archive) throws IOException {
+  static Path behindLinks(Path archive) throws IOException {
     Path path = archive;
     for (int links = 0; Files.isSymbolicLink(path); links++) {
       if (links == Limits.SYMBOLIC_LINKS) {
@@ -249,16 +225,6 @@ final class Mounter {
       path = path.resolveSibling(Files.readSymbolicLink(path));
     }
     return path;
-  }
-
-  private static void requireWritten(Compression compression, Path archive) throws IOException {
-    if (!compression.writable()) {
-      throw Errors.failure(
-          archive,
-          "tarfs reads "
-              + compression.label()
-              + " but does not write it; choose gzip, bzip2, xz or zstd");
-    }
   }
 
   private @Nullable Path savedIndex(@Nullable Path archive) {
@@ -280,29 +246,5 @@ final class Mounter {
           : new HttpResource(url, RequestHeaders.NONE, tempSpace(), maxExpandedBytes());
     }
     return archive != null && options.isOn(OptionKey.INDEX) ? archive.beside(INDEX_SUFFIX) : null;
-  }
-
-  private WriteOptions writing(String fileName) {
-    TarOptions.Compression chosen =
-        options.get(OptionKey.COMPRESSION, TarOptions.Compression.class);
-    return new WriteOptions(
-        chosen != null ? Compression.valueOf(chosen.name()) : Compression.forFileName(fileName),
-        options.isOn(OptionKey.PRECISE_TIMES),
-        requireNonNullElse(options.get(OptionKey.DURABLE, Boolean.class), true),
-        options.isOn(OptionKey.REPRODUCIBLE) ? fixedTime() : null);
-  }
-
-  private static FileTime fixedTime() {
-    String seconds = System.getenv("SOURCE_DATE_EPOCH");
-    if (seconds == null || seconds.isEmpty()) {
-      return FileTime.from(DEFAULT_FIXED_TIME);
-    }
-    try {
-      return FileTime.from(Long.parseLong(seconds), TimeUnit.SECONDS);
-    } catch (NumberFormatException e) {
-      throw new IllegalArgumentException(
-          "option reproducible: SOURCE_DATE_EPOCH is '" + seconds + "', not a number of seconds",
-          e);
-    }
   }
 }

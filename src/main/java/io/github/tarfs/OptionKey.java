@@ -28,7 +28,10 @@ enum OptionKey {
   TEMP_DIRECTORY("tempDirectory"),
   MAX_ENTRIES("maxEntries"),
   MAX_EXPANDED_BYTES("maxExpandedBytes"),
-  HTTP_HEADERS("httpHeaders");
+  HTTP_HEADERS("httpHeaders"),
+  COMPRESSION_LEVEL("compressionLevel"),
+  FORMAT("format"),
+  SPARSE("sparse");
 
   private static final String ASCII_SAMPLE = "az/AZ.09_-\n";
 
@@ -43,6 +46,9 @@ enum OptionKey {
     return switch (this) {
       case ACCESS_MODE -> choice(value, AccessMode.values(), "readOnly or readWrite");
       case COMPRESSION -> choice(value, Compression.values(), "none, gzip, bzip2, xz or zstd");
+      case COMPRESSION_LEVEL -> level(value);
+      case FORMAT -> choice(value, TarOptions.Format.values(), "pax, gnu or ustar");
+      case SPARSE -> choice(value, TarOptions.Sparse.values(), "auto, never or always");
       case ENCODING -> charset(value);
       case INDEX -> index(value);
       case HTTP_HEADERS -> named(() -> RequestHeaders.parse(value));
@@ -59,9 +65,7 @@ enum OptionKey {
     } else if (value instanceof Charset charset) {
       return charset.name();
     }
-    return value instanceof Compression compression
-        ? compression.name().toLowerCase(Locale.ROOT)
-        : value;
+    return value instanceof Enum<?> choice ? choice.name().toLowerCase(Locale.ROOT) : value;
   }
 
   IllegalArgumentException bad(Object value, String expected) {
@@ -131,6 +135,13 @@ enum OptionKey {
       }
     }
     throw bad(value, "a path");
+  }
+
+  private Integer level(Object value) {
+    if (!value.toString().matches("[0-9]{1,2}")) {
+      throw bad(value, "a level, such as 1 or 9");
+    }
+    return Integer.valueOf(value.toString());
   }
 
   private Long limit(Object value) {

@@ -7,18 +7,14 @@ import io.github.tarfs.internal.storage.DetachedLocation;
 import io.github.tarfs.internal.storage.MemoryStore;
 import io.github.tarfs.internal.storage.Source;
 import io.github.tarfs.internal.storage.SpillStore;
-import io.github.tarfs.internal.storage.Store;
-import io.github.tarfs.internal.storage.StoreStream;
 import io.github.tarfs.internal.storage.TempSpace;
 import io.github.tarfs.internal.storage.http.Urls;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
 import java.net.URI;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Path;
 import java.util.Objects;
-import org.apache.commons.io.IOUtils;
 
 /**
  * Opens and creates archives, plain or compressed. These methods look up no service, so they also
@@ -161,17 +157,10 @@ public final class TarFileSystems {
    */
   public static TarFileSystem open(InputStream in, TarOptions options) throws IOException {
     Mounter mounter = new Mounter(options);
-    Store copy = new SpillStore(mounter.tempSpace());
-    try (OutputStream out = new StoreStream(copy)) {
-      long limit = mounter.maxExpandedBytes();
-      if (IOUtils.copyLarge(in, out, 0, limit, new byte[1 << 16]) == limit && in.read() >= 0) {
-        throw new IOException("the stream is longer than maxExpandedBytes = " + limit);
-      }
-    } catch (Throwable e) {
-      IOUtils.closeQuietly(copy, e::addSuppressed);
-      throw e;
-    }
-    return detached(mounter, copy, "(stream)");
+    return detached(
+        mounter,
+        SpillStore.copyOf(in, mounter.tempSpace(), mounter.maxExpandedBytes()),
+        "(stream)");
   }
 
   /**

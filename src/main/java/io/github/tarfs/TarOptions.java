@@ -39,6 +39,26 @@ public final class TarOptions {
     ZSTD
   }
 
+  /** The kinds of header that tarfs writes. */
+  public enum Format {
+    /** ustar, with a pax header where a value needs one. It holds everything. */
+    PAX,
+    /** GNU long names and base-256 numbers, and never a pax header, as dpkg requires. */
+    GNU,
+    /** Plain ustar. What does not fit is refused. */
+    USTAR
+  }
+
+  /** Which files are stored without their zeros. npm and BusyBox cannot read such members. */
+  public enum Sparse {
+    /** Those that really have holes. */
+    AUTO,
+    /** None. */
+    NEVER,
+    /** Also those that have long runs of zeros. */
+    ALWAYS
+  }
+
   private final Map<OptionKey, Object> values;
 
   private TarOptions(Map<OptionKey, Object> values) {
@@ -126,6 +146,37 @@ public final class TarOptions {
    */
   public TarOptions withCompression(Compression compression) {
     return with(OptionKey.COMPRESSION, compression);
+  }
+
+  /**
+   * Sets how hard to compress, on the format's own scale: gzip and xz 0 to 9, bzip2 1 to 9, zstd 1
+   * to 22. It has no effect on a plain archive.
+   *
+   * @param level the level
+   * @return the changed options
+   */
+  public TarOptions withCompressionLevel(int level) {
+    return with(OptionKey.COMPRESSION_LEVEL, level);
+  }
+
+  /**
+   * Sets the kind of header for new and changed members, by default {@link Format#PAX}.
+   *
+   * @param format the format
+   * @return the changed options
+   */
+  public TarOptions withFormat(Format format) {
+    return with(OptionKey.FORMAT, format);
+  }
+
+  /**
+   * Sets which new and changed files are stored as sparse members, by default {@link Sparse#AUTO}.
+   *
+   * @param sparse the choice
+   * @return the changed options
+   */
+  public TarOptions withSparse(Sparse sparse) {
+    return with(OptionKey.SPARSE, sparse);
   }
 
   /**

@@ -56,7 +56,7 @@ final class TreeCopy implements Observer {
     long limit =
         from.getFileSystem() instanceof TarFileSystem tar
             ? tar.maxExpandedBytes
-            : Mounter.DEFAULT_MAX_EXPANDED_BYTES;
+            : ResolvedOptions.DEFAULT_MAX_EXPANDED_BYTES;
     TreeOptions.Overwrite overwrite =
         options.get(
             TreeOptions.Key.OVERWRITE, TreeOptions.Overwrite.class, TreeOptions.Overwrite.REPLACE);

@@ -146,6 +146,7 @@ class HttpArchiveTest {
     for (int member = 0; member < count; member += 37) {
       try (TarFileSystem tar = TarFileSystems.open(url, indexed)) {
         read(tar, member);
+        assertEquals(2000, Files.size(tar.getPath("m" + member)));
         if (compressed || !published) {
           assertEquals(count + 1, listed(tar));
         }

@@ -136,7 +136,8 @@ public final class Appender {
           Node committed = committedName(inode);
           Node target =
               committed != null || inode.links == 1 ? committed : holders.putIfAbsent(inode, node);
-          Members.Data data = target == null ? Members.data(tree, node, Members::asItIs) : null;
+          Members.Data data =
+              target == null ? Members.data(tree, node, Members::asItIs, headers.writing()) : null;
           staging.putMember(
               headers.encode(
                   headers.describe(

@@ -3,67 +3,145 @@ package io.github.tarfs.internal.commit;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.HeaderWriter;
-import io.github.tarfs.internal.format.NameCharset;
-import io.github.tarfs.internal.index.Archive;
+import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.storage.Source;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.file.attribute.FileTime;
 import java.util.Map;
 import org.apache.commons.io.output.CloseShieldOutputStream;
 import org.jspecify.annotations.Nullable;
 
-/** Writes a whole archive from ranges of the old one and new members. It leaves its stream open. */
+/**
+ * Writes a whole archive, and leaves its stream open. Closed before it is finished, it leaves what
+ * no reader takes for a whole archive.
+ */
 public final class ArchiveWriter extends TarOutput implements Closeable {
   /** A part of the new archive. It holds all that it needs, so it can be written under no lock. */
   public interface Piece {
     void writeTo(ArchiveWriter writer) throws IOException;
   }
 
-  private final Archive old;
-  private final NameCharset charset;
-  private final OutputStream out;
-
-  public ArchiveWriter(Archive old, NameCharset charset, Compression compression, OutputStream file)
-      throws IOException {
-    super(0);
-    this.old = old;
-    this.charset = charset;
-    this.out = compression.compress(CloseShieldOutputStream.wrap(file));
+  private enum State {
+    WRITING,
+    /** The stream has failed, and gets no more. */
+    BROKEN,
+    FINISHED
   }
 
-  static Piece range(long from, long to) {
+  private final WriteOptions writing;
+  private final OutputStream out;
+  private State state = State.WRITING;
+
+  /** Where the data of the member or range under way ends. */
+  private long dataEnd;
+
+  public ArchiveWriter(WriteOptions writing, Compression compression, OutputStream file)
+      throws IOException {
+    super(0);
+    this.writing = writing;
+    this.out = writing.compress(compression, CloseShieldOutputStream.wrap(file));
+  }
+
+  static Piece range(Source old, long from, long to) {
     return writer -> {
-      writer.copy(writer.old.plain(), from, to);
+      writer.dataEnd = writer.position() + to - from;
+      writer.copy(old, from, to);
       writer.pad();
     };
   }
 
   static Piece member(
       HeaderWriter.Member member, Map<String, String> globals, Members.@Nullable Data data) {
-    return writer -> writer.putMember(HeaderWriter.encode(member, writer.charset, globals), data);
+    return writer -> {
+      writer.begin(member, globals);
+      if (data != null) {
+        writer.putContent(data.bytes().get(), data.sparse());
+      }
+    };
+  }
+
+  /** Writes a member's headers. Its data follows by {@link #write}, and then {@link #endMember}. */
+  public void begin(
+      String name,
+      Metadata metadata,
+      @Nullable String linkTarget,
+      long size,
+      @Nullable SparseMap sparse)
+      throws IOException {
+    FileTime fixed = writing.fixedTime();
+    Metadata stored = fixed == null ? metadata : Members.normalised(metadata, fixed);
+    begin(
+        new HeaderWriter.Member(
+            name, linkTarget == null ? stored : stored.asHardLinkTo(linkTarget), size, sparse),
+        Map.of());
+  }
+
+  private void begin(HeaderWriter.Member member, Map<String, String> globals) throws IOException {
+    put(writing.format().encode(member, globals));
+    dataEnd = position() + (member.sparse() != null ? member.sparse().dataBytes() : member.size());
+  }
+
+  public void write(ByteBuffer data) throws IOException {
+    put(data);
+  }
+
+  public void writeZeros(long count) throws IOException {
+    zerosTo(position() + count);
+  }
+
+  /** Fills up with zeros what the header has promised. */
+  public void endMember() throws IOException {
+    zerosTo(Blocks.padded(dataEnd));
   }
 
   @Override
   void flush() throws IOException {
+    State before = state;
+    state = State.BROKEN;
     out.write(buffer, 0, fill);
+    state = before;
     start += fill;
     fill = 0;
   }
 
-  /** Ends the archive; {@code foreign} is where bytes to keep start after the old one's end. */
-  public void finish(@Nullable Long foreign) throws IOException {
-    if (foreign == null) {
-      zerosTo(Blocks.archiveSize(position()));
-    } else {
-      long from = Math.min(foreign & -Blocks.SIZE, old.index().end() + Blocks.END_SIZE);
-      zerosTo(position() + Blocks.END_SIZE);
-      copy(old.plain(), from, old.plain().size());
-    }
+  public void finish() throws IOException {
+    zerosTo(Blocks.archiveSize(position()));
+    end();
+  }
+
+  /** Ends the archive, and keeps after it the bytes of {@code old} from {@code from} on. */
+  void finishWith(Source old, long from) throws IOException {
+    zerosTo(position() + Blocks.END_SIZE);
+    copy(old, from, old.size());
+    end();
+  }
+
+  private void end() throws IOException {
     flush();
+    state = State.FINISHED;
   }
 
   @Override
   public void close() throws IOException {
-    out.close();
+    try (out) {
+      if (state == State.FINISHED) {
+        return;
+      }
+      try {
+        if (state == State.WRITING && position() >= dataEnd) {
+          pad();
+          put(HeaderWriter.brokenPromise()); // many readers accept an end between two members
+        }
+        if (state == State.WRITING) {
+          flush();
+        }
+      } finally {
+        Compression.abandon(out);
+      }
+    }
   }
 }

@@ -14,7 +14,10 @@ import io.github.tarfs.internal.tree.Node;
 import io.github.tarfs.internal.tree.PathLimits;
 import io.github.tarfs.internal.tree.Tree;
 import java.io.IOException;
+import java.nio.file.attribute.FileTime;
+import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 import java.util.function.Function;
 import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
@@ -27,8 +30,8 @@ final class Members {
   record Data(long size, @Nullable SparseMap sparse, IOSupplier<Source> bytes) {}
 
   /** The data of a regular file, with {@code view} of it if it is pending; null for other types. */
-  static @Nullable Data data(Tree tree, Node node, Function<Inode, Source> view)
-      throws IOException {
+  static @Nullable Data data(
+      Tree tree, Node node, Function<Inode, Source> view, WriteOptions writing) throws IOException {
     if (tree.type(node) != EntryType.FILE) {
       return null;
     }
@@ -36,23 +39,33 @@ final class Members {
     FileContent content = inode == null ? null : inode.content;
     if (content != null) {
       Source bytes = view.apply(inode);
-      return new Data(content.size(), writable(content.sparseMap()), () -> bytes);
+      return new Data(content.size(), writing.storedMap(content.sparseMap()), () -> bytes);
     }
     Archive archive = tree.archive;
     int member = inode == null ? tree.holder(node) : inode.member;
     return new Data(
         tree.members.size(member),
-        writable(archive.sparseMap(member)),
+        writing.storedMap(archive.sparseMap(member)),
         () -> archive.content(member));
+  }
+
+  /** What is kept of a file's metadata in a reproducible archive. */
+  static Metadata normalised(Metadata metadata, FileTime time) {
+    Metadata plain = Metadata.fresh(metadata.type(), time);
+    Map<String, String> kept = new TreeMap<>(metadata.extras().records());
+    kept.keySet()
+        .removeIf(key -> !key.startsWith("SCHILY.xattr.") && !key.startsWith("SCHILY.acl."));
+    boolean executable = metadata.type() == EntryType.FILE && (metadata.mode() & 0100) != 0;
+    return plain
+        .withMode(executable ? 0755 : plain.mode())
+        .withLinkName(metadata.linkName())
+        .withDevice(metadata.extras().devMajor(), metadata.extras().devMinor())
+        .withRecords(kept);
   }
 
   /** The view for a caller that writes the data before anything can change it. */
   static Source asItIs(Inode inode) {
     return Objects.requireNonNull(inode.content);
-  }
-
-  private static @Nullable SparseMap writable(@Nullable SparseMap map) {
-    return map == null ? null : map.writable();
   }
 
   /** The member for a name: a hard link to {@code target} if that is given. */

@@ -2,7 +2,6 @@ package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.content.ScratchSpace;
-import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.tree.Inode;
 import io.github.tarfs.internal.tree.Node;
 import io.github.tarfs.internal.tree.Tree;
@@ -43,6 +42,7 @@ public final class Placement {
   final SlotList slots;
   private final Tree tree;
   private final SlotWriter writer;
+  private final WriteOptions options;
   private final SlotArranger arranger;
 
   /** The slots of directories, links and devices. A file's slot is the base of its content. */
@@ -75,6 +75,7 @@ public final class Placement {
   Placement(Tree tree, Staging staging, SlotHeaders headers) {
     this.tree = tree;
     this.staging = staging;
+    options = headers.writing();
 
     slots = new SlotList(staging.position());
     arranger = new SlotArranger(slots, staging, headers);
@@ -358,8 +359,8 @@ public final class Placement {
 
   private Slot newSlot(Node node, Inode inode, @Nullable Node target) {
     FileContent content = target == null ? inode.content : null;
-    SparseMap holes = content == null ? null : content.sparseMap();
-    return new Slot(this, node, inode, target, holes == null ? null : holes.writable());
+    return new Slot(
+        this, node, inode, target, content == null ? null : options.storedMap(content.sparseMap()));
   }
 
   /** Stops staging, and leaves the slots so that they can go into the archive as they lie. */

@@ -29,7 +29,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.apache.commons.io.function.IOConsumer;
@@ -37,11 +36,13 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Cuts the whole tree into the pieces of a new archive. Committed members keep their order, and
- * their bytes unless they have changed; new ones follow.
+ * their bytes unless they have changed. One that replaces another takes that one's first place, and
+ * other new ones follow.
  */
 public final class Rewriter {
   private final Tree tree;
   private final Archive archive;
+  private final WriteOptions writing;
   private final MemberTable members;
   private final Function<Inode, Source> view;
   private final IOConsumer<ArchiveWriter.Piece> out;
@@ -54,6 +55,13 @@ public final class Rewriter {
   private final Map<Integer, Node> others = new HashMap<>();
 
   private final Set<Integer> writtenFirst = new HashSet<>();
+
+  /** The nodes that have taken the name of another member, by that member. */
+  private final Map<Integer, Node> successors = new HashMap<>();
+
+  /** The nodes that have been written before their turn. */
+  private final Set<Node> brought = new HashSet<>();
+
   private final BitSet moved = new BitSet();
   private final List<Node> added = new ArrayList<>();
 
@@ -69,16 +77,21 @@ public final class Rewriter {
   private long copyTo;
 
   /** Gives the pieces to {@code out}, with {@code view} of each pending file's content. */
-  public Rewriter(Tree tree, Function<Inode, Source> view, IOConsumer<ArchiveWriter.Piece> out) {
+  public Rewriter(
+      Tree tree,
+      WriteOptions writing,
+      Function<Inode, Source> view,
+      IOConsumer<ArchiveWriter.Piece> out) {
     this.tree = tree;
     this.archive = tree.archive;
     this.members = tree.members;
     this.view = view;
+    this.writing = writing;
     this.out = out;
   }
 
-  /** Cuts the tree; reproducibly if given a {@code fixedTime}. */
-  public CommitResult run(@Nullable FileTime fixedTime, boolean keepVersions) throws IOException {
+  public CommitResult run(boolean keepVersions) throws IOException {
+    FileTime fixedTime = writing.fixedTime();
     writeDanglingLinks(fixedTime);
     if (fixedTime != null) {
       writeReproducibly(fixedTime);
@@ -102,9 +115,8 @@ public final class Rewriter {
             if (exists(metadata.linkName())) {
               encode(
                   node,
-                  fixedTime == null ? metadata : normalised(metadata, fixedTime),
-                  Map.of(),
-                  false);
+                  fixedTime == null ? metadata : Members.normalised(metadata, fixedTime),
+                  Map.of());
               writtenFirst.add(node.base);
             }
           }
@@ -129,23 +141,27 @@ public final class Rewriter {
   private void writeMembers(boolean keepVersions) throws IOException {
     Walk.all(tree, tree.root, this::plan);
     Index index = archive.index();
-    BitSet visible = keepVersions ? index.visibleMembers() : null;
+    BitSet visible = index.visibleMembers();
     for (int member = 0; member < members.count(); member++) {
       copyGlobalsBefore(members.dataOffset(member));
       Node node = others.isEmpty() ? null : others.remove(member);
-      if (node != null) {
+      if (node != null && !brought.contains(node)) {
         writeCommitted(member, node);
-      } else if (untouched.get(member)
-          || members.type(member) == EntryType.LABEL
-          || (visible != null && !visible.get(member) && isVersionOfUntouched(member))) {
-        copyMember(member);
-        result.keys.add(members.fileKey(member));
+      } else if (untouched.get(member) || members.type(member) == EntryType.LABEL) {
+        copyAsItIs(member);
+      } else if (!visible.get(member)) {
+        writeInPlaceOfVersion(member, keepVersions);
+      }
+      if (!successors.isEmpty()) {
+        bringForward(successors.remove(member), member);
       }
     }
     copyGlobalsBefore(index.end());
     Map<String, String> globals = archive.globalsAt(index.end());
     for (Node node : added) {
-      encode(node, tree.metadata(node), globals, true);
+      if (!brought.contains(node)) {
+        encode(node, tree.metadata(node), globals);
+      }
     }
     finishCopying();
   }
@@ -153,6 +169,12 @@ public final class Rewriter {
   private void plan(Node node, boolean isMoved) {
     if (isWritten(node)) {
       return;
+    }
+    if (node.parent != null && (node.isNew() || isMoved)) {
+      int old = tree.committedChild(node.parent, tree.name(node));
+      if (old != NameTree.NONE && old != node.base && tree.names.member(old) != IMPLIED) {
+        successors.put(tree.names.member(old), node);
+      }
     }
     int member = node.isNew() ? IMPLIED : tree.names.member(node.base);
     Inode inode = tree.inode(node);
@@ -188,15 +210,57 @@ public final class Rewriter {
       holders.putIfAbsent(tree.key(node), node);
       result.wrote(tree, node);
     } else {
-      encode(node, tree.metadata(node), archive.globalsAt(members.dataOffset(member)), true);
+      encode(node, tree.metadata(node), globalsAt(member));
     }
   }
 
-  /** Tells whether a later file that stays as it is hides this one, so that it can never show. */
-  private boolean isVersionOfUntouched(int member) throws IOException {
-    if (members.type(member) != EntryType.FILE
-        || members.is(member, MemberTable.REROUTED | MemberTable.DOT_DOT)) {
-      return false;
+  private void copyAsItIs(int member) throws IOException {
+    copyMember(member);
+    result.keys.add(members.fileKey(member));
+  }
+
+  /** Keeps a superseded member, or gives its place to the latest one of its name. */
+  private void writeInPlaceOfVersion(int member, boolean keepVersions) throws IOException {
+    int latest = latestOfItsName(member);
+    if (latest <= member || members.is(latest, MemberTable.DOT_DOT)) {
+      return;
+    }
+    if (!untouched.get(latest)) {
+      Node successor = successors.remove(latest);
+      bringForward(successor != null || moved.get(latest) ? successor : others.get(latest), member);
+    } else if (keepVersions
+        && members.type(member) == EntryType.FILE
+        && members.type(latest) == EntryType.FILE) {
+      copyAsItIs(member); // the later file hides it, so it can never show
+    } else if (members.type(latest) != EntryType.HARD_LINK
+        && globalsAt(member).equals(globalsAt(latest))) {
+      untouched.clear(latest);
+      copyAsItIs(latest);
+    }
+  }
+
+  /** Writes a node in another member's place, unless its other names depend on where it is. */
+  private void bringForward(@Nullable Node node, int place) throws IOException {
+    if (node == null
+        || tree.linkCount(node) > 1
+        || tree.isLinked(node)
+        || tree.type(node) == EntryType.HARD_LINK) {
+      return;
+    }
+    int own = node.isNew() ? IMPLIED : tree.names.member(node.base);
+    if ((node.isNew() || own > place) && brought.add(node)) {
+      encode(node, tree.metadata(node), globalsAt(place));
+    }
+  }
+
+  private Map<String, String> globalsAt(int member) throws IOException {
+    return archive.globalsAt(members.dataOffset(member));
+  }
+
+  /** The member that the committed tree shows under this one's name, or IMPLIED. */
+  private int latestOfItsName(int member) throws IOException {
+    if (members.is(member, MemberTable.REROUTED | MemberTable.DOT_DOT)) {
+      return IMPLIED;
     }
     byte[] path = CleanName.of(Keys.of(archive.header(member).name())).key();
     int node = NameTree.ROOT;
@@ -204,11 +268,7 @@ public final class Rewriter {
       end = Keys.indexOf(path, at, '/');
       node = tree.names.isDirectory(node) ? tree.names.child(node, path, at, end) : NameTree.NONE;
     }
-    int current = node == NameTree.NONE ? IMPLIED : tree.names.member(node);
-    return current > member
-        && untouched.get(current)
-        && members.type(current) == EntryType.FILE
-        && !members.is(current, MemberTable.DOT_DOT);
+    return node == NameTree.NONE ? IMPLIED : tree.names.member(node);
   }
 
   /**
@@ -219,33 +279,17 @@ public final class Rewriter {
         tree,
         (node, isMoved) -> {
           if (node != tree.root && !isWritten(node)) {
-            encode(node, normalised(tree.metadata(node), time), Map.of(), false);
+            encode(node, Members.normalised(tree.metadata(node), time), Map.of());
           }
         });
   }
 
-  private static Metadata normalised(Metadata metadata, FileTime time) {
-    Metadata plain = Metadata.fresh(metadata.type(), time);
-    Map<String, String> kept = new TreeMap<>(metadata.extras().records());
-    kept.keySet()
-        .removeIf(key -> !key.startsWith("SCHILY.xattr.") && !key.startsWith("SCHILY.acl."));
-    boolean executable = metadata.type() == EntryType.FILE && (metadata.mode() & 0100) != 0;
-    return plain
-        .withMode(executable ? 0755 : plain.mode())
-        .withLinkName(metadata.linkName())
-        .withDevice(metadata.extras().devMajor(), metadata.extras().devMinor())
-        .withRecords(kept);
-  }
-
-  private void encode(Node node, Metadata metadata, Map<String, String> globals, boolean holes)
+  private void encode(Node node, Metadata metadata, Map<String, String> globals)
       throws IOException {
     finishCopying();
     boolean shared = tree.linkCount(node) > 1;
     Node holder = shared ? holders.putIfAbsent(tree.key(node), node) : null;
-    Members.Data data = holder == null ? Members.data(tree, node, view) : null;
-    if (data != null && !holes) {
-      data = new Members.Data(data.size(), null, data.bytes());
-    }
+    Members.Data data = holder == null ? Members.data(tree, node, view, writing) : null;
     HeaderWriter.Member member =
         Members.describe(
             tree,
@@ -288,7 +332,7 @@ public final class Rewriter {
 
   private void finishCopying() throws IOException {
     if (copyFrom < copyTo) {
-      out.accept(ArchiveWriter.range(copyFrom, copyTo));
+      out.accept(ArchiveWriter.range(archive.plain(), copyFrom, copyTo));
     }
     copyFrom = copyTo;
   }

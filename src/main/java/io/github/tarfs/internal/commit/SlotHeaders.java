@@ -2,7 +2,6 @@ package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.internal.format.HeaderWriter;
 import io.github.tarfs.internal.format.Metadata;
-import io.github.tarfs.internal.format.NameCharset;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.tree.Node;
 import io.github.tarfs.internal.tree.Tree;
@@ -11,7 +10,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The headers of members that are to be appended. */
-record SlotHeaders(Tree tree, NameCharset charset, Map<String, String> globals) {
+record SlotHeaders(Tree tree, WriteOptions writing, Map<String, String> globals) {
   HeaderWriter.Member describe(Slot slot, long storedSize) throws IOException {
     long size = slot.sparse != null ? slot.sparse.size() : storedSize;
     return describe(slot.node, slot.inode.metadata, slot.target, size, slot.sparse);
@@ -25,12 +24,12 @@ record SlotHeaders(Tree tree, NameCharset charset, Map<String, String> globals) 
         tree, node, Members.describe(tree, node, metadata, target, size, sparse));
   }
 
-  byte[] encode(HeaderWriter.Member member) {
-    return HeaderWriter.encode(member, charset, globals);
+  byte[] encode(HeaderWriter.Member member) throws IOException {
+    return writing.format().encode(member, globals);
   }
 
   /** A header of exactly {@code room} bytes if there is one, else the nearest that there is. */
-  byte[] encodeToFit(HeaderWriter.Member member, long room) {
-    return HeaderWriter.encodeToFit(member, charset, globals, room);
+  byte[] encodeToFit(HeaderWriter.Member member, long room) throws IOException {
+    return writing.format().encodeToFit(member, globals, room);
   }
 }

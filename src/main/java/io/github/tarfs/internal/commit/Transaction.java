@@ -2,6 +2,7 @@ package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.format.AppendMarker;
+import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.index.ReadOptions;
 import io.github.tarfs.internal.seek.Decompressed;
@@ -57,8 +58,7 @@ public abstract sealed class Transaction implements Closeable
     Archive archive = context.tree.archive;
     this.context = context;
     headers =
-        new SlotHeaders(
-            context.tree, context.reading.charset(), archive.globalsAt(archive.index().end()));
+        new SlotHeaders(context.tree, context.writing, archive.globalsAt(archive.index().end()));
     placement = new Placement(context.tree, new Staging(space, start), headers);
   }
 
@@ -69,7 +69,7 @@ public abstract sealed class Transaction implements Closeable
     Archive archive = tree.archive;
     archive.requireConfirmed();
     Compression compression = writing.compressionFor(archive);
-    compression.requireAvailable();
+    writing.requireUsable(compression);
     while (true) {
       ArchiveLocation.Lease lease = location.lease();
       try {
@@ -173,12 +173,18 @@ public abstract sealed class Transaction implements Closeable
       CommitResult result;
       try (OutputStream file = replacement.output()) {
         try (ArchiveWriter writer =
-            new ArchiveWriter(
-                archive, context.reading.charset(), writing.compressionFor(archive), file)) {
+            new ArchiveWriter(writing, writing.compressionFor(archive), file)) {
           result =
-              new Rewriter(context.tree, Members::asItIs, piece -> piece.writeTo(writer))
-                  .run(writing.fixedTime(), keepVersions);
-          writer.finish(context.end.foreign());
+              new Rewriter(context.tree, writing, Members::asItIs, piece -> piece.writeTo(writer))
+                  .run(keepVersions);
+          Long foreign = context.end.foreign();
+          if (foreign == null) {
+            writer.finish();
+          } else {
+            writer.finishWith(
+                archive.plain(),
+                Math.min(foreign & -Blocks.SIZE, archive.index().end() + Blocks.END_SIZE));
+          }
         }
         if (archive.plain() instanceof Decompressed stream && stream.trailerOffset() >= 0) {
           new SourceStream(archive.raw(), stream.trailerOffset()).transferTo(file);

@@ -15,6 +15,7 @@ public final class Blocks {
   public static final int RECORD_SIZE = 20 * SIZE;
 
   static final byte[] POSIX_MAGIC = "ustar\00000".getBytes(US_ASCII);
+  static final byte[] GNU_MAGIC = "ustar  \0".getBytes(US_ASCII);
   private static final byte[] ANY_MAGIC = "ustar".getBytes(US_ASCII);
   private static final byte[] STAR_MAGIC = "tar\0".getBytes(US_ASCII);
 
@@ -56,8 +57,10 @@ public final class Blocks {
         || (block[Field.STAR_ATIME.end() - 1] == ' ' && block[Field.STAR_PREFIX.end() - 1] == 0);
   }
 
-  /** Fills in the checksum. */
-  static void seal(byte[] block) {
+  /** Fills in the type, the magic and the checksum. */
+  static void finish(byte[] block, byte flag, byte[] magic) {
+    block[Field.TYPE.at()] = flag;
+    Field.MAGIC.putText(block, magic);
     int rest = unsignedSum(block);
     int at = Field.CHECKSUM.at();
     for (int i = 5; i >= 0; i--, rest >>= 3) {

@@ -33,7 +33,11 @@ public final class HeaderWriter {
    * @param name its path, without a slash at either end; empty for the root
    * @param sparse a {@linkplain SparseMap#writable writable} map, if it has holes
    */
-  public record Member(String name, Metadata metadata, long size, @Nullable SparseMap sparse) {}
+  public record Member(String name, Metadata metadata, long size, @Nullable SparseMap sparse) {
+    String storedName() {
+      return metadata.type() != EntryType.DIRECTORY ? name : name.isEmpty() ? "./" : name + "/";
+    }
+  }
 
   /** Ways to say the same in a different number of blocks. */
   private enum Style {
@@ -62,7 +66,7 @@ public final class HeaderWriter {
   }
 
   /** The headers of a member that will follow the global records {@code globals}. */
-  public static byte[] encode(Member member, NameCharset charset, Map<String, String> globals) {
+  static byte[] encode(Member member, NameCharset charset, Map<String, String> globals) {
     return new HeaderWriter(charset, globals, Style.USUAL).write(member);
   }
 
@@ -70,7 +74,7 @@ public final class HeaderWriter {
    * Headers of exactly {@code length} bytes if there are any; else the longest below that, or else
    * the usual ones. They fill the room before data that is too large to be worth moving.
    */
-  public static byte[] encodeToFit(
+  static byte[] encodeToFit(
       Member member, NameCharset charset, Map<String, String> globals, long length) {
     for (Style style : Style.values()) {
       byte[] bytes = new HeaderWriter(charset, globals, style).write(member);
@@ -93,10 +97,7 @@ public final class HeaderWriter {
 
   private byte[] write(Member member) {
     Metadata metadata = member.metadata();
-    String name = member.name();
-    if (metadata.type() == EntryType.DIRECTORY) {
-      name = name.isEmpty() ? "./" : name + "/";
-    }
+    String name = member.storedName();
     SparseMap sparse = member.sparse();
     byte[] map = sparse == null ? new byte[0] : sparse.encode();
     if (sparse == null) {
@@ -106,7 +107,7 @@ public final class HeaderWriter {
       putSparse(name, sparse, map.length);
     }
     putMetadata(metadata);
-    finish(block, TypeFlags.flagOf(metadata.type()));
+    Blocks.finish(block, TypeFlags.flagOf(metadata.type()), Blocks.POSIX_MAGIC);
     String acl = metadata.extras().solarisAcl();
     putPaxHeader(
         Blocks.SIZE + map.length + (acl.isEmpty() ? 0 : Blocks.SIZE + Blocks.padded(acl.length())));
@@ -168,22 +169,23 @@ public final class HeaderWriter {
 
   private void putName(String name) {
     byte[] bytes = charset.encode(name);
-    int slash = bytes == null ? -1 : splitPoint(bytes);
-    if (bytes != null && slash > 0 && !globals.containsKey(Pax.PATH)) {
-      Field.PREFIX.putText(block, Arrays.copyOf(bytes, slash));
-      Field.NAME.putText(block, Arrays.copyOfRange(bytes, slash + 1, bytes.length));
-    } else {
+    if (bytes == null || globals.containsKey(Pax.PATH) || !putSplit(block, bytes)) {
       putText(Field.NAME, Pax.PATH, name, bytes != null && bytes.length <= Field.NAME.width());
     }
   }
 
-  /** The slash at which a name that is too long for its field divides into prefix and name. */
-  private static int splitPoint(byte[] name) {
+  /** Divides a name that is too long for its field into prefix and name, if a slash allows it. */
+  static boolean putSplit(byte[] block, byte[] name) {
     if (name.length <= Field.NAME.width()) {
-      return -1;
+      return false;
     }
     int slash = Keys.indexOf(name, name.length - Field.NAME.width() - 1, '/');
-    return slash <= Field.PREFIX.width() && slash < name.length - 1 ? slash : -1;
+    if (slash == 0 || slash > Field.PREFIX.width() || slash >= name.length - 1) {
+      return false;
+    }
+    Field.PREFIX.putText(block, Arrays.copyOf(name, slash));
+    Field.NAME.putText(block, Arrays.copyOfRange(name, slash + 1, name.length));
+    return true;
   }
 
   /** Writes a name or link target; what does not fit is cut short in the block. */
@@ -198,7 +200,7 @@ public final class HeaderWriter {
     } else if (!fits && bytes != null && NameCharset.hasEscapes(text)) {
       // In a pax record, raw bytes make bsdtar warn unless hdrcharset is set, and GNU tar if it is.
       byte flag = field.equals(Field.NAME) ? TypeFlags.LONG_NAME : TypeFlags.LONG_LINK;
-      putExtension(LONG_NAME, flag, Arrays.copyOf(bytes, bytes.length + 1));
+      out.writeBytes(longText(flag, bytes, Blocks.POSIX_MAGIC));
     } else if (!fits) {
       putRecord(key, text);
     }
@@ -262,21 +264,30 @@ public final class HeaderWriter {
   }
 
   private void putExtension(byte[] name, byte flag, byte[] content) {
-    byte[] header = new byte[Blocks.SIZE];
+    out.writeBytes(extension(name, flag, content, Blocks.POSIX_MAGIC));
+  }
+
+  /** A GNU long name or link target. */
+  static byte[] longText(byte flag, byte[] text, byte[] magic) {
+    return extension(LONG_NAME, flag, Arrays.copyOf(text, text.length + 1), magic);
+  }
+
+  /** A header that promises more than follows it, so that every reader finds the archive cut. */
+  public static byte[] brokenPromise() {
+    return Arrays.copyOf(
+        extension(PAX_NAME, TypeFlags.PAX, new byte[Blocks.SIZE], Blocks.POSIX_MAGIC), Blocks.SIZE);
+  }
+
+  private static byte[] extension(byte[] name, byte flag, byte[] content, byte[] magic) {
+    byte[] header = new byte[Blocks.SIZE + (int) Blocks.padded(content.length)];
     Field.NAME.putText(header, name);
     Field.MODE.putNumber(header, 0644);
     Field.UID.putNumber(header, 0);
     Field.GID.putNumber(header, 0);
     Field.MTIME.putNumber(header, 0);
     Field.SIZE.putNumber(header, content.length);
-    finish(header, flag);
-    out.writeBytes(header);
-    out.writeBytes(Arrays.copyOf(content, (int) Blocks.padded(content.length)));
-  }
-
-  private static void finish(byte[] header, byte flag) {
-    header[Field.TYPE.at()] = flag;
-    Field.MAGIC.putText(header, Blocks.POSIX_MAGIC);
-    Blocks.seal(header);
+    Blocks.finish(header, flag, magic);
+    System.arraycopy(content, 0, header, Blocks.SIZE, content.length);
+    return header;
   }
 }

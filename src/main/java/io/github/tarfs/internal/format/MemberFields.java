@@ -53,7 +53,27 @@ public final class MemberFields {
     return !records.isEmpty() || !globals.isEmpty();
   }
 
-  /** A record's value. An empty one cancels a global one, and leaves the header block's. */
+  String charsetName() {
+    return charset.charset().name();
+  }
+
+  /** Text where a GNU header has its times, or null. */
+  @Nullable String prefixUnderGnuMagic() {
+    boolean text =
+        block[Field.PREFIX.at()] > 0
+            && Blocks.isGnu(block)
+            && Field.GNU_ATIME.number(block) == Field.INVALID;
+    return text && longName == null && record(Pax.PATH) == null
+        ? charset.decode(Field.PREFIX.text(block))
+        : null;
+  }
+
+  /** Tells whether an empty record of the member's own deletes the header block's field. */
+  private boolean isDeleted(Field field) {
+    return !records.isEmpty() && "".equals(records.get(field.label()));
+  }
+
+  /** A record's value. An empty one cancels a global one. */
   @Nullable String record(String key) {
     if (!hasRecords()) {
       return null;
@@ -99,6 +119,9 @@ public final class MemberFields {
   }
 
   public String linkName() {
+    if (isDeleted(Field.LINK_NAME)) {
+      return "";
+    }
     String recorded = recordText(Field.LINK_NAME.label());
     return recorded != null
         ? recorded
@@ -159,7 +182,7 @@ public final class MemberFields {
     if (recorded != null) {
       return recorded;
     }
-    return Blocks.hasMagic(block) ? charset.decode(field.text(block)) : "";
+    return Blocks.hasMagic(block) && !isDeleted(field) ? charset.decode(field.text(block)) : "";
   }
 
   private long id(Field field) {
@@ -175,6 +198,9 @@ public final class MemberFields {
 
   /** A number that the layout does not depend on, so that a bad one need not stop the reading. */
   private long lenient(Field field) {
+    if (isDeleted(field)) {
+      return 0;
+    }
     long value = field.number(block);
     warnIfInvalid(value == Field.INVALID, field.label());
     return value == Field.INVALID ? 0 : value;
@@ -241,6 +267,16 @@ public final class MemberFields {
         modified(),
         link ? linkName() : "",
         extras.equals(Metadata.Extras.NONE) ? Metadata.Extras.NONE : extras);
+  }
+
+  Metadata basicMetadata(EntryType type) {
+    if (type != EntryType.FILE && type != EntryType.DIRECTORY) {
+      Metadata all = metadata(type);
+      return new Metadata(
+              type, all.mode(), all.owner(), all.modified(), all.linkName(), Metadata.Extras.NONE)
+          .withDevice(all.extras().devMajor(), all.extras().devMinor());
+    }
+    return new Metadata(type, mode(), owner(), modified(), "", Metadata.Extras.NONE);
   }
 
   Map<String, String> allRecords() {

@@ -40,6 +40,8 @@ public final class MemberReader {
   private final Listener listener;
   private final MemberFields fields;
 
+  private boolean keylessWarned;
+  private boolean encodingWarned;
   private long headerOffset;
   private long dataOffset;
   private long dataEnd;
@@ -129,10 +131,20 @@ public final class MemberReader {
       case TypeFlags.LONG_LINK -> fields.longLink = beforeNul(bytes);
       case TypeFlags.SOLARIS_ACL -> fields.solarisAcl = bytes;
       case TypeFlags.GLOBAL_PAX -> {
-        fields.globals = Pax.merge(fields.globals, Pax.parse(bytes));
+        fields.globals = Pax.merge(fields.globals, Pax.parse(bytes, this::warnOfKeylessRecord));
         listener.global(at, dataEnd);
       }
-      default -> fields.records = Pax.parse(bytes);
+      default -> fields.records = Pax.parse(bytes, this::warnOfKeylessRecord);
+    }
+  }
+
+  private void warnOfKeylessRecord() {
+    if (!keylessWarned) {
+      keylessWarned = true;
+      listener.warning(
+          "at byte "
+              + headerOffset
+              + ": a pax record is not of the form key=value; all such are ignored");
     }
   }
 
@@ -161,6 +173,22 @@ public final class MemberReader {
     dataEnd = dataOffset + (stored == 0 || carriesData(flag) ? stored : 0);
     if (type == EntryType.FILE && (flag == TypeFlags.GNU_SPARSE || !fields.records.isEmpty())) {
       readSparseMap(flag, stored);
+    }
+    if (!encodingWarned
+        && !Keys.isAscii(name, 0, name.length)
+        && NameCharset.hasEscapes(Keys.text(name))) {
+      encodingWarned = true;
+      warn(
+          "its name, and perhaps others, is not "
+              + fields.charsetName()
+              + "; the encoding option gives the charset");
+    }
+    String prefix = fields.prefixUnderGnuMagic();
+    if (prefix != null) {
+      warn(
+          "it has the path prefix '"
+              + Keys.printable(prefix)
+              + "' in a GNU header, as Go wrote it before 1.8; like GNU tar, tarfs ignores it");
     }
     if (flag == TypeFlags.GNU_CONTINUED) {
       warn("it continues a file from another volume, so only a part is here");
@@ -224,6 +252,19 @@ public final class MemberReader {
   public TarFormatException damage(long offset, String problem) {
     return new TarFormatException(
         archive, offset, name.length == 0 ? null : shownName(), problem + SALVAGE_HINT);
+  }
+
+  public TarFormatException cutShort() {
+    return damage(headerOffset, "the archive ends inside this member's data");
+  }
+
+  public @Nullable SparseMap sparse() {
+    return sparse;
+  }
+
+  /** The member's metadata; with its pax records and access time only if {@code whole}. */
+  public Metadata metadata(boolean whole) {
+    return whole ? fields.metadata(type) : fields.basicMetadata(type);
   }
 
   /** Reports something about the current member. */

@@ -60,6 +60,13 @@ public final class Pax {
     return FIELD_KEYS.contains(key) || key.startsWith(SPARSE);
   }
 
+  /**
+   * Tells whether the record only tells a further time, which is dropped where it cannot be kept.
+   */
+  static boolean isIncidental(String key) {
+    return key.equals("ctime") || key.equals(CREATION_TIME);
+  }
+
   /** Tells whether the record can be written and read back. */
   public static boolean canStore(String key, String value) {
     return !key.isEmpty()
@@ -69,7 +76,8 @@ public final class Pax {
         && NameCharset.UTF8.encode(value) != null;
   }
 
-  static Map<String, String> parse(byte[] bytes) throws MalformedException {
+  static Map<String, String> parse(byte[] bytes, Runnable onKeylessRecord)
+      throws MalformedException {
     Map<String, String> records = new LinkedHashMap<>();
     StringBuilder sparseMap = new StringBuilder();
     for (int at = 0; at < bytes.length; ) {
@@ -85,9 +93,13 @@ public final class Pax {
         throw new MalformedException("a pax record has a wrong length");
       }
       int end = (int) (at + length - 1);
-      int equals = Keys.indexOf(bytes, space, '=');
-      if (bytes[end] != '\n' || equals >= end || equals == space + 1) {
+      int equals = Keys.indexOf(bytes, space, end, '=');
+      if (bytes[end] != '\n') {
         throw new MalformedException("a pax record is not of the form key=value");
+      } else if (equals >= end || equals == space + 1) {
+        onKeylessRecord.run(); // Android's recovery writes such records
+        at = end + 1;
+        continue;
       }
       String key = NameCharset.UTF8.decode(bytes, space + 1, equals);
       String value = NameCharset.UTF8.decode(bytes, equals + 1, end);

@@ -29,6 +29,7 @@ public final class Window {
   private long start;
   private int length;
   private int nextRead = LEAST;
+  private int mostRead = MOST;
 
   /** The source's length when last asked. Without a cheap way to ask, only a read finds the end. */
   private long knownSize = Long.MAX_VALUE;
@@ -46,6 +47,13 @@ public final class Window {
     Window window = new Window(file);
     window.knownSize = 0;
     window.near = near;
+    return window;
+  }
+
+  /** A window that stays close to what is asked for, on a source that cannot go back. */
+  public static Window ofStream(Source stream) {
+    Window window = new Window(stream);
+    window.mostRead = LEAST;
     return window;
   }
 
@@ -85,7 +93,7 @@ public final class Window {
   public boolean has(long position) throws IOException {
     long gap = position - (start + length);
     if (position < start || gap >= 0) {
-      nextRead = gap < 0 || gap > JUMP ? LEAST : Math.min(MOST, 2 * nextRead);
+      nextRead = gap < 0 || gap > JUMP ? LEAST : Math.min(mostRead, 2 * nextRead);
       fill(position, nextRead);
     }
     return holds(position);

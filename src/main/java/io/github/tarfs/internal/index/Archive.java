@@ -20,7 +20,6 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -220,10 +219,7 @@ public final class Archive {
   }
 
   public List<String> warnings() {
-    List<String> all = new ArrayList<>(index.warnings);
-    if (index.droppedWarnings > 0) {
-      all.add("and " + index.droppedWarnings + " more warnings about members");
-    }
+    List<String> all = index.warnings();
     all.addAll(tailWarnings);
     String aboutIndex = indexWarning;
     if (aboutIndex != null) {

@@ -6,6 +6,7 @@ import io.github.tarfs.internal.format.AppendMarker;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.MemberReader;
 import io.github.tarfs.internal.format.Window;
+import io.github.tarfs.internal.storage.ForwardSource;
 import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -39,6 +40,7 @@ final class ArchiveScanner implements MemberReader.Listener {
   private final TreeBuilder builder;
   private final List<String> tailWarnings = new ArrayList<>();
   private final Leftovers leftovers;
+  private MemberPass.@Nullable Hook hook;
   private long position;
   private boolean onlyOtherBytes;
 
@@ -66,6 +68,11 @@ final class ArchiveScanner implements MemberReader.Listener {
   @Override
   public void global(long from, long to) {
     index.addGlobal(from, to);
+  }
+
+  /** Has each member handed to {@code hook} as soon as its headers are read. */
+  void announceTo(MemberPass.Hook hook) {
+    this.hook = hook;
   }
 
   /** Scans, and returns the warnings about how the archive ends. */
@@ -184,9 +191,13 @@ final class ArchiveScanner implements MemberReader.Listener {
   private boolean addMember() throws IOException {
     lastHeader = position;
     int fingerprint = options.hasIndex() ? Fingerprints.of(window, reader) : 0;
+    // Looking for the end of the data first would take a stream past it.
+    boolean early = hook != null && source instanceof ForwardSource;
+    if (early) {
+      place();
+    }
     if (!reader.isWhole()) {
-      TarFormatException cut =
-          reader.damage(reader.headerOffset(), "the archive ends inside this member's data");
+      TarFormatException cut = reader.cutShort();
       if (!options.salvage()) {
         throw cut;
       }
@@ -194,11 +205,20 @@ final class ArchiveScanner implements MemberReader.Listener {
       noteSalvaged(cut);
       return false;
     }
-    builder.add();
+    if (!early) {
+      place();
+    }
     if (options.hasIndex()) {
       index.fingerprints.putInt(index.fingerprints.grow(Integer.BYTES), fingerprint);
     }
     return advance();
+  }
+
+  private void place() throws IOException {
+    int node = builder.add();
+    if (hook != null && index.entries <= options.maxEntries()) {
+      hook.placed(reader, node, builder.linkedNode());
+    }
   }
 
   private boolean advance() {

@@ -78,6 +78,15 @@ public final class Index {
     }
   }
 
+  /** The warnings about members. */
+  List<String> warnings() {
+    List<String> all = new ArrayList<>(warnings);
+    if (droppedWarnings > 0) {
+      all.add("and " + droppedWarnings + " more warnings about members");
+    }
+    return all;
+  }
+
   void addLink(int holder, int node) {
     long at = links.grow(2 * Integer.BYTES);
     links.putInt(at, holder);

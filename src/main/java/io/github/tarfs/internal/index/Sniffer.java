@@ -6,6 +6,9 @@ import io.github.tarfs.internal.storage.Buffers;
 
 /** Tells from a file's first block what the file is. */
 final class Sniffer {
+  /** How many times over an archive may be compressed. */
+  static final int MOST_LAYERS = 3;
+
   private Sniffer() {}
 
   /** A member may be named like a compressed stream's magic, so a header is looked for first. */

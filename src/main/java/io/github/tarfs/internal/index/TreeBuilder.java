@@ -29,6 +29,7 @@ final class TreeBuilder {
   private boolean rerouted;
 
   private int linksLeft;
+  private int linkedNode;
 
   TreeBuilder(Index index, MemberReader reader) {
     this.index = index;
@@ -37,8 +38,16 @@ final class TreeBuilder {
     this.reader = reader;
   }
 
-  /** Adds the member that the reader has just read. */
-  void add() throws TarFormatException {
+  /** The node that the last member named as its target, if it is a hard link that has one. */
+  int linkedNode() {
+    return linkedNode;
+  }
+
+  /**
+   * Adds the member that the reader has just read, and returns its node, or NONE if it has none.
+   */
+  int add() throws TarFormatException {
+    linkedNode = NONE;
     CleanName name = CleanName.of(reader.name());
     if (name.components() > Limits.PATH_COMPONENTS) {
       throw reader.damage(reader.headerOffset(), Limits.PATH_TOO_DEEP);
@@ -46,7 +55,7 @@ final class TreeBuilder {
     int member = members.add(reader);
     index.entries++;
     if (reader.type() == EntryType.LABEL) {
-      return;
+      return NONE;
     }
     if (name.hadDotDot()) {
       members.mark(member, MemberTable.DOT_DOT);
@@ -54,12 +63,12 @@ final class TreeBuilder {
     boolean linked = reader.type() == EntryType.HARD_LINK && resolveHardLink(member);
     if (name.length() == 0 && reader.type() != EntryType.DIRECTORY) {
       reader.warn("it has no name and is left out of the tree");
-      return;
+      return NONE;
     }
     int node = name.length() == 0 ? ROOT : place(name, member);
     if (node == NONE || (name.hadDotDot() && node > 0 && !mayDisplace(node))) {
       reader.warn("its name holds '..' and leads to a name already taken; it is left out");
-      return;
+      return NONE;
     }
     if (name.hadDotDot()) {
       reader.warn("its name holds '..'; it is listed as /" + name.shown());
@@ -76,6 +85,7 @@ final class TreeBuilder {
     if (linked) {
       index.addLink(members.holder(member), node);
     }
+    return node;
   }
 
   /** A member with {@code ..} in its name may replace only another such. */
@@ -176,6 +186,7 @@ final class TreeBuilder {
       return false;
     }
     members.setHolder(link, holder);
+    linkedNode = node;
     index.addLink(holder, node);
     if (!rerouted && tree.member(node) == holder) {
       members.mark(link, MemberTable.DIRECT_LINK);

@@ -1,6 +1,8 @@
 package io.github.tarfs.internal.storage;
 
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +18,20 @@ public final class SpillStore implements Store {
 
   public SpillStore(TempSpace space) {
     this.space = space;
+  }
+
+  /** All of a stream, which stays open. */
+  public static Store copyOf(InputStream in, TempSpace space, long limit) throws IOException {
+    Store copy = new SpillStore(space);
+    try (OutputStream out = new StoreStream(copy)) {
+      if (IOUtils.copyLarge(in, out, 0, limit, new byte[1 << 16]) == limit && in.read() >= 0) {
+        throw new IOException("the stream is longer than maxExpandedBytes = " + limit);
+      }
+    } catch (Throwable e) {
+      IOUtils.closeQuietly(copy, e::addSuppressed);
+      throw e;
+    }
+    return copy;
   }
 
   @Override

@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.tree;
 
+import io.github.tarfs.internal.format.Dialect;
+import io.github.tarfs.internal.format.HeaderFormat;
 import io.github.tarfs.internal.format.HeaderWriter;
 import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Limits;
@@ -14,10 +16,12 @@ import org.jspecify.annotations.Nullable;
 
 /** What must hold before a change is made: the rules of Linux, and what a header can store. */
 public final class Checks {
+  private final HeaderFormat format;
   private final NameCharset charset;
 
-  public Checks(NameCharset charset) {
-    this.charset = charset;
+  public Checks(HeaderFormat format) {
+    this.format = format;
+    this.charset = format.charset();
   }
 
   public static Node deletable(Tree tree, EntryPath path) throws IOException {
@@ -47,6 +51,39 @@ public final class Checks {
     } else if (node != null) {
       removable(spot, path);
     }
+  }
+
+  /** Refuses a node, under the path it has now, that the format of the headers cannot hold. */
+  public void requireFormat(Tree tree, Node node, Metadata metadata) throws IOException {
+    if (format.dialect() != Dialect.PAX) {
+      format.require(Keys.text(tree.path(node)), metadata, 0);
+    }
+  }
+
+  /** The same for all that a rename gives a new header. */
+  public void requireFormatAfterMove(Tree tree, Node source, Node directory, Name name)
+      throws IOException {
+    if (format.dialect() != Dialect.PAX) {
+      Node stand = new Node(directory, source.base);
+      stand.name = name;
+      byte[] newPath = tree.path(stand);
+      int oldLength = tree.path(source).length;
+      Walk.all(
+          tree,
+          source,
+          (node, moved) ->
+              format.require(
+                  Keys.text(Lookup.splice(newPath, tree.path(node), oldLength)),
+                  tree.metadata(node),
+                  0));
+    }
+  }
+
+  /** Refuses a new member that is written without a tree. */
+  public void requireStorable(EntryPath path, Metadata metadata) throws IOException {
+    PathLimits.require(path.key());
+    requireStorable(path, "name", Keys.text(path.key()));
+    requireStorable(path, metadata, null);
   }
 
   /** Refuses to move a directory into itself, or to where a path below it would be too long. */

@@ -1,10 +1,13 @@
 package io.github.tarfs.internal.volume;
 
+import io.github.tarfs.internal.commit.Holes;
 import io.github.tarfs.internal.commit.Placement;
 import io.github.tarfs.internal.commit.Transaction;
 import io.github.tarfs.internal.content.FileContent;
+import io.github.tarfs.internal.content.ScratchSpace;
 import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.storage.Buffers;
 import io.github.tarfs.internal.tree.EntryPath;
 import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.tree.Inode;
@@ -42,14 +45,41 @@ final class PendingFile extends OpenFile {
           if (at > Limits.ARCHIVE_BYTES || end > Limits.ARCHIVE_BYTES) {
             throw Errors.failure(path, "File too large (the limit is 4 PiB)");
           }
-          if (from.hasRemaining()) {
-            change(
-                at,
-                placement -> placement.write(inode, content, at, from),
-                () -> content.write(at, from));
+          requireFormat(end);
+          if (volume.writing.holes() == Holes.ALWAYS && at >= content.size()) {
+            writeWithoutZeros(at, from);
+          } else if (from.hasRemaining()) {
+            writeAt(at, from);
           }
           return end;
         });
+  }
+
+  private void requireFormat(long size) throws IOException {
+    if (size > Integer.MAX_VALUE) {
+      volume.writing.format().require("a file", inode.metadata, size);
+    }
+  }
+
+  private void writeAt(long at, ByteBuffer from) throws IOException {
+    change(
+        at, placement -> placement.write(inode, content, at, from), () -> content.write(at, from));
+  }
+
+  /** Adds to the end of the file, and leaves holes for whole blocks of zeros. */
+  private void writeWithoutZeros(long position, ByteBuffer from) throws IOException {
+    for (long at = position; from.hasRemaining(); ) {
+      ByteBuffer block =
+          Buffers.take(
+              from, (int) Math.min(from.remaining(), ScratchSpace.BLOCK - at % ScratchSpace.BLOCK));
+      long end = at + block.remaining();
+      if (block.remaining() == ScratchSpace.BLOCK && Buffers.isZero(block)) {
+        resize(end);
+      } else {
+        writeAt(at, block);
+      }
+      at = end;
+    }
   }
 
   @Override
@@ -69,6 +99,7 @@ final class PendingFile extends OpenFile {
         () -> {
           requireOpen();
           if (size > content.size()) {
+            requireFormat(size);
             resize(size);
           }
         });

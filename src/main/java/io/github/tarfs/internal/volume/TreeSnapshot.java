@@ -52,8 +52,7 @@ final class TreeSnapshot implements Closeable {
     tree.archive.users().retain();
     volume.contents.snapshots.add(snapshot);
     try {
-      new Rewriter(tree, snapshot::hold, snapshot.pieces::add)
-          .run(volume.writing.fixedTime(), true);
+      new Rewriter(tree, volume.writing, snapshot::hold, snapshot.pieces::add).run(true);
       return snapshot;
     } catch (Throwable e) {
       IOUtils.closeQuietly(snapshot, e::addSuppressed);
@@ -90,15 +89,12 @@ final class TreeSnapshot implements Closeable {
     Compression compression = volume.writing.compressionFor(archive);
     try (ArchiveWriter writer =
         new ArchiveWriter(
-            archive,
-            volume.reading.charset(),
-            compression.writable() ? compression : Compression.NONE,
-            out)) {
+            volume.writing, compression.writable() ? compression : Compression.NONE, out)) {
       for (ArchiveWriter.Piece piece : pieces) {
         piece.writeTo(writer);
         volume.requireOpen(); // or the bytes may have come from space that was given up
       }
-      writer.finish(null);
+      writer.finish();
     } catch (StaleIndexException e) {
       throw (IOException) archive.changed().initCause(e);
     }

@@ -3,7 +3,9 @@ package io.github.tarfs.internal.volume;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.commit.Placement;
 import io.github.tarfs.internal.commit.Transaction;
+import io.github.tarfs.internal.commit.WriteOptions;
 import io.github.tarfs.internal.content.FileContent;
+import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.format.Times;
@@ -40,7 +42,7 @@ public final class VolumeEditor {
 
   public VolumeEditor(Volume volume) {
     this.volume = volume;
-    this.checks = new Checks(volume.reading.charset());
+    this.checks = new Checks(volume.writing.format());
   }
 
   /** The time as this volume stores it. */
@@ -50,6 +52,10 @@ public final class VolumeEditor {
 
   public boolean keepsPreciseTimes() {
     return volume.writing.preciseTimes();
+  }
+
+  public WriteOptions options() {
+    return volume.writing;
   }
 
   /** How to open a file for writing. */
@@ -89,6 +95,7 @@ public final class VolumeEditor {
     } else if (tree.type(node) != EntryType.FILE) {
       throw Errors.failure(path, "a FIFO or device entry has no content to write");
     }
+    checks.requireFormat(tree, node, inode.metadata);
     Transaction transaction = volume.begin(tree);
     volume.changeTree(() -> tree.register(node, inode));
     FileContent old = inode.content;
@@ -215,7 +222,10 @@ public final class VolumeEditor {
           } else if (tree.type(old) == EntryType.HARD_LINK) {
             throw Errors.danglingLink(existing, inode.metadata.linkName());
           }
-          newNode(tree, Lookup.locate(tree, path, false), path, inode);
+          checks.requireFormat(
+              tree,
+              newNode(tree, Lookup.locate(tree, path, false), path, inode),
+              inode.metadata.asHardLinkTo(Keys.text(tree.path(old))));
           volume.begin(tree);
           volume.changeTree(() -> tree.register(old, inode));
           // Looked up only now, so that the two paths share the nodes they have in common.
@@ -260,6 +270,7 @@ public final class VolumeEditor {
           Checks.requireFree(tree, target, to, replace || atomic);
           Name name = checks.nameOf(tree, target, to);
           Checks.requireRoomBelow(tree, source, target.directory(), name, from);
+          checks.requireFormatAfterMove(tree, source, target.directory(), name);
           Inode replaced = old == null ? null : countedInode(tree, old);
           Transaction transaction = volume.begin(tree);
           volume.changeTree(
@@ -292,6 +303,7 @@ public final class VolumeEditor {
           Metadata changed = change.apply(inode.metadata);
           if (!changed.equals(inode.metadata)) {
             checks.requireStorable(path, changed, inode.metadata);
+            checks.requireFormat(tree, node, changed);
             volume.begin(tree);
             volume.changeTree(
                 () -> {
@@ -326,6 +338,7 @@ public final class VolumeEditor {
     node.parent = spot.directory();
     node.name = checks.nameOf(tree, spot, path);
     PathLimits.require(tree.path(node));
+    checks.requireFormat(tree, node, Objects.requireNonNull(node.inode).metadata);
     Transaction transaction = volume.transaction();
     long entries =
         tree.archive.index().entries() + (transaction == null ? 0 : transaction.created());

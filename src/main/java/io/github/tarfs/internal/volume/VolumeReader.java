@@ -64,7 +64,15 @@ public final class VolumeReader {
                           new FileStatus(tree, Lookup.peek(trusted(tree), path, follow), detail))
                   : volume.query(
                       tree ->
-                          new FileStatus(tree, Lookup.peek(trusted(tree), path, follow), detail));
+                          new FileStatus(
+                              tree,
+                              tree.archive.isTrusted()
+                                  ? Lookup.peek(tree, path, follow)
+                                  : findUnconfirmed(tree, path, follow),
+                              detail));
+          if (!stat.archive().isTrusted()) {
+            stat.header(); // reading it checks it against the index
+          }
           return stat.complete(detail);
         });
   }

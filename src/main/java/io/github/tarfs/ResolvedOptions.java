@@ -1,0 +1,113 @@
+package io.github.tarfs;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import io.github.tarfs.internal.codec.Compression;
+import io.github.tarfs.internal.commit.Holes;
+import io.github.tarfs.internal.commit.WriteOptions;
+import io.github.tarfs.internal.format.Dialect;
+import io.github.tarfs.internal.format.HeaderFormat;
+import io.github.tarfs.internal.format.NameCharset;
+import io.github.tarfs.internal.index.ReadOptions;
+import io.github.tarfs.internal.storage.TempSpace;
+import io.github.tarfs.internal.storage.http.HttpResource;
+import io.github.tarfs.internal.tree.Errors;
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** Options with their defaults filled in, as the layers below take them. */
+record ResolvedOptions(TarOptions options) {
+  static final long DEFAULT_MAX_EXPANDED_BYTES = 1L << 40;
+  private static final long DEFAULT_MAX_ENTRIES = 50_000_000;
+
+  /** Not 1970, which GNU tar calls implausibly old. */
+  private static final Instant DEFAULT_FIXED_TIME = Instant.ofEpochSecond(946_684_800);
+
+  TempSpace tempSpace() {
+    return TempSpace.in(options.get(OptionKey.TEMP_DIRECTORY, Path.class));
+  }
+
+  long maxExpandedBytes() {
+    return requireNonNullElse(
+        options.get(OptionKey.MAX_EXPANDED_BYTES, Long.class), DEFAULT_MAX_EXPANDED_BYTES);
+  }
+
+  private NameCharset charset() {
+    return new NameCharset(
+        requireNonNullElse(options.get(OptionKey.ENCODING, Charset.class), UTF_8));
+  }
+
+  ReadOptions reading(
+      String name, TempSpace space, @Nullable Path index, @Nullable HttpResource publishedIndex) {
+    return new ReadOptions(
+        name,
+        charset(),
+        options.isOn(OptionKey.IGNORE_ZEROS),
+        options.isOn(OptionKey.SALVAGE),
+        Math.min(
+            Integer.MAX_VALUE - 8,
+            requireNonNullElse(
+                options.get(OptionKey.MAX_ENTRIES, Long.class), DEFAULT_MAX_ENTRIES)),
+        maxExpandedBytes(),
+        space,
+        index,
+        publishedIndex);
+  }
+
+  WriteOptions writing(String fileName) {
+    TarOptions.Compression chosen =
+        options.get(OptionKey.COMPRESSION, TarOptions.Compression.class);
+    TarOptions.Format format =
+        requireNonNullElse(
+            options.get(OptionKey.FORMAT, TarOptions.Format.class), TarOptions.Format.PAX);
+    TarOptions.Sparse sparse =
+        requireNonNullElse(
+            options.get(OptionKey.SPARSE, TarOptions.Sparse.class), TarOptions.Sparse.AUTO);
+    if (format != TarOptions.Format.PAX && options.isOn(OptionKey.PRECISE_TIMES)) {
+      throw OptionKey.FORMAT.bad(OptionKey.external(format), "possible with preciseTimes");
+    }
+    return new WriteOptions(
+        chosen != null ? Compression.valueOf(chosen.name()) : Compression.forFileName(fileName),
+        options.get(OptionKey.COMPRESSION_LEVEL, Integer.class),
+        new HeaderFormat(Dialect.valueOf(format.name()), charset()),
+        Holes.valueOf(sparse.name()),
+        options.isOn(OptionKey.PRECISE_TIMES),
+        requireNonNullElse(options.get(OptionKey.DURABLE, Boolean.class), true),
+        options.isOn(OptionKey.REPRODUCIBLE) ? fixedTime() : null);
+  }
+
+  /** The same for an archive that is about to be made. */
+  WriteOptions writingNew(String fileName, Object shown) throws IOException {
+    WriteOptions writing = writing(fileName);
+    Compression compression = writing.compression();
+    if (!compression.writable()) {
+      String what =
+          compression.readable()
+              ? "reads " + compression.label() + " but does not write it"
+              : "does not write " + compression.label();
+      throw Errors.failure(shown, "tarfs " + what + "; choose gzip, bzip2, xz or zstd");
+    }
+    writing.requireUsable(compression);
+    return writing;
+  }
+
+  private static FileTime fixedTime() {
+    String seconds = System.getenv("SOURCE_DATE_EPOCH");
+    if (seconds == null || seconds.isEmpty()) {
+      return FileTime.from(DEFAULT_FIXED_TIME);
+    }
+    try {
+      return FileTime.from(Long.parseLong(seconds), TimeUnit.SECONDS);
+    } catch (NumberFormatException e) {
+      throw new IllegalArgumentException(
+          "option reproducible: SOURCE_DATE_EPOCH is '" + seconds + "', not a number of seconds",
+          e);
+    }
+  }
+}
