@@ -5,7 +5,7 @@ import java.nio.file.FileSystems;
 import java.nio.file.Path;
 
 /** What a path's provider can be trusted to do. docs/storage.md has the same table. */
-enum StorageKind {
+public enum StorageKind {
   /** The default file system. */
   LOCAL,
 
@@ -21,7 +21,7 @@ enum StorageKind {
   /** Any other provider. Nothing is assumed but that it reads, and writes whole objects. */
   OBJECT_STORE;
 
-  static StorageKind of(Path path) {
+  public static StorageKind of(Path path) {
     FileSystem system = path.getFileSystem();
     if (system.equals(FileSystems.getDefault())) {
       return LOCAL;

@@ -42,8 +42,8 @@ public final class TwoStepMove {
     }
     Path aside = FileLocation.beside(file, ASIDE);
     clear(file);
-    Files.move(file, aside);
     try {
+      Files.move(file, aside);
       Files.move(draft, file);
     } catch (Throwable e) {
       IOUtils.closeQuietly(() -> Files.move(aside, file), e::addSuppressed);

@@ -13,12 +13,9 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.nio.file.attribute.BasicFileAttributeView;
-import java.nio.file.attribute.FileTime;
 import java.nio.file.attribute.PosixFileAttributeView;
 import java.nio.file.attribute.UserDefinedFileAttributeView;
 import java.nio.file.attribute.UserPrincipalLookupService;
-import java.util.concurrent.TimeUnit;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
@@ -34,10 +31,12 @@ final class AttributeRestorer {
 
   private final Platform platform;
   private final boolean owners;
+  private final TimeRestorer times;
 
   AttributeRestorer(Platform platform, boolean owners) {
     this.platform = platform;
     this.owners = owners;
+    times = new TimeRestorer(platform);
   }
 
   /**
@@ -62,8 +61,12 @@ final class AttributeRestorer {
                       complaints,
                       () -> setExtended(path, metadata, name, value)));
     }
+    if (link && platform.remote) {
+      complaints.add("the time could not be set (it would go to what the link points at)");
+      return;
+    }
     boolean owned = !owners || setOwner(path, metadata.owner(), initial, links, complaints);
-    attempt("the time", complaints, () -> setTime(path, metadata, links));
+    attempt("the time", complaints, () -> times.restore(path, metadata, links));
     // The mode comes last: chown clears bits, and the steps above need to read or write the file.
     // A program must not come to run as whoever copied it in place of its owner.
     int mode = owned ? metadata.mode() : metadata.mode() & ~SET_ID_BITS;
@@ -143,20 +146,10 @@ final class AttributeRestorer {
     }
   }
 
-  private void setTime(Path path, Metadata metadata, LinkOption[] links) throws IOException {
-    FileTime time = metadata.modified();
-    if (platform.unix && time.toInstant().getEpochSecond() < 0) {
-      // The JDK passes a fraction before 1970 in a form that is refused, and then sets 1970.
-      time = FileTime.from(time.toInstant().getEpochSecond(), TimeUnit.SECONDS);
-    }
-    if (SpecialFiles.isSpecial(metadata)) {
-      SpecialFiles.setTime(path, time);
-    } else {
-      // With both times given, the JDK need not look up the one to keep.
-      FileTime accessed = platform.local ? FileTime.fromMillis(System.currentTimeMillis()) : null;
-      Files.getFileAttributeView(path, BasicFileAttributeView.class, links)
-          .setTimes(time, accessed, null);
-    }
+  int mode(Path path) throws IOException {
+    return platform.unix
+        ? (Integer) Files.getAttribute(path, "unix:mode") & Metadata.MODE_BITS
+        : Modes.of(Files.getPosixFilePermissions(path));
   }
 
   void setMode(Path path, int mode) throws IOException {

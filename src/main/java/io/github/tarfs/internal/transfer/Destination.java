@@ -1,13 +1,12 @@
 package io.github.tarfs.internal.transfer;
 
-import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
-
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -135,13 +134,19 @@ final class Destination {
 
   private boolean isPlace(Entry directory) throws IOException {
     while (!unidentified.isEmpty()) {
-      placeIdentities.add(identity(view.read(unidentified.remove(), false)));
+
+      Path place = unidentified.remove();
+      try {
+        placeIdentities.add(identity(view.read(place, false)));
+      } catch (NoSuchFileException e) {
+        // An object store may keep no directory that is empty.
+      }
     }
     return placeIdentities.contains(identity(directory));
   }
 
   private static Object identity(Entry entry) throws IOException {
     Object key = entry.key();
-    return key != null ? key : entry.path().toRealPath(NOFOLLOW_LINKS);
+    return key != null ? key : ObjectPaths.realName(entry.path());
   }
 }

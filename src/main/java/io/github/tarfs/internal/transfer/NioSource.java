@@ -9,6 +9,7 @@ import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Modes;
 import io.github.tarfs.internal.format.Owner;
 import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.storage.StorageKind;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
@@ -16,6 +17,7 @@ import java.nio.channels.ReadableByteChannel;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
@@ -55,8 +57,16 @@ final class NioSource implements TreeSource {
   public Entry read(Path path, boolean follow) throws IOException {
     LinkOption[] links = follow ? FOLLOW : NO_FOLLOW;
     Path last = path.getFileName();
-    String name = last == null ? "" : platform.text(last);
-    return platform.unix ? readUnix(path, name, links) : readPortably(path, name, links);
+    String name = last == null ? "" : ObjectPaths.withoutSlash(platform.text(last));
+    try {
+      return platform.unix ? readUnix(path, name, links) : readPortably(path, name, links);
+    } catch (NoSuchFileException e) {
+      Path directory = ObjectPaths.asDirectory(path);
+      if (directory == null) {
+        throw e;
+      }
+      return readPortably(directory, name, links);
+    }
   }
 
   private static <T> T field(Map<String, Object> fields, String name, Class<T> type) {
@@ -130,17 +140,25 @@ final class NioSource implements TreeSource {
             : file.isOther()
                 ? EntryType.FIFO
                 : file.isDirectory() ? EntryType.DIRECTORY : EntryType.FILE;
-    Metadata metadata =
-        Metadata.fresh(type, file.lastModifiedTime()).withOwner(new Owner(-1, -1, "", ""));
+    // A directory that is only a prefix may have no time.
+    FileTime time = Objects.requireNonNullElse(file.lastModifiedTime(), FileTime.fromMillis(0));
+    Metadata metadata = Metadata.fresh(type, time).withOwner(new Owner(-1, -1, "", ""));
     if (platform.posix && file instanceof PosixFileAttributes posix) {
       metadata =
           metadata
               .withMode(Modes.of(posix.permissions()))
-              .withOwner(new Owner(-1, -1, posix.owner().getName(), posix.group().getName()));
+              .withOwner(new Owner(-1, -1, nameOf(posix.owner()), nameOf(posix.group())));
     }
+    // An object's key may be a hash of its content.
+    Object key = platform.kind == StorageKind.OBJECT_STORE ? null : file.fileKey();
     // Without a link count, any file with a key may turn up again.
-    boolean linked = type == EntryType.FILE && file.fileKey() != null;
-    return new Entry(path, name, metadata, file.size(), file.fileKey(), linked, -1, file.isOther());
+    boolean linked = type == EntryType.FILE && key != null;
+    return new Entry(path, name, metadata, file.size(), key, linked, -1, file.isOther());
+  }
+
+  /** SFTP version 3 tells no names. */
+  private static String nameOf(@Nullable UserPrincipal principal) {
+    return principal == null ? "" : principal.getName();
   }
 
   @Override

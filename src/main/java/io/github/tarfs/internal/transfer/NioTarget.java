@@ -10,6 +10,7 @@ import static java.nio.file.StandardOpenOption.WRITE;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Modes;
+import io.github.tarfs.internal.storage.StorageKind;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -36,6 +37,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IOConsumer;
 import org.apache.commons.io.function.IORunnable;
+import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -88,17 +90,20 @@ final class NioTarget implements TreeTarget {
   @Override
   public void createDirectory(Path path, Metadata metadata, Complaints complaints)
       throws IOException {
+    if (platform.kind == StorageKind.OBJECT_STORE) {
+      requireFree(path); // there, making a directory succeeds whatever has its name
+    }
     // Until it has its owner and mode, it is open to us and writable by nobody else.
-    Files.createDirectory(path, withMode(OWNER_ALL | (metadata.mode() & 0055)));
+    creating(
+        path, () -> Files.createDirectory(path, withMode(OWNER_ALL | (metadata.mode() & 0055))));
     unfinished.push(() -> restorer.restore(path, metadata, null, complaints));
   }
 
   @Override
   public void reuseDirectory(Path path, @Nullable Metadata metadata, Complaints complaints)
       throws IOException {
-    if (platform.unix
-        && !(Files.isWritable(path) && Files.isExecutable(path) && Files.isReadable(path))) {
-      int mode = (Integer) Files.getAttribute(path, "unix:mode") & Metadata.MODE_BITS;
+    if (isClosedToUs(path)) {
+      int mode = restorer.mode(path);
       try {
         restorer.setMode(path, mode | OWNER_ALL);
         if (metadata == null) {
@@ -107,13 +112,25 @@ final class NioTarget implements TreeTarget {
                   AttributeRestorer.attempt(
                       "the mode", complaints, () -> restorer.setMode(path, mode)));
         }
-      } catch (FileSystemException e) {
-        // It is not ours. If anything has to go into it, that fails with the better message.
+      } catch (
+          IOException
+              e) { // It is not ours. If anything has to go into it, that fails with the better
+        // message.
       }
     }
     if (metadata != null) {
       unfinished.push(() -> restorer.restore(path, metadata, null, complaints));
     }
+  }
+
+  private boolean isClosedToUs(Path directory) throws IOException {
+    if (platform.unix) {
+      return !(Files.isWritable(directory)
+          && Files.isExecutable(directory)
+          && Files.isReadable(directory));
+    }
+    // An access check over SFTP looks at no permissions.
+    return platform.kind == StorageKind.SFTP && (restorer.mode(directory) & OWNER_ALL) != OWNER_ALL;
   }
 
   @Override
@@ -160,8 +177,8 @@ final class NioTarget implements TreeTarget {
       throws IOException {
     int needed = metadata.extras().records().isEmpty() ? OWNER_READ : OWNER_READ | OWNER_WRITE;
     int mode = (metadata.mode() & PERMISSION_BITS) | needed;
-    FileChannel channel =
-        FileChannel.open(path, path.equals(finalName) ? NEW_FILE : NEW_DRAFT, withMode(mode));
+    Set<OpenOption> options = path.equals(finalName) ? NEW_FILE : NEW_DRAFT;
+    FileChannel channel = creating(path, () -> FileChannel.open(path, options, withMode(mode)));
     removingOnFailure(
         path,
         () -> {
@@ -201,7 +218,11 @@ final class NioTarget implements TreeTarget {
       throw new SkippedEntryException(
           SkipReason.UNSUPPORTED_LINK, "the target cannot hold the text of this link");
     }
-    link("symbolic", path, replace, link -> Files.createSymbolicLink(link, target));
+    link(
+        "symbolic",
+        path,
+        replace,
+        link -> creating(link, () -> Files.createSymbolicLink(link, target)));
     restorer.restore(path, metadata, null, complaints);
   }
 
@@ -232,10 +253,10 @@ final class NioTarget implements TreeTarget {
       throw new SkippedEntryException(
           SkipReason.UNSUPPORTED_LINK, "the target has no hard links to symbolic links");
     }
-    link("hard", path, replace, link -> Files.createLink(link, existing));
+    link("hard", path, replace, link -> creating(link, () -> Files.createLink(link, existing)));
   }
 
-  private static void link(String kind, Path path, boolean replace, IOConsumer<Path> create)
+  private void link(String kind, Path path, boolean replace, IOConsumer<Path> create)
       throws IOException {
     IOConsumer<Path> attempt =
         link -> {
@@ -249,17 +270,42 @@ final class NioTarget implements TreeTarget {
                 SkipReason.UNSUPPORTED_LINK, "the target refuses this " + kind + " link", e);
           }
         };
-    if (replace) {
-      viaDraft(path, true, attempt);
-    } else {
+    if (!replace) {
       attempt.accept(path);
+    } else if (platform.remote) {
+      // SFTP's provider moves no link. The draft shows that one can be made, before the old entry
+      // goes.
+      Path draft = draftFor(path);
+      attempt.accept(draft);
+      Files.delete(draft);
+      Files.delete(path);
+      attempt.accept(path);
+    } else {
+      viaDraft(path, true, attempt);
     }
   }
 
-  private static void requireFree(Path path) throws FileAlreadyExistsException {
-    if (Files.exists(path, NOFOLLOW_LINKS)) {
+  /** SFTP, and Windows for a directory, report a name that is taken as some other failure. */
+  private <T> T creating(Path path, IOSupplier<T> create) throws IOException {
+    try {
+      return create.get();
+    } catch (IOException e) {
+      if (!platform.unix && !(e instanceof FileAlreadyExistsException)) {
+        requireFree(path);
+      }
+      throw e;
+    }
+  }
+
+  private static void requireFree(Path path) throws IOException {
+    if (Files.exists(path, NOFOLLOW_LINKS) || ObjectPaths.asDirectory(path) != null) {
       throw new FileAlreadyExistsException(Errors.shown(path));
     }
+  }
+
+  private static Path draftFor(Path path) {
+    return path.resolveSibling(
+        ".tarfs-" + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong()));
   }
 
   private static void viaDraft(Path path, boolean replace, IOConsumer<Path> create)
@@ -267,25 +313,36 @@ final class NioTarget implements TreeTarget {
     if (!replace) {
       requireFree(path);
     }
-    Path draft =
-        path.resolveSibling(
-            ".tarfs-" + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong()));
+    Path draft = draftFor(path);
     removingOnFailure(
         draft,
         () -> {
           create.accept(draft);
-          if (!replace) {
+          if (replace) {
+            moveOver(draft, path);
+          } else {
             Files.move(draft, path);
-            return;
-          } else if (Files.isDirectory(path, NOFOLLOW_LINKS)) {
-            Files.delete(path);
-          }
-          try {
-            Files.move(draft, path, ATOMIC_MOVE, REPLACE_EXISTING);
-          } catch (AtomicMoveNotSupportedException e) {
-            Files.move(draft, path, REPLACE_EXISTING);
           }
         });
+  }
+
+  private static void moveOver(Path draft, Path path) throws IOException {
+    Path old = ObjectPaths.locate(path);
+    if (Files.isDirectory(old, NOFOLLOW_LINKS)) {
+      Files.delete(old);
+    }
+    try {
+      if (StorageKind.of(path) == StorageKind.OBJECT_STORE) {
+        Files.move(draft, path, REPLACE_EXISTING);
+      } else {
+        Files.move(draft, path, ATOMIC_MOVE, REPLACE_EXISTING);
+      }
+    } catch (AtomicMoveNotSupportedException e) {
+      Files.move(draft, path, REPLACE_EXISTING);
+    } catch (UnsupportedOperationException e) {
+      Files.copy(draft, path, REPLACE_EXISTING);
+      Files.delete(draft);
+    }
   }
 
   private static void removingOnFailure(Path path, IORunnable step) throws IOException {

@@ -2,11 +2,14 @@ package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.NameCharset;
+import io.github.tarfs.internal.storage.StorageKind;
+import java.io.IOException;
 import java.net.URI;
 import java.nio.ByteBuffer;
 import java.nio.file.FileSystem;
-import java.nio.file.FileSystems;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFileAttributes;
 import java.text.Normalizer;
 import java.util.HexFormat;
 import java.util.Set;
@@ -31,6 +34,10 @@ final class Platform {
               + "|(CON|PRN|AUX|NUL|CONIN\\$|CONOUT\\$|(COM|LPT)[0-9\\xb9\\xb2\\xb3]) *(\\..*)?");
 
   final FileSystem system;
+  final StorageKind kind;
+
+  /** Whether the provider is not known to leave a link's target alone when told to. */
+  final boolean remote;
 
   /** Whether this is the default file system. */
   final boolean local;
@@ -43,15 +50,30 @@ final class Platform {
   final boolean userAttributes;
   private final boolean windows;
 
-  Platform(FileSystem system) {
+  /** The file system of {@code path}, which need not exist. */
+  Platform(Path path) {
+    system = path.getFileSystem();
     Set<String> views = system.supportedFileAttributeViews();
-    this.system = system;
-    local = system.equals(FileSystems.getDefault());
+    kind = StorageKind.of(path);
+    remote = kind == StorageKind.SFTP || kind == StorageKind.OBJECT_STORE;
+    local = kind == StorageKind.LOCAL;
     unix = local && views.contains("unix");
     linux = unix && OS_NAME.equals("Linux");
-    posix = views.contains("posix");
+    posix = views.contains("posix") && (kind != StorageKind.OBJECT_STORE || honoursPosix(path));
     userAttributes = views.contains("user");
     windows = system.getSeparator().equals("\\");
+  }
+
+  /** Google's provider offers the view, and refuses each use of it. */
+  private static boolean honoursPosix(Path path) {
+    try {
+      Files.readAttributes(path, PosixFileAttributes.class);
+      return true;
+    } catch (IOException e) {
+      return true;
+    } catch (UnsupportedOperationException e) {
+      return false;
+    }
   }
 
   private static boolean isAscii(String text) {

@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.storage.FileLocation;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -22,7 +23,7 @@ final class ProtectedFiles {
     for (Path file : candidates) {
       if (file.getFileSystem().equals(end.getFileSystem())) {
         boolean exists = Files.exists(file);
-        files.add(exists ? file.toRealPath() : file);
+        files.add(exists ? FileLocation.realPath(file) : file);
         Object key = exists ? side.read(file, true).key() : null;
         if (key != null) {
           keys.add(key);
@@ -37,15 +38,17 @@ final class ProtectedFiles {
     }
     // Not every file system has keys, and a commit may have made a new file meanwhile.
     for (Path file : files) {
-      Path name = file.getFileName();
-      if (name != null
-          && entry.path().endsWith(name)
+      if (hasNameOf(entry.path(), file)
           && entry.type() != EntryType.SYMBOLIC_LINK
-          && Files.exists(file)
-          && Files.isSameFile(entry.path(), file)) {
+          && Files.exists(ObjectPaths.locate(file))
+          && ObjectPaths.isSameFile(entry.path(), file)) {
         return true;
       }
     }
     return false;
+  }
+
+  private static boolean hasNameOf(Path path, Path file) {
+    return ObjectPaths.name(path).equals(ObjectPaths.name(file));
   }
 }

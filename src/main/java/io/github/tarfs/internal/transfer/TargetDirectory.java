@@ -49,6 +49,6 @@ final class TargetDirectory {
   }
 
   private static int hash(Path child) {
-    return Platform.composed(String.valueOf(child.getFileName())).hashCode();
+    return Platform.composed(ObjectPaths.name(child)).hashCode();
   }
 }

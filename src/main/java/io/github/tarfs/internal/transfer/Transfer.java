@@ -20,17 +20,18 @@ public final class Transfer {
   record End(Path path, @Nullable Mount mount, TreeSource source) {
     static End at(Path path, @Nullable Mount mount, boolean ownerNames) throws IOException {
       return new End(
-          path,
+          ObjectPaths.locate(path),
           mount,
           mount != null
               ? new ArchiveSource(mount.reader())
-              : new NioSource(new Platform(path.getFileSystem()), ownerNames));
+              : new NioSource(new Platform(path), ownerNames));
     }
 
     /** What at this end belongs to the other. */
     ProtectedFiles without(End other) throws IOException {
       List<Path> files = new ArrayList<>(other.mount == null ? List.of() : other.mount.ownFiles());
-      if (Files.isDirectory(other.path)) {
+      // In an object store, the target directory may come to exist only with its first file.
+      if (Files.isDirectory(other.path) || Files.notExists(other.path)) {
         files.add(other.path);
       }
       return new ProtectedFiles(path, source, files);
@@ -68,7 +69,7 @@ public final class Transfer {
     TreeTarget target =
         to.mount != null
             ? new ArchiveTarget(to.mount.editor(), settings.owners())
-            : new NioTarget(new Platform(to.path.getFileSystem()), settings.owners());
+            : new NioTarget(new Platform(to.path), settings.owners());
     boolean fresh = !Files.isDirectory(to.path);
     Path parent = to.path.toAbsolutePath().getParent();
     if (fresh && parent != null && !Files.isDirectory(parent)) {
@@ -82,7 +83,7 @@ public final class Transfer {
     } else if (fresh) {
       Files.createDirectory(to.path);
     } else if (base.getFileSystem().equals(to.path.getFileSystem())
-        && Files.isSameFile(base, to.path)) {
+        && ObjectPaths.isSameFile(base, to.path)) {
       throw new FileSystemException(
           Errors.shown(from.path), Errors.shown(to.path), "source and target are the same");
     }

@@ -7,7 +7,6 @@ import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 
 /** Where a copy reads. */
@@ -27,7 +26,7 @@ interface TreeSource {
     } catch (DirectoryIteratorException e) {
       throw e.getCause();
     }
-    Collections.sort(children);
+    ObjectPaths.arrange(directory, children);
     return children;
   }
 }
