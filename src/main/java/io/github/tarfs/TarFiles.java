@@ -1,13 +1,304 @@
 package io.github.tarfs;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.entry.TarEntry;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileAttribute;
+import java.util.Objects;
 
-/** What {@link java.nio.file.Files} lacks: faithful copies of trees, FIFOs and devices. */
+/**
+ * What {@link java.nio.file.Files} lacks: packing and unpacking, faithful copies of trees, FIFOs
+ * and devices.
+ */
 public final class TarFiles {
   private TarFiles() {}
+
+  /** Takes the members of an archive one by one. */
+  @FunctionalInterface
+  public interface MemberVisitor {
+    /**
+     * Takes one member.
+     *
+     * @param member the member as it is stored. What comes later is not known yet, so it never
+     *     counts as superseded.
+     * @param content a regular file's bytes, and empty for other types, hard links among them. It
+     *     need not be read to its end or closed, and is of no use once this method returns.
+     * @throws IOException to end the pass
+     */
+    void visit(TarEntry member, InputStream content) throws IOException;
+  }
+
+  /**
+   * Unpacks an archive with the default options.
+   *
+   * @param archive the archive, in any compression
+   * @param to the directory to unpack into, created if it is missing
+   * @return what was copied and skipped
+   * @throws IOException if it fails
+   * @see #unpack(Path, Path, TarOptions, TreeOptions)
+   */
+  public static TreeResult unpack(Path archive, Path to) throws IOException {
+    return unpack(archive, to, TarOptions.defaults(), TreeOptions.defaults());
+  }
+
+  /**
+   * Unpacks an archive.
+   *
+   * @param archive the archive, in any compression
+   * @param to the directory to unpack into, created if it is missing
+   * @param archiveOptions how to read the archive
+   * @return what was copied and skipped
+   * @throws IOException if it fails
+   * @see #unpack(Path, Path, TarOptions, TreeOptions)
+   */
+  public static TreeResult unpack(Path archive, Path to, TarOptions archiveOptions)
+      throws IOException {
+    return unpack(archive, to, archiveOptions, TreeOptions.defaults());
+  }
+
+  /**
+   * Unpacks an archive.
+   *
+   * @param archive the archive, in any compression
+   * @param to the directory to unpack into, created if it is missing
+   * @param options what to copy, and how
+   * @return what was copied and skipped
+   * @throws IOException if it fails
+   * @see #unpack(Path, Path, TarOptions, TreeOptions)
+   */
+  public static TreeResult unpack(Path archive, Path to, TreeOptions options) throws IOException {
+    return unpack(archive, to, TarOptions.defaults(), options);
+  }
+
+  /**
+   * Leaves the tree that opening the archive and {@link #extract(Path, Path, TreeOptions) extract}
+   * would, with the same defaults, but reads the archive only once and needs no temporary space.
+   * The paths that callbacks and the result are given only serve as names.
+   *
+   * @param archive the archive, in any compression
+   * @param to the directory to unpack into, created if it is missing
+   * @param archiveOptions how to read the archive
+   * @param options what to copy, and how
+   * @return what was copied and skipped
+   * @throws IOException if the archive is damaged, which a closing checksum may show only after all
+   *     files are written, or as for {@code copyTree}
+   */
+  public static TreeResult unpack(
+      Path archive, Path to, TarOptions archiveOptions, TreeOptions options) throws IOException {
+    return new OnePassReader(new ResolvedOptions(archiveOptions))
+        .unpack(archive, to, new TreeCopy(options));
+  }
+
+  /**
+   * Unpacks a stream with the default options.
+   *
+   * @param archive the archive, in any compression; it is read to its end and stays open
+   * @param to the directory to unpack into, created if it is missing
+   * @return what was copied and skipped
+   * @throws IOException if it fails
+   * @see #unpack(InputStream, Path, TarOptions, TreeOptions)
+   */
+  public static TreeResult unpack(InputStream archive, Path to) throws IOException {
+    return unpack(archive, to, TarOptions.defaults(), TreeOptions.defaults());
+  }
+
+  /**
+   * Unpacks a stream.
+   *
+   * @param archive the archive, in any compression; it is read to its end and stays open
+   * @param to the directory to unpack into, created if it is missing
+   * @param archiveOptions how to read the archive
+   * @return what was copied and skipped
+   * @throws IOException if it fails
+   * @see #unpack(InputStream, Path, TarOptions, TreeOptions)
+   */
+  public static TreeResult unpack(InputStream archive, Path to, TarOptions archiveOptions)
+      throws IOException {
+    return unpack(archive, to, archiveOptions, TreeOptions.defaults());
+  }
+
+  /**
+   * Unpacks a stream.
+   *
+   * @param archive the archive, in any compression; it is read to its end and stays open
+   * @param to the directory to unpack into, created if it is missing
+   * @param options what to copy, and how
+   * @return what was copied and skipped
+   * @throws IOException if it fails
+   * @see #unpack(InputStream, Path, TarOptions, TreeOptions)
+   */
+  public static TreeResult unpack(InputStream archive, Path to, TreeOptions options)
+      throws IOException {
+    return unpack(archive, to, TarOptions.defaults(), options);
+  }
+
+  /**
+   * Unpacks a stream as {@link #unpack(Path, Path, TarOptions, TreeOptions)} does a file. A hard
+   * link to a file that the options leave out is reported as skipped, once such files have come to
+   * a few megabytes.
+   *
+   * @param archive the archive, in any compression; it is read to its end and stays open
+   * @param to the directory to unpack into, created if it is missing
+   * @param archiveOptions how to read the archive
+   * @param options what to copy, and how
+   * @return what was copied and skipped
+   * @throws IOException as for a file
+   */
+  public static TreeResult unpack(
+      InputStream archive, Path to, TarOptions archiveOptions, TreeOptions options)
+      throws IOException {
+    return new OnePassReader(new ResolvedOptions(archiveOptions))
+        .unpack(archive, to, new TreeCopy(options));
+  }
+
+  /**
+   * Packs a tree into a new archive with the default options.
+   *
+   * @param from the directory whose contents to pack
+   * @param archive the archive, compressed as its name says; one that exists is replaced
+   * @return what was copied and skipped
+   * @throws IOException if it fails
+   * @see #pack(Path, Path, TarOptions, TreeOptions)
+   */
+  public static TreeResult pack(Path from, Path archive) throws IOException {
+    return pack(from, archive, TarOptions.defaults(), TreeOptions.defaults());
+  }
+
+  /**
+   * Packs a tree into a new archive.
+   *
+   * @param from the directory whose contents to pack
+   * @param archive the archive, compressed as its name says; one that exists is replaced
+   * @param archiveOptions how to write the archive
+   * @return what was copied and skipped
+   * @throws IOException if it fails
+   * @see #pack(Path, Path, TarOptions, TreeOptions)
+   */
+  public static TreeResult pack(Path from, Path archive, TarOptions archiveOptions)
+      throws IOException {
+    return pack(from, archive, archiveOptions, TreeOptions.defaults());
+  }
+
+  /**
+   * Packs a tree into a new archive.
+   *
+   * @param from the directory whose contents to pack
+   * @param archive the archive, compressed as its name says; one that exists is replaced
+   * @param options what to copy, and how
+   * @return what was copied and skipped
+   * @throws IOException if it fails
+   * @see #pack(Path, Path, TarOptions, TreeOptions)
+   */
+  public static TreeResult pack(Path from, Path archive, TreeOptions options) throws IOException {
+    return pack(from, archive, TarOptions.defaults(), options);
+  }
+
+  /**
+   * Writes in one pass the archive that {@link #copyTree(Path, Path, TreeOptions) copyTree} into an
+   * empty one would give, with the same defaults, and puts it in place atomically.
+   *
+   * @param from the directory whose contents to pack
+   * @param archive the archive, compressed as its name says; one that exists is replaced
+   * @param archiveOptions how to write the archive
+   * @param options what to copy, and how
+   * @return what was copied and skipped
+   * @throws IOException if packing fails. The old archive then stays, and there is none if there
+   *     was none.
+   */
+  public static TreeResult pack(
+      Path from, Path archive, TarOptions archiveOptions, TreeOptions options) throws IOException {
+    return new Packer(from, archiveOptions, new TreeCopy(options)).to(archive);
+  }
+
+  /**
+   * Packs a tree into a stream with the default options.
+   *
+   * @param from the directory whose contents to pack
+   * @param out where to; it is flushed and stays open
+   * @return what was copied and skipped
+   * @throws IOException if it fails
+   * @see #pack(Path, OutputStream, TarOptions, TreeOptions)
+   */
+  public static TreeResult pack(Path from, OutputStream out) throws IOException {
+    return pack(from, out, TarOptions.defaults(), TreeOptions.defaults());
+  }
+
+  /**
+   * Packs a tree into a stream.
+   *
+   * @param from the directory whose contents to pack
+   * @param out where to; it is flushed and stays open
+   * @param archiveOptions how to write the archive
+   * @return what was copied and skipped
+   * @throws IOException if it fails
+   * @see #pack(Path, OutputStream, TarOptions, TreeOptions)
+   */
+  public static TreeResult pack(Path from, OutputStream out, TarOptions archiveOptions)
+      throws IOException {
+    return pack(from, out, archiveOptions, TreeOptions.defaults());
+  }
+
+  /**
+   * Packs a tree into a stream.
+   *
+   * @param from the directory whose contents to pack
+   * @param out where to; it is flushed and stays open
+   * @param options what to copy, and how
+   * @return what was copied and skipped
+   * @throws IOException if it fails
+   * @see #pack(Path, OutputStream, TarOptions, TreeOptions)
+   */
+  public static TreeResult pack(Path from, OutputStream out, TreeOptions options)
+      throws IOException {
+    return pack(from, out, TarOptions.defaults(), options);
+  }
+
+  /**
+   * Writes a tree to a stream as {@link #pack(Path, Path, TarOptions, TreeOptions)} does to a file.
+   * The archive is plain unless the options choose a compression.
+   *
+   * @param from the directory whose contents to pack
+   * @param out where to; it is flushed and stays open
+   * @param archiveOptions how to write the archive
+   * @param options what to copy, and how
+   * @return what was copied and skipped
+   * @throws IOException if packing fails. What has been written then reads as cut short.
+   */
+  public static TreeResult pack(
+      Path from, OutputStream out, TarOptions archiveOptions, TreeOptions options)
+      throws IOException {
+    return new Packer(from, archiveOptions, new TreeCopy(options)).to(Objects.requireNonNull(out));
+  }
+
+  /**
+   * Visits the members of a stream with the default options.
+   *
+   * @param archive the archive, in any compression; it is read to its end and stays open
+   * @param visitor takes each member
+   * @throws IOException if it fails
+   * @see #forEachMember(InputStream, TarOptions, MemberVisitor)
+   */
+  public static void forEachMember(InputStream archive, MemberVisitor visitor) throws IOException {
+    forEachMember(archive, TarOptions.defaults(), visitor);
+  }
+
+  /**
+   * Hands each member of a stream to a visitor, in stored order and on the calling thread. Labels
+   * and superseded members are included.
+   *
+   * @param archive the archive, in any compression; it is read to its end and stays open
+   * @param options how to read the archive
+   * @param visitor takes each member
+   * @throws IOException if the visitor throws it or the archive is damaged, which a closing
+   *     checksum may show only after the last member
+   */
+  public static void forEachMember(InputStream archive, TarOptions options, MemberVisitor visitor)
+      throws IOException {
+    new OnePassReader(new ResolvedOptions(options)).forEachMember(archive, visitor);
+  }
 
   /**
    * Copies a tree with the default options.
@@ -38,7 +329,7 @@ public final class TarFiles {
    *     half-written, and none that was to be replaced is lost.
    */
   public static TreeResult copyTree(Path from, Path to, TreeOptions options) throws IOException {
-    return TreeCopy.run(from, to, options, true);
+    return new TreeCopy(options).copy(from, to, true);
   }
 
   /**
@@ -67,7 +358,7 @@ public final class TarFiles {
    * @throws IOException as for {@code copyTree}
    */
   public static TreeResult extract(Path from, Path to, TreeOptions options) throws IOException {
-    return TreeCopy.run(from, to, options, false);
+    return new TreeCopy(options).copy(from, to, false);
   }
 
   /**

@@ -1,7 +1,8 @@
 package io.github.tarfs;
 
-import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
-
+import io.github.tarfs.internal.commit.ArchiveWriter;
+import io.github.tarfs.internal.format.Times;
+import io.github.tarfs.internal.index.MemberPass;
 import io.github.tarfs.internal.transfer.Mount;
 import io.github.tarfs.internal.transfer.Observer;
 import io.github.tarfs.internal.transfer.Settings;
@@ -9,13 +10,14 @@ import io.github.tarfs.internal.transfer.SkipReason;
 import io.github.tarfs.internal.transfer.Totals;
 import io.github.tarfs.internal.transfer.Transfer;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.FileTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BooleanSupplier;
+import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Runs a {@link Transfer} for {@link TarFiles}, translating its options and its result. */
@@ -25,24 +27,64 @@ final class TreeCopy implements Observer {
   private final @Nullable BooleanSupplier cancelled;
   private final List<TreeResult.Skipped> skipped = new ArrayList<>();
 
-  private TreeCopy(TreeOptions options) {
+  private final TreeOptions options;
+
+  TreeCopy(TreeOptions options) {
+    this.options = options;
     filter = options.get(TreeOptions.Key.FILTER, TreeOptions.Filter.class);
     progress = options.get(TreeOptions.Key.PROGRESS, TreeOptions.Progress.class);
     cancelled = options.get(TreeOptions.Key.CANCELLATION, BooleanSupplier.class);
   }
 
-  static TreeResult run(Path from, Path to, TreeOptions options, boolean trusted)
-      throws IOException {
-    TreeCopy copy = new TreeCopy(options);
+  TreeResult copy(Path from, Path to, boolean trusted) throws IOException {
+    long limit =
+        from.getFileSystem() instanceof TarFileSystem tar
+            ? tar.maxExpandedBytes
+            : ResolvedOptions.DEFAULT_MAX_EXPANDED_BYTES;
     Totals totals =
-        Transfer.run(from, mount(from), to, mount(to), settings(from, options, trusted), copy);
-    return new TreeResult(
-        totals.files(),
-        totals.directories(),
-        totals.links(),
-        totals.specialFiles(),
-        totals.bytes(),
-        copy.skipped);
+        Transfer.run(from, mount(from), to, mount(to), null, settings(trusted, limit), this);
+    return new TreeResult(totals, skipped, List.of());
+  }
+
+  /** Copies into a new archive, which is kept in {@code ownFiles}. */
+  TreeResult pack(Path from, ArchiveWriter writer, List<Path> ownFiles) throws IOException {
+    try (TarFileSystem names = TarFileSystems.inMemory()) {
+      Mount mount = new Mount(names.reader, names.editor, ownFiles);
+      Totals totals =
+          Transfer.run(from, mount(from), names.root(), mount, writer, settings(true, 0), this);
+      return new TreeResult(totals, skipped, List.of());
+    }
+  }
+
+  /** Copies into the root of {@code scratch}, which is then written to {@code ownFiles}. */
+  TreeResult packThrough(Path from, TarFileSystem scratch, List<Path> ownFiles) throws IOException {
+    Mount mount = new Mount(scratch.reader, scratch.editor, ownFiles);
+    Totals totals =
+        Transfer.run(from, mount(from), scratch.root(), mount, null, settings(true, 0), this);
+    return new TreeResult(totals, skipped, List.of());
+  }
+
+  /** Extracts from an archive that is kept in {@code ownFiles}, and may expand to {@code limit}. */
+  TreeResult unpack(MemberPass pass, List<Path> ownFiles, FileTime time, long limit, Path to)
+      throws IOException {
+    try (TarFileSystem names = TarFileSystems.inMemory()) {
+      Mount mount = new Mount(names.reader, names.editor, ownFiles);
+      Totals totals =
+          Transfer.unpack(
+              pass,
+              names.root(),
+              mount,
+              Times.storable(time, false),
+              to,
+              mount(to),
+              settings(false, limit),
+              this);
+      return new TreeResult(totals, skipped, pass.warnings());
+    }
+  }
+
+  boolean stripsComponents() {
+    return options.get(TreeOptions.Key.STRIP_COMPONENTS, Integer.class, 0) > 0;
   }
 
   private static @Nullable Mount mount(Path path) {
@@ -51,12 +93,9 @@ final class TreeCopy implements Observer {
         : null;
   }
 
-  private static Settings settings(Path from, TreeOptions options, boolean trusted) {
+  /** {@code limit} is that on the bytes of a copy that is not {@code trusted}. */
+  private Settings settings(boolean trusted, long limit) {
     List<?> members = options.get(TreeOptions.Key.MEMBERS, List.class);
-    long limit =
-        from.getFileSystem() instanceof TarFileSystem tar
-            ? tar.maxExpandedBytes
-            : ResolvedOptions.DEFAULT_MAX_EXPANDED_BYTES;
     TreeOptions.Overwrite overwrite =
         options.get(
             TreeOptions.Key.OVERWRITE, TreeOptions.Overwrite.class, TreeOptions.Overwrite.REPLACE);
@@ -68,6 +107,7 @@ final class TreeCopy implements Observer {
     return new Settings(
         members == null ? null : members.stream().map(Path.class::cast).toList(),
         options.get(TreeOptions.Key.STRIP_COMPONENTS, Integer.class, 0),
+        options.get(TreeOptions.Key.STRIP_STORED_DOT, Boolean.class, false),
         Settings.Overwrite.valueOf(overwrite.name()),
         Settings.LinkFallback.valueOf(fallback.name()),
         options.get(TreeOptions.Key.OWNERS, Boolean.class, trusted),
@@ -78,13 +118,13 @@ final class TreeCopy implements Observer {
   }
 
   @Override
-  public boolean accepts(Path source) throws IOException {
+  public boolean accepts(Path source, IOSupplier<BasicFileAttributes> look) throws IOException {
     if (filter == null) {
       return true;
     }
     BasicFileAttributes attributes;
     try {
-      attributes = Files.readAttributes(source, BasicFileAttributes.class, NOFOLLOW_LINKS);
+      attributes = look.get();
     } catch (NoSuchFileException e) {
       return true; // The copy finds it gone too, and reports that.
     }

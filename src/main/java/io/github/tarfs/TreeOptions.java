@@ -76,6 +76,7 @@ public final class TreeOptions {
     MEMBERS,
     FILTER,
     STRIP_COMPONENTS,
+    STRIP_STORED_DOT,
     OVERWRITE,
     OWNERS,
     SETUID_BITS,
@@ -160,6 +161,17 @@ public final class TreeOptions {
       throw new IllegalArgumentException("stripComponents is negative: " + count);
     }
     return with(Key.STRIP_COMPONENTS, count);
+  }
+
+  /**
+   * Has {@link TarFiles#unpack(Path, Path, TreeOptions) unpack} count the {@code ./} that a
+   * member's stored name starts with among the names to strip, as tar programs do. Off by default.
+   *
+   * @param count whether to
+   * @return the changed options
+   */
+  public TreeOptions withStripStoredDot(boolean count) {
+    return with(Key.STRIP_STORED_DOT, count);
   }
 
   /**

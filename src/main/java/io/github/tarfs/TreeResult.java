@@ -1,5 +1,6 @@
 package io.github.tarfs;
 
+import io.github.tarfs.internal.transfer.Totals;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -38,19 +39,15 @@ public final class TreeResult {
   private final long specialFiles;
   private final long bytes;
   private final List<Skipped> skipped;
+  private final List<String> warnings;
 
-  TreeResult(
-      long files,
-      long directories,
-      long links,
-      long specialFiles,
-      long bytes,
-      List<Skipped> skipped) {
-    this.files = files;
-    this.directories = directories;
-    this.links = links;
-    this.specialFiles = specialFiles;
-    this.bytes = bytes;
+  TreeResult(Totals totals, List<Skipped> skipped, List<String> warnings) {
+    this.files = totals.files();
+    this.directories = totals.directories();
+    this.links = totals.links();
+    this.specialFiles = totals.specialFiles();
+    this.bytes = totals.bytes();
+    this.warnings = List.copyOf(warnings);
     this.skipped = List.copyOf(skipped);
   }
 
@@ -87,6 +84,14 @@ public final class TreeResult {
   /** {@return what was not copied, other than by choice of a filter} */
   public List<Skipped> skipped() {
     return skipped;
+  }
+
+  /**
+   * {@return what {@code unpack} found odd about the archive, as {@link TarFileSystem#warnings}
+   * would list it}
+   */
+  public List<String> warnings() {
+    return warnings;
   }
 
   @Override

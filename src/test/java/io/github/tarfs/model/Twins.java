@@ -5,8 +5,10 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
+import io.github.tarfs.TarFiles;
 import io.github.tarfs.TarOptions;
 import io.github.tarfs.testing.Tools;
+import io.github.tarfs.testing.Trickle;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -125,6 +127,9 @@ final class Twins implements Closeable {
     Path extracted = Files.createDirectory(work.resolve("extracted"));
     extract(file, extracted);
     compare(extracted, "GNU tar");
+    Picture.delete(extracted);
+    TarFiles.unpack(new Trickle(file), extracted);
+    compare(extracted, "unpack");
     Picture.delete(extracted);
   }
 

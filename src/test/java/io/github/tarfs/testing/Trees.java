@@ -11,6 +11,8 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -79,6 +81,28 @@ public final class Trees {
     return file.size() <= 64
         ? new String(Files.readAllBytes(path), ISO_8859_1)
         : Manifest.sha256(path);
+  }
+
+  /**
+   * As {@link #contents}, with the mode, link count and any time before this century's twenties.
+   */
+  public static Map<String, String> details(Path root) throws IOException {
+    Map<String, String> tree = contents(root);
+    try (Stream<Path> paths = Files.walk(root)) {
+      for (Path path : paths.toList()) {
+        Map<String, Object> file =
+            Files.readAttributes(path, "unix:mode,nlink,lastModifiedTime", NOFOLLOW_LINKS);
+        Instant time = ((FileTime) file.get("lastModifiedTime")).toInstant();
+        String shown =
+            " %o %s %s"
+                .formatted(
+                    (int) file.get("mode"),
+                    file.get("nlink"),
+                    time.getEpochSecond() < 1_600_000_000 ? time : "recent");
+        tree.merge(root.relativize(path).toString(), shown, String::concat);
+      }
+    }
+    return tree;
   }
 
   public static Map<String, String> contentsOfArchive(Path archive) throws IOException {

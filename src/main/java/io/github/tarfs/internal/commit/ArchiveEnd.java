@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * @param foreign where someone else's bytes start, if there are any
  * @param leftover the marker of an append that a crash has cut short, if there is one
  */
-record ArchiveEnd(@Nullable Long foreign, @Nullable AppendMarker leftover) {
+public record ArchiveEnd(@Nullable Long foreign, @Nullable AppendMarker leftover) {
   /** Fails if the archive has changed, is being appended to, or may be no archive at all. */
   static ArchiveEnd inspect(Archive archive, ArchiveLocation location, String name)
       throws IOException {
@@ -30,16 +30,7 @@ record ArchiveEnd(@Nullable Long foreign, @Nullable AppendMarker leftover) {
     boolean plain = archive.compression() == Compression.NONE;
     AppendMarker found = clean || !plain ? null : AppendMarker.find(archive.raw(), end);
     AppendMarker leftover = found != null && found.start() <= end ? found : null;
-    if (leftover != null
-        && location.isNear()
-        && MarkerOwner.isAtWork(leftover, fileIdentity(location))) {
-      throw new FileSystemException(
-          name,
-          null,
-          "another writer, process "
-              + leftover.pid()
-              + ", has uncommitted changes to this archive");
-    }
+    requireNotAtWork(leftover, location, name);
     // tar -r can fill the padding, and leave size and time as they were.
     if (!clean && other < end + Blocks.SIZE) {
       throw archive.changed();
@@ -55,6 +46,27 @@ record ArchiveEnd(@Nullable Long foreign, @Nullable AppendMarker leftover) {
           name, null, "it may be no tar archive: it holds zeros, and then other bytes");
     }
     return new ArchiveEnd(foreign ? other : null, leftover);
+  }
+
+  /** Fails if a marker shows that another process is appending to {@code file}. */
+  public static void requireNoWriter(Source file, ArchiveLocation location, String name)
+      throws IOException {
+    if (location.isNear()) {
+      requireNotAtWork(
+          AppendMarker.find(file, Math.max(0, file.size() - Blocks.SIZE)), location, name);
+    }
+  }
+
+  private static void requireNotAtWork(
+      @Nullable AppendMarker marker, ArchiveLocation location, String name) throws IOException {
+    if (marker != null
+        && location.isNear()
+        && MarkerOwner.isAtWork(marker, fileIdentity(location))) {
+      throw new FileSystemException(
+          name,
+          null,
+          "another writer, process " + marker.pid() + ", has uncommitted changes to this archive");
+    }
   }
 
   static long fileIdentity(ArchiveLocation location) {

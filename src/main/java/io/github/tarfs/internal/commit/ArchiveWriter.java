@@ -85,6 +85,10 @@ public final class ArchiveWriter extends TarOutput implements Closeable {
     dataEnd = position() + (member.sparse() != null ? member.sparse().dataBytes() : member.size());
   }
 
+  public WriteOptions options() {
+    return writing;
+  }
+
   public void write(ByteBuffer data) throws IOException {
     put(data);
   }

@@ -1,7 +1,11 @@
 package io.github.tarfs.internal.index;
 
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.format.Limits;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
 /**
@@ -104,7 +108,7 @@ public final class NameTree {
   }
 
   /** Tells whether the node is still in the tree: no directory above it was replaced. */
-  boolean isReachable(int node) {
+  public boolean isReachable(int node) {
     for (int at = node; at != ROOT; at = parent(at)) {
       byte[] name = name(at);
       if (!isDirectory(parent(at)) || child(parent(at), name, 0, name.length) != at) {
@@ -112,6 +116,43 @@ public final class NameTree {
       }
     }
     return true;
+  }
+
+  /** What a symbolic link leads to in the end, or NONE. */
+  public int follow(int link, MemberTable members) {
+    int node = link;
+    byte[] rest = {};
+    for (int links = 0, at = 0; node != NONE; ) {
+      if (!isDirectory(node)
+          && members.type(members.holder(member(node))) == EntryType.SYMBOLIC_LINK) {
+        byte[] target = members.linkTarget(members.holder(member(node)));
+        if (target.length == 0 || ++links > Limits.SYMBOLIC_LINKS) {
+          return NONE;
+        }
+        int left = Math.max(0, rest.length - at);
+        rest =
+            ByteBuffer.allocate(target.length + 1 + left)
+                .put(target)
+                .put((byte) '/')
+                .put(rest, rest.length - left, left)
+                .array();
+        at = 0;
+        node = target[0] == '/' ? ROOT : parent(node);
+      } else if (at >= rest.length) {
+        break;
+      } else if (!isDirectory(node)) {
+        return NONE;
+      } else {
+        int end = Keys.indexOf(rest, at, '/');
+        if (Keys.isDotDot(rest, at, end)) {
+          node = node == ROOT ? ROOT : parent(node);
+        } else if (end > at && !Keys.isDot(rest, at, end)) {
+          node = child(node, rest, at, end);
+        }
+        at = end + 1;
+      }
+    }
+    return node;
   }
 
   /** The child of that name, or {@link #NONE}. */

@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.util.Objects;
 import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IOSupplier;
+import org.jspecify.annotations.Nullable;
 
 /** Reads a tar file system, from its index as far as that goes. */
 final class ArchiveSource implements TreeSource {
@@ -67,7 +68,15 @@ final class ArchiveSource implements TreeSource {
             Metadata.Extras.NONE);
     String name = Objects.toString(path.getFileName(), "");
     return new Entry(
-        path, name, metadata, stat.size(), stat.key(), stat.isLinked(), stat.dataOffset(), false);
+        path,
+        name,
+        metadata,
+        stat.size(),
+        stat.key(),
+        stat.isLinked(),
+        stat.dataOffset(),
+        false,
+        stat.isImplied());
   }
 
   @Override
@@ -102,14 +111,8 @@ final class ArchiveSource implements TreeSource {
       }
 
       @Override
-      public SparseMap data() throws IOException {
-        SparseMap map = file.sparseMap();
-        if (map != null) {
-          return map;
-        }
-        SparseMap.Builder whole = new SparseMap.Builder();
-        whole.add(0, size);
-        return whole.build(size);
+      public @Nullable SparseMap data() throws IOException {
+        return file.sparseMap();
       }
 
       @Override

@@ -1,8 +1,11 @@
 package io.github.tarfs.internal.transfer;
 
-import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.commit.Holes;
+import io.github.tarfs.internal.commit.WriteOptions;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Owner;
+import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.tree.EntryPath;
 import io.github.tarfs.internal.volume.OpenFile;
 import io.github.tarfs.internal.volume.VolumeEditor;
@@ -25,18 +28,36 @@ final class ArchiveTarget implements TreeTarget {
     this.owners = owners;
   }
 
+  @Override
+  public Holes holes() {
+    return editor.options().keepsHoles() ? editor.options().holes() : Holes.NEVER;
+  }
+
   private Metadata storable(Metadata metadata) {
+    return storable(metadata, owners, editor.options());
+  }
+
+  static Metadata storable(Metadata metadata, boolean owners, WriteOptions options) {
     Owner owner = owners ? metadata.owner() : Owner.NOBODY_NAMED;
     if (owner.uid() < 0) {
       owner = new Owner(0, 0, owner.user(), owner.group());
     }
-    Metadata stored = metadata.withOwner(owner).withModified(editor.storable(metadata.modified()));
+    Metadata stored =
+        metadata
+            .withOwner(owner)
+            .withModified(Times.storable(metadata.modified(), options.preciseTimes()));
     FileTime accessed = metadata.extras().accessed();
-    return accessed == null ? stored : stored.withAccessed(editor.storable(accessed));
+    return accessed == null
+        ? stored
+        : stored.withAccessed(Times.storable(accessed, options.preciseTimes()));
   }
 
   @Override
   public Path resolve(TargetDirectory directory, String name) throws SkippedEntryException {
+    return child(directory, name);
+  }
+
+  static Path child(TargetDirectory directory, String name) throws SkippedEntryException {
     if (!Platform.isPlainName(name)) {
       throw new SkippedEntryException(SkipReason.UNSAFE_NAME, "an archive cannot hold this name");
     }
@@ -84,10 +105,21 @@ final class ArchiveTarget implements TreeTarget {
       Complaints complaints)
       throws IOException {
     editor.createFilled(
-        (EntryPath) path, storable(metadata), file -> filler.fill(new Member(file)), replace);
+        (EntryPath) path,
+        storable(metadata),
+        file -> filler.fill(new Member(file, holes() != Holes.NEVER)),
+        replace);
   }
 
-  private record Member(OpenFile file) implements ContentCopier.Sink {
+  private record Member(OpenFile file, boolean keepsHoles) implements ContentCopier.Sink {
+    /** A file that is streamed into place has its small holes filled in. */
+    @Override
+    public void expect(SparseMap data) throws IOException {
+      if (keepsHoles) {
+        file.extend(data.size());
+      }
+    }
+
     @Override
     public void write(long position, ByteBuffer from) throws IOException {
       file.write(position, from);
@@ -106,7 +138,7 @@ final class ArchiveTarget implements TreeTarget {
   }
 
   @Override
-  public void createLink(Path path, Path existing, EntryType type, boolean replace)
+  public void createLink(Path path, Path existing, Metadata metadata, boolean replace)
       throws IOException {
     editor.link((EntryPath) path, (EntryPath) existing, replace);
   }

@@ -16,6 +16,11 @@ interface Content extends Closeable {
     return seen;
   }
 
-  /** Which ranges hold data; null if only reading can tell. */
+  /** Which ranges hold data, if the source keeps a map of them. */
   @Nullable SparseMap data() throws IOException;
+
+  /** Tells whether a file with no map is known to have holes, which its zeros then stand for. */
+  default boolean hasHoles(long size) throws IOException {
+    return false;
+  }
 }

@@ -25,6 +25,9 @@ final class CopyProgress {
 
   private long total = -1;
 
+  /** How many entries have been reported. It never goes down, as the counts above may. */
+  private long entries;
+
   CopyProgress(Observer observer, long maxBytes) {
     this.observer = observer;
     this.maxBytes = maxBytes;
@@ -39,8 +42,8 @@ final class CopyProgress {
     total = totalBytes;
   }
 
-  boolean accepts(Path source) throws IOException {
-    return observer.accepts(source);
+  boolean accepts(TreeSource source, Entry entry) throws IOException {
+    return observer.accepts(entry.path(), () -> source.attributes(entry));
   }
 
   void checkCancelled() throws InterruptedIOException {
@@ -75,19 +78,30 @@ final class CopyProgress {
 
   /** Counts an entry that became one of this type, with {@code size} bytes of content. */
   void copied(Entry entry, EntryType type, long size) {
-    switch (type) {
-      case FILE -> files++;
-      case DIRECTORY -> directories++;
-      case SYMBOLIC_LINK, HARD_LINK -> links++;
-      default -> specialFiles++;
-    }
+    count(type, 1);
+    entries++;
     bytes = sum(bytes, size);
     passed = sum(passed, entry.contentSize());
     report(entry, passed);
   }
 
+  /** Takes back an entry that a later member has superseded. */
+  void removed(EntryType type, long size) {
+    count(type, -1);
+    bytes -= size;
+  }
+
+  private void count(EntryType type, int more) {
+    switch (type) {
+      case FILE -> files += more;
+      case DIRECTORY -> directories += more;
+      case SYMBOLIC_LINK, HARD_LINK -> links += more;
+      default -> specialFiles += more;
+    }
+  }
+
   private void report(Entry entry, long done) {
-    observer.progress(entry.path(), files + directories + links + specialFiles, done, total);
+    observer.progress(entry.path(), entries, done, total);
   }
 
   void skip(Entry entry, SkippedEntryException why) {

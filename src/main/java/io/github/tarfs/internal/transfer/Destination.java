@@ -1,17 +1,21 @@
 package io.github.tarfs.internal.transfer;
 
+import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -21,8 +25,9 @@ import java.util.Set;
  * it.
  *
  * <p>Every path written is one plain name in a {@link TargetDirectory}. A place was made by the
- * copy or seen to be a real directory, and is never removed afterwards, under whatever name the
- * file system finds it. So no path written has a link among its parents.
+ * copy or seen to be a real directory, and is never replaced afterwards, under whatever name the
+ * file system finds it, until it has been {@linkplain #forget forgotten}. So no path written has a
+ * link among its parents.
  */
 final class Destination {
   /** Creates an entry. */
@@ -57,7 +62,10 @@ final class Destination {
     this.beforeRemoval = beforeRemoval;
   }
 
-  /** Makes or merges a directory. If {@code leaveAlone}, one that exists keeps its attributes. */
+  /**
+   * Makes or merges a directory. If {@code leaveAlone}, because it is only on the way to something,
+   * one that exists keeps its attributes, and a symbolic link is not replaced.
+   */
   TargetDirectory enter(
       TargetDirectory parent,
       Path path,
@@ -73,7 +81,11 @@ final class Destination {
       beforeRemoval.run();
       Entry found = view.read(path, false);
       fresh = !found.isDirectory();
-      if (fresh) {
+      if (leaveAlone && found.type() == EntryType.SYMBOLIC_LINK) {
+        throw new SkippedEntryException(
+            SkipReason.UNSAFE_NAME,
+            "the target has a symbolic link here, which is kept; nothing below this name is written");
+      } else if (fresh) {
         requireReplaceable(parent, found);
         Files.delete(path);
         target.createDirectory(path, metadata, complaints);
@@ -86,6 +98,40 @@ final class Destination {
     unidentified.add(path);
     TargetDirectory place = new TargetDirectory(path, fresh, parent);
     return Objects.requireNonNullElse(places.putIfAbsent(path, place), place);
+  }
+
+  /** Gives a directory that has been entered the attributes of a later member. */
+  void describeAgain(TargetDirectory place, Metadata metadata, TreeTarget.Complaints complaints)
+      throws IOException {
+    if (place.fresh || overwrite == Settings.Overwrite.REPLACE) {
+      target.reuseDirectory(place.path, metadata, complaints);
+    }
+  }
+
+  /** Gives up directories that a later member replaces, and any that were other names for them. */
+  void forget(List<TargetDirectory> gone) {
+    List<TargetDirectory> all = new ArrayList<>(gone);
+    for (TargetDirectory place : places.values()) {
+      if (!place.fresh && !Files.isDirectory(place.path, LinkOption.NOFOLLOW_LINKS)) {
+        all.add(place);
+      }
+    }
+    for (TargetDirectory place : all) {
+      place.removed = true;
+      places.remove(place.path);
+      target.forget(place.path);
+    }
+    // What was made below such another name has gone with it.
+    if (all.size() > gone.size()) {
+      List<TargetDirectory> below =
+          places.values().stream()
+              .filter(place -> !Files.isDirectory(place.path, LinkOption.NOFOLLOW_LINKS))
+              .toList();
+      forget(below);
+    }
+    placeIdentities.clear();
+    unidentified.clear();
+    unidentified.addAll(places.keySet());
   }
 
   /** Creates anything but a directory. */

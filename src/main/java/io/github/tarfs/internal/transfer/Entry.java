@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param linked whether it may have other names; if so, it has a key
  * @param offset where its content lies in an archive, or -1
  * @param socket whether it is none of the types that an archive knows, whatever metadata says
+ * @param implied whether it is a directory for which its archive has no member
  */
 record Entry(
     Path path,
@@ -23,7 +24,8 @@ record Entry(
     @Nullable Object key,
     boolean linked,
     long offset,
-    boolean socket) {
+    boolean socket,
+    boolean implied) {
   EntryType type() {
     return metadata.type();
   }
@@ -31,7 +33,7 @@ record Entry(
   Entry withSize(long newSize) {
     return newSize == size
         ? this
-        : new Entry(path, name, metadata, newSize, key, linked, offset, socket);
+        : new Entry(path, name, metadata, newSize, key, linked, offset, socket, implied);
   }
 
   boolean isDirectory() {

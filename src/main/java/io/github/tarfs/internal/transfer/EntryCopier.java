@@ -7,11 +7,11 @@ import io.github.tarfs.internal.tree.Errors;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
-import java.nio.file.FileSystemException;
 import java.nio.file.FileSystems;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Objects;
+import java.util.function.BiConsumer;
 import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -25,9 +25,13 @@ final class EntryCopier implements Walker.Visitor, Closeable {
   private final Settings settings;
   private final CopyProgress progress;
   private final ProtectedFiles unreadable;
-  private final Destination destination;
-  private final HardLinks hardLinks;
-  private final ContentCopier copier = new ContentCopier();
+  final Destination destination;
+  final HardLinks hardLinks;
+  private final ContentCopier copier;
+
+  /** Hears of each regular file that has been made, or given a further name. */
+  BiConsumer<Entry, Path> onFile = (entry, path) -> {};
+
   private @Nullable WriterPool pool;
   private boolean parallel;
   private long files;
@@ -48,19 +52,24 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     destination =
         new Destination(
             target, to.source(), to.without(from), settings.overwrite(), this::awaitWriters);
-    hardLinks = new HardLinks(to.source());
+    hardLinks = new HardLinks(target instanceof StreamTarget ? null : to.source());
+    copier = new ContentCopier(target.holes());
     parallel = to.path().getFileSystem().equals(FileSystems.getDefault());
   }
 
   /** The entry's metadata, as far as the settings keep it. */
   static Metadata describe(TreeSource source, Entry entry, Settings settings) throws IOException {
-    Metadata metadata = ifStillThere(() -> source.describe(entry, settings.extendedAttributes()));
+    return withoutUnwantedBits(
+        ifStillThere(() -> source.describe(entry, settings.extendedAttributes())), settings);
+  }
+
+  private static Metadata withoutUnwantedBits(Metadata metadata, Settings settings) {
     boolean dropped =
         !settings.setuidBits() && (metadata.mode() & AttributeRestorer.SET_ID_BITS) != 0;
     return dropped ? metadata.withMode(metadata.mode() & ~AttributeRestorer.SET_ID_BITS) : metadata;
   }
 
-  private Metadata describe(Entry entry) throws IOException {
+  Metadata describe(Entry entry) throws IOException {
     return describe(from.source(), entry, settings);
   }
 
@@ -94,7 +103,7 @@ final class EntryCopier implements Walker.Visitor, Closeable {
               parent,
               path,
               describe(entry),
-              folder.passedThrough,
+              folder.passedThrough || entry.implied(),
               progress.complaintsAbout(entry.path()));
       folder.place = place;
       if (place.fresh || !folder.passedThrough) {
@@ -148,8 +157,13 @@ final class EntryCopier implements Walker.Visitor, Closeable {
       // With names stripped, two names of a file can become one.
       if (!earlier.equals(path)) {
         destination.create(
-            place, path, replace -> target.createLink(path, earlier, entry.type(), replace));
+            place,
+            path,
+            replace ->
+                target.createLink(
+                    path, earlier, withoutUnwantedBits(entry.metadata(), settings), replace));
       }
+      onFile.accept(entry, path);
       progress.copied(entry, EntryType.HARD_LINK, 0);
       return true;
     } catch (SkippedEntryException why) {
@@ -191,18 +205,12 @@ final class EntryCopier implements Walker.Visitor, Closeable {
   }
 
   private @Nullable Entry fileBehind(Entry link) throws IOException {
-    Path real;
-    try {
-      real = link.path().toRealPath();
-    } catch (FileSystemException e) {
-      return null; // It dangles or loops.
-    }
-    Entry file = real.startsWith(from.path().toRealPath()) ? from.source().read(real, false) : null;
+    Entry file = from.source().behind(link, from.path());
     boolean wanted =
         file != null
             && file.type() == EntryType.FILE
             && !unreadable.contains(file)
-            && progress.accepts(real);
+            && progress.accepts(from.source(), file);
     return wanted ? file : null;
   }
 
@@ -243,6 +251,7 @@ final class EntryCopier implements Walker.Visitor, Closeable {
       if (entry.type() == EntryType.FILE) {
         hardLinks.remember(entry, path);
       }
+      onFile.accept(entry, path);
       progress.reserve(size[0]);
       progress.copied(entry, EntryType.FILE, size[0]);
     }
@@ -267,6 +276,7 @@ final class EntryCopier implements Walker.Visitor, Closeable {
         job.directory.gained(job.path);
       }
       job.complaints.forEach(complaints::add);
+      onFile.accept(job.entry, job.path);
       progress.copied(job.entry, EntryType.FILE, size);
     } catch (SkippedEntryException why) {
       progress.reserve(-job.entry.size());
@@ -279,6 +289,11 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     if (pool != null) {
       pool.awaitIdle();
     }
+  }
+
+  /** Tells whether two entries of the source can have come to one name. */
+  boolean namesMayClash() {
+    return strippedRoots > 1;
   }
 
   /** Completes the files that are still on their way. */

@@ -11,18 +11,22 @@ import org.jspecify.annotations.Nullable;
 final class HardLinks {
   private record Copy(Path path, @Nullable Object key) {}
 
-  private final TreeSource view;
+  private final @Nullable TreeSource view;
   private final Map<@Nullable Object, Copy> copies = new HashMap<>();
 
-  /** {@code view} reads the target. */
-  HardLinks(TreeSource view) {
+  /** {@code view} reads the target, unless that is a stream, in which no name comes twice. */
+  HardLinks(@Nullable TreeSource view) {
     this.view = view;
   }
 
   void remember(Entry entry, Path copy) throws IOException {
     if (entry.linked()) {
-      copies.put(entry.key(), new Copy(copy, view.read(copy, false).key()));
+      copies.put(entry.key(), new Copy(copy, view == null ? null : view.read(copy, false).key()));
     }
+  }
+
+  void forget(Entry entry) {
+    copies.remove(entry.key());
   }
 
   /**
@@ -31,8 +35,8 @@ final class HardLinks {
    */
   @Nullable Path earlier(Entry entry) throws IOException {
     Copy copy = entry.linked() ? copies.get(entry.key()) : null;
-    if (copy == null) {
-      return null;
+    if (copy == null || view == null) {
+      return copy == null ? null : copy.path;
     }
     Entry now = view.read(copy.path, false);
     return now.type() == entry.type() && Objects.equals(now.key(), copy.key) ? copy.path : null;

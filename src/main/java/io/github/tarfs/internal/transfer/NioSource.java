@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.ReadableByteChannel;
+import java.nio.channels.SeekableByteChannel;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -31,6 +32,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Reads any file system but ours, with one look at each file. */
@@ -57,7 +59,7 @@ final class NioSource implements TreeSource {
   public Entry read(Path path, boolean follow) throws IOException {
     LinkOption[] links = follow ? FOLLOW : NO_FOLLOW;
     Path last = path.getFileName();
-    String name = last == null ? "" : ObjectPaths.withoutSlash(platform.text(last));
+    String name = last == null ? "" : name(path);
     try {
       return platform.unix ? readUnix(path, name, links) : readPortably(path, name, links);
     } catch (NoSuchFileException e) {
@@ -100,7 +102,8 @@ final class NioSource implements TreeSource {
             Metadata.Extras.NONE);
     boolean linked = type != EntryType.DIRECTORY && field(fields, "nlink", Integer.class) > 1;
     long size = field(fields, "size", Long.class);
-    return new Entry(path, name, metadata, size, fields.get("fileKey"), linked, -1, type == null);
+    return new Entry(
+        path, name, metadata, size, fields.get("fileKey"), linked, -1, type == null, false);
   }
 
   private Owner owner(Path path, int uid, int gid, LinkOption[] links) throws IOException {
@@ -153,12 +156,17 @@ final class NioSource implements TreeSource {
     Object key = platform.kind == StorageKind.OBJECT_STORE ? null : file.fileKey();
     // Without a link count, any file with a key may turn up again.
     boolean linked = type == EntryType.FILE && key != null;
-    return new Entry(path, name, metadata, file.size(), key, linked, -1, file.isOther());
+    return new Entry(path, name, metadata, file.size(), key, linked, -1, file.isOther(), false);
   }
 
   /** SFTP version 3 tells no names. */
   private static String nameOf(@Nullable UserPrincipal principal) {
     return principal == null ? "" : principal.getName();
+  }
+
+  @Override
+  public String name(Path path) {
+    return ObjectPaths.withoutSlash(platform.text(Objects.requireNonNull(path.getFileName())));
   }
 
   @Override
@@ -221,9 +229,8 @@ final class NioSource implements TreeSource {
 
     @Override
     public void fill(long position, ByteBuffer into) throws IOException {
-      if (position == 0 && next > 0) {
-        channel.close();
-        channel = start(path);
+      if (position != next) {
+        seek(position);
       }
       int before = into.position();
       for (int count = 0; count >= 0 && into.hasRemaining(); ) {
@@ -232,9 +239,26 @@ final class NioSource implements TreeSource {
       next = position + into.position() - before;
     }
 
+    private void seek(long position) throws IOException {
+      if (channel instanceof SeekableByteChannel file && platform.local) {
+        file.position(position);
+        return;
+      } else if (position < next) {
+        channel.close();
+        channel = start(path);
+        next = 0;
+      }
+      IOUtils.skip(channel, position - next);
+    }
+
     @Override
     public @Nullable SparseMap data() {
       return null;
+    }
+
+    @Override
+    public boolean hasHoles(long size) throws IOException {
+      return platform.unix && DiskHoles.exist(path, this, size);
     }
 
     @Override

@@ -29,9 +29,12 @@ import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.util.ArrayDeque;
-import java.util.Deque;
+import java.util.ArrayList;
 import java.util.HexFormat;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import org.apache.commons.io.IOUtils;
@@ -58,8 +61,8 @@ final class NioTarget implements TreeTarget {
   private final Platform platform;
   private final AttributeRestorer restorer;
 
-  /** What directories still need, children before their parents. */
-  private final Deque<Runnable> unfinished = new ArrayDeque<>();
+  /** What each directory still needs. */
+  private final Map<Path, Runnable> unfinished = new LinkedHashMap<>();
 
   NioTarget(Platform platform, boolean owners) {
     this.platform = platform;
@@ -96,7 +99,7 @@ final class NioTarget implements TreeTarget {
     // Until it has its owner and mode, it is open to us and writable by nobody else.
     creating(
         path, () -> Files.createDirectory(path, withMode(OWNER_ALL | (metadata.mode() & 0055))));
-    unfinished.push(() -> restorer.restore(path, metadata, null, complaints));
+    unfinished.put(path, () -> restorer.restore(path, metadata, null, complaints));
   }
 
   @Override
@@ -107,19 +110,18 @@ final class NioTarget implements TreeTarget {
       try {
         restorer.setMode(path, mode | OWNER_ALL);
         if (metadata == null) {
-          unfinished.push(
+          unfinished.putIfAbsent(
+              path,
               () ->
                   AttributeRestorer.attempt(
                       "the mode", complaints, () -> restorer.setMode(path, mode)));
         }
-      } catch (
-          IOException
-              e) { // It is not ours. If anything has to go into it, that fails with the better
-        // message.
+      } catch (IOException e) {
+        // It is not ours. If anything has to go into it, that fails with the better message.
       }
     }
     if (metadata != null) {
-      unfinished.push(() -> restorer.restore(path, metadata, null, complaints));
+      unfinished.put(path, () -> restorer.restore(path, metadata, null, complaints));
     }
   }
 
@@ -135,9 +137,15 @@ final class NioTarget implements TreeTarget {
 
   @Override
   public void finish() {
-    while (!unfinished.isEmpty()) {
-      unfinished.pop().run();
-    }
+    // Children first, since a parent's mode may bar the way to them.
+    List<Path> directories = new ArrayList<>(unfinished.keySet());
+    directories.sort((a, b) -> b.getNameCount() - a.getNameCount());
+    directories.forEach(directory -> Objects.requireNonNull(unfinished.remove(directory)).run());
+  }
+
+  @Override
+  public void forget(Path directory) {
+    unfinished.remove(directory);
   }
 
   @Override
@@ -246,10 +254,10 @@ final class NioTarget implements TreeTarget {
   }
 
   @Override
-  public void createLink(Path path, Path existing, EntryType type, boolean replace)
+  public void createLink(Path path, Path existing, Metadata metadata, boolean replace)
       throws IOException {
     // Elsewhere, linking to a symbolic link gives a name to the file that it points at.
-    if (type == EntryType.SYMBOLIC_LINK && !platform.linux) {
+    if (metadata.type() == EntryType.SYMBOLIC_LINK && !platform.linux) {
       throw new SkippedEntryException(
           SkipReason.UNSUPPORTED_LINK, "the target has no hard links to symbolic links");
     }

@@ -2,10 +2,12 @@ package io.github.tarfs.internal.transfer;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import org.apache.commons.io.function.IOSupplier;
 
 /** The caller's part in a copy. It is called on the caller's thread alone. */
 public interface Observer {
-  boolean accepts(Path source) throws IOException;
+  boolean accepts(Path source, IOSupplier<BasicFileAttributes> attributes) throws IOException;
 
   boolean isCancelled();
 

@@ -8,10 +8,12 @@ import org.jspecify.annotations.Nullable;
  * The options of one copy, with the defaults filled in.
  *
  * @param members the relative paths to copy, or null for all
+ * @param stripStoredDot whether the {@code ./} that a member's name starts with is a component
  */
 public record Settings(
     @Nullable List<Path> members,
     int stripComponents,
+    boolean stripStoredDot,
     Overwrite overwrite,
     LinkFallback linkFallback,
     boolean owners,

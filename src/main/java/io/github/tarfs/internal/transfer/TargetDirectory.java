@@ -16,6 +16,9 @@ final class TargetDirectory {
 
   final InheritedPermissions inherited;
 
+  /** Set once it is gone, after which nothing may be written below its path on its word. */
+  boolean removed;
+
   /** Sorted hashes of the names it held when it was listed, which few places ever are. */
   private int @Nullable [] listed;
 

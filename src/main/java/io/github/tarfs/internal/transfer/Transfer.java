@@ -1,5 +1,8 @@
 package io.github.tarfs.internal.transfer;
 
+import io.github.tarfs.internal.commit.ArchiveWriter;
+import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.index.MemberPass;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -9,6 +12,7 @@ import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -27,6 +31,29 @@ public final class Transfer {
               : new NioSource(new Platform(path), ownerNames));
     }
 
+    TreeTarget target(Settings settings) {
+      return mount != null
+          ? new ArchiveTarget(mount.editor(), settings.owners())
+          : new NioTarget(new Platform(path), settings.owners());
+    }
+
+    /** Makes this directory if it is missing, with {@code metadata} if that is given. */
+    TargetDirectory create(
+        TreeTarget target, @Nullable Metadata metadata, TreeTarget.Complaints complaints)
+        throws IOException {
+      boolean fresh = !Files.isDirectory(path);
+      Path parent = path.toAbsolutePath().getParent();
+      if (fresh && parent != null && !Files.isDirectory(parent)) {
+        Files.createDirectories(parent);
+      }
+      if (fresh && metadata != null) {
+        target.createDirectory(path, metadata, complaints);
+      } else if (fresh) {
+        Files.createDirectory(path);
+      }
+      return new TargetDirectory(path, fresh, null);
+    }
+
     /** What at this end belongs to the other. */
     ProtectedFiles without(End other) throws IOException {
       List<Path> files = new ArrayList<>(other.mount == null ? List.of() : other.mount.ownFiles());
@@ -40,12 +67,16 @@ public final class Transfer {
 
   private Transfer() {}
 
-  /** Copies the contents of {@code from}, or that entry if it is no directory, into {@code to}. */
+  /**
+   * Copies the contents of {@code from}, or that entry if it is no directory, into {@code to}; or,
+   * given a {@code stream}, to that under the names it would have there.
+   */
   public static Totals run(
       Path from,
       @Nullable Mount fromMount,
       Path to,
       @Nullable Mount toMount,
+      @Nullable ArchiveWriter stream,
       Settings settings,
       Observer observer)
       throws IOException {
@@ -53,50 +84,49 @@ public final class Transfer {
     CopyProgress progress = new CopyProgress(observer, settings.maxBytes());
     try {
       progress.checkCancelled();
-      copy(End.at(from, fromMount, byName), End.at(to, toMount, false), settings, progress);
+      End end = End.at(to, toMount, false);
+      copy(
+          End.at(from, fromMount, byName),
+          end,
+          stream != null ? new StreamTarget(stream, settings.owners()) : end.target(settings),
+          settings,
+          progress);
     } catch (ClosedByInterruptException e) {
-      throw (IOException) new InterruptedIOException("the copy was cancelled").initCause(e);
+      throw cancelled(e);
     }
     return progress.totals();
   }
 
-  private static void copy(End from, End to, Settings settings, CopyProgress progress)
+  private static void copy(
+      End from, End to, TreeTarget target, Settings settings, CopyProgress progress)
       throws IOException {
     boolean single = !Files.isDirectory(from.path);
     List<List<Path>> members = members(from, single, settings.members());
     Path base = single ? from.path.resolveSibling("") : from.path;
     SourceDirectory top = new SourceDirectory(null, from.source.read(base, true), false);
-    TreeTarget target =
-        to.mount != null
-            ? new ArchiveTarget(to.mount.editor(), settings.owners())
-            : new NioTarget(new Platform(to.path), settings.owners());
-    boolean fresh = !Files.isDirectory(to.path);
-    Path parent = to.path.toAbsolutePath().getParent();
-    if (fresh && parent != null && !Files.isDirectory(parent)) {
-      Files.createDirectories(parent);
-    }
-    if (fresh && !single && settings.members() == null && settings.stripComponents() == 0) {
-      target.createDirectory(
-          to.path,
-          EntryCopier.describe(from.source, top.entry, settings),
-          progress.complaintsAbout(from.path));
-    } else if (fresh) {
-      Files.createDirectory(to.path);
-    } else if (base.getFileSystem().equals(to.path.getFileSystem())
+    boolean whole = !single && settings.members() == null && settings.stripComponents() == 0;
+    top.place =
+        to.create(
+            target,
+            whole ? EntryCopier.describe(from.source, top.entry, settings) : null,
+            progress.complaintsAbout(from.path));
+    if (!top.place.fresh
+        && base.getFileSystem().equals(to.path.getFileSystem())
         && ObjectPaths.isSameFile(base, to.path)) {
       throw new FileSystemException(
           Errors.shown(from.path), Errors.shown(to.path), "source and target are the same");
     }
-    top.place = new TargetDirectory(to.path, fresh, null);
+    boolean exactOrder = target instanceof StreamTarget stream && stream.needsExactOrder();
 
     try (EntryCopier copier = new EntryCopier(from, to, target, settings, progress)) {
-      Plan plan = from.mount == null ? null : new Plan(from.source, top, progress);
+      Plan plan = from.mount == null || exactOrder ? null : new Plan(from.source, top, progress);
       new Walker(
               from.source,
               from.without(to),
               settings.stripComponents(),
               progress,
-              plan != null ? plan : copier)
+              plan != null ? plan : copier,
+              exactOrder)
           .walk(top, members);
       if (plan != null) {
         progress.expect(plan.bytes());
@@ -104,6 +134,36 @@ public final class Transfer {
       }
       copier.drain();
     }
+  }
+
+  /**
+   * Extracts the members of one pass into {@code to}, and names them as paths below {@code root}.
+   * Directories that they only imply get {@code impliedTime}.
+   */
+  public static Totals unpack(
+      MemberPass pass,
+      Path root,
+      Mount rootMount,
+      FileTime impliedTime,
+      Path to,
+      @Nullable Mount toMount,
+      Settings settings,
+      Observer observer)
+      throws IOException {
+    CopyProgress progress = new CopyProgress(observer, settings.maxBytes());
+    try {
+      progress.checkCancelled();
+      End end = End.at(to, toMount, false);
+      PassSource source = new PassSource(pass, root, impliedTime, end.source, settings);
+      new Unpacker(source, new End(root, rootMount, source), end, settings, progress).run();
+    } catch (ClosedByInterruptException e) {
+      throw cancelled(e);
+    }
+    return progress.totals();
+  }
+
+  private static IOException cancelled(ClosedByInterruptException cause) {
+    return (IOException) new InterruptedIOException("the copy was cancelled").initCause(cause);
   }
 
   /** The names of what to copy, all of which exists. */

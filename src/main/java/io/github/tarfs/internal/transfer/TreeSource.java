@@ -1,13 +1,18 @@
 package io.github.tarfs.internal.transfer;
 
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+
 import io.github.tarfs.internal.format.Metadata;
 import java.io.IOException;
 import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryStream;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Where a copy reads. */
 interface TreeSource {
@@ -17,6 +22,27 @@ interface TreeSource {
   Metadata describe(Entry entry, boolean extendedAttributes) throws IOException;
 
   Content open(Entry file) throws IOException;
+
+  /** The last name of a path, as {@link Entry#name} gives it. */
+  default String name(Path path) {
+    return String.valueOf(path.getFileName());
+  }
+
+  /** What a filter is shown of an entry. */
+  default BasicFileAttributes attributes(Entry entry) throws IOException {
+    return Files.readAttributes(entry.path(), BasicFileAttributes.class, NOFOLLOW_LINKS);
+  }
+
+  /** What a symbolic link leads to, if that lies below {@code top}. */
+  default @Nullable Entry behind(Entry link, Path top) throws IOException {
+    Path real;
+    try {
+      real = link.path().toRealPath();
+    } catch (FileSystemException e) {
+      return null; // It dangles or loops.
+    }
+    return real.startsWith(top.toRealPath()) ? read(real, false) : null;
+  }
 
   /** A directory's children, sorted by name. */
   static List<Path> list(Path directory) throws IOException {

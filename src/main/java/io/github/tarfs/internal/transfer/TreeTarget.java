@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.transfer;
 
-import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.commit.Holes;
 import io.github.tarfs.internal.format.Metadata;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
@@ -51,7 +51,15 @@ interface TreeTarget {
   void createOther(Path path, Metadata metadata, boolean replace, Complaints complaints)
       throws IOException;
 
-  void createLink(Path path, Path existing, EntryType type, boolean replace) throws IOException;
+  void createLink(Path path, Path existing, Metadata metadata, boolean replace) throws IOException;
+
+  /** Drops what a directory that has been removed was still to get. */
+  default void forget(Path directory) {}
+
+  /** Which files keep their holes. */
+  default Holes holes() {
+    return Holes.AUTO;
+  }
 
   /** Does what had to wait until all entries were there. */
   void finish();

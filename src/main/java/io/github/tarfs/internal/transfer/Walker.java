@@ -1,11 +1,13 @@
 package io.github.tarfs.internal.transfer;
 
+import io.github.tarfs.internal.format.Keys;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -31,12 +33,20 @@ final class Walker {
   private final CopyProgress progress;
   private final Visitor visitor;
 
+  /** The order of the names' bytes, if that must hold exactly and on any provider. */
+  private final @Nullable Comparator<Path> byBytes;
+
   Walker(
       TreeSource source,
       ProtectedFiles protectedFiles,
       int stripComponents,
       CopyProgress progress,
-      Visitor visitor) {
+      Visitor visitor,
+      boolean exactOrder) {
+    this.byBytes =
+        exactOrder
+            ? Comparator.comparing(path -> Keys.of(source.name(path)), Arrays::compareUnsigned)
+            : null;
     this.source = source;
     this.protectedFiles = protectedFiles;
     this.stripComponents = stripComponents;
@@ -70,9 +80,14 @@ final class Walker {
   /** Walks members as {@link #distinct} gives them. */
   void walk(SourceDirectory top, List<List<Path>> members) throws IOException {
     Map<Path, SourceDirectory> ways = new HashMap<>();
-    for (List<Path> names : members) {
+    List<List<Path>> ordered = new ArrayList<>(members);
+    if (byBytes != null) {
+      ordered.sort(
+          (a, b) -> Arrays.compare(a.toArray(Path[]::new), b.toArray(Path[]::new), byBytes));
+    }
+    for (List<Path> names : ordered) {
       if (names.isEmpty()) {
-        descend(top, TreeSource.list(top.entry.path()));
+        descend(top, list(top.entry.path()));
         continue;
       }
       SourceDirectory parent = top;
@@ -112,9 +127,17 @@ final class Walker {
     }
   }
 
+  private List<Path> list(Path directory) throws IOException {
+    List<Path> children = TreeSource.list(directory);
+    if (byBytes != null) {
+      children.sort(byBytes);
+    }
+    return children;
+  }
+
   private List<Path> childrenOf(Entry directory) throws IOException {
     try {
-      return TreeSource.list(directory.path());
+      return list(directory.path());
     } catch (NoSuchFileException e) {
       progress.skip(directory.path(), SkippedEntryException.vanished());
       return List.of();
@@ -130,7 +153,7 @@ final class Walker {
       progress.skip(path, SkippedEntryException.vanished());
       return null;
     }
-    if ((stripped && !entry.isDirectory()) || !progress.accepts(path)) {
+    if ((stripped && !entry.isDirectory()) || !progress.accepts(source, entry)) {
       return null;
     } else if (protectedFiles.contains(entry)) {
       progress.skip(

@@ -35,6 +35,7 @@ public final class FileStatus {
   private final EntryType type;
   private final long size;
   private final long key;
+  private final boolean implied;
 
   /** The member that stores the file as it is now, or IMPLIED. */
   private final int member;
@@ -53,6 +54,7 @@ public final class FileStatus {
     Inode inode = tree.inode(node);
     int holder = inode == null ? tree.holder(node) : inode.member;
     member = inode != null && inode.dirty ? NameTree.IMPLIED : holder;
+    implied = holder == NameTree.IMPLIED && (inode == null || !inode.dirty);
     metadata = inode != null ? inode.metadata : holder == NameTree.IMPLIED ? tree.implied : null;
     FileContent content = inode == null ? null : inode.content;
     if (type == EntryType.SYMBOLIC_LINK) {
@@ -98,6 +100,11 @@ public final class FileStatus {
 
   public EntryType type() {
     return type;
+  }
+
+  /** Tells whether this is a directory that has no member, and is not to get one. */
+  public boolean isImplied() {
+    return implied;
   }
 
   public long size() {

@@ -1,0 +1,166 @@
+package io.github.tarfs.internal.transfer;
+
+import io.github.tarfs.internal.commit.ArchiveWriter;
+import io.github.tarfs.internal.commit.Holes;
+import io.github.tarfs.internal.commit.WriteOptions;
+import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.tree.Checks;
+import io.github.tarfs.internal.tree.EntryPath;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** Writes each entry as the next member of a new archive. Its paths only serve as names. */
+final class StreamTarget implements TreeTarget {
+  private final ArchiveWriter writer;
+  private final WriteOptions options;
+  private final Checks checks;
+  private final boolean owners;
+
+  StreamTarget(ArchiveWriter writer, boolean owners) {
+    this.writer = writer;
+    this.options = writer.options();
+    this.checks = new Checks(options.format());
+    this.owners = owners;
+  }
+
+  boolean needsExactOrder() {
+    return options.fixedTime() != null;
+  }
+
+  @Override
+  public Holes holes() {
+    return options.keepsHoles() ? options.holes() : Holes.NEVER;
+  }
+
+  @Override
+  public Path resolve(TargetDirectory directory, String name) throws SkippedEntryException {
+    return ArchiveTarget.child(directory, name);
+  }
+
+  @Override
+  public boolean isAlias(TargetDirectory directory, Path path) {
+    return false;
+  }
+
+  private static String nameOf(Path path) {
+    return path.toString().substring(1);
+  }
+
+  private void begin(
+      Path path,
+      Metadata metadata,
+      @Nullable Path linkTarget,
+      long size,
+      @Nullable SparseMap sparse)
+      throws IOException {
+    Metadata stored = ArchiveTarget.storable(metadata, owners, options);
+    checks.requireStorable((EntryPath) path, stored);
+    writer.begin(
+        nameOf(path), stored, linkTarget == null ? null : nameOf(linkTarget), size, sparse);
+  }
+
+  @Override
+  public void createDirectory(Path path, Metadata metadata, Complaints complaints)
+      throws IOException {
+    begin(path, metadata, null, 0, null);
+  }
+
+  @Override
+  public void reuseDirectory(Path path, @Nullable Metadata metadata, Complaints complaints) {
+    throw new IllegalStateException("a new archive has no directory " + path);
+  }
+
+  @Override
+  public void createFile(
+      TargetDirectory directory,
+      Path path,
+      Metadata metadata,
+      long size,
+      Filler filler,
+      boolean replace,
+      Complaints complaints)
+      throws IOException {
+    filler.fill(new Member(path, metadata, size, complaints));
+  }
+
+  @Override
+  public void createOther(Path path, Metadata metadata, boolean replace, Complaints complaints)
+      throws IOException {
+    begin(path, metadata, null, 0, null);
+  }
+
+  @Override
+  public void createLink(Path path, Path existing, Metadata metadata, boolean replace)
+      throws IOException {
+    begin(path, metadata, existing, 0, null);
+  }
+
+  @Override
+  public void finish() {}
+
+  /** The header waits for the first bytes, which for a small file also tell its true size. */
+  private final class Member implements ContentCopier.Sink {
+    private final Path path;
+    private final Metadata metadata;
+    private final Complaints complaints;
+    private long size;
+    private @Nullable SparseMap sparse;
+    private boolean dense = true;
+    private boolean begun;
+
+    /** The position in the file up to which it is written, and the stored range that this is in. */
+    private long written;
+
+    private int range;
+
+    Member(Path path, Metadata metadata, long size, Complaints complaints) {
+      this.path = path;
+      this.metadata = metadata;
+      this.size = size;
+      this.complaints = complaints;
+    }
+
+    @Override
+    public void expect(SparseMap data) {
+      dense = false;
+      sparse = options.storedMap(data);
+    }
+
+    private void beginOnce() throws IOException {
+      if (!begun) {
+        begun = true;
+        begin(path, metadata, null, size, sparse);
+      }
+    }
+
+    @Override
+    public void write(long position, ByteBuffer from) throws IOException {
+      if (dense && position == 0 && from.remaining() < Math.min(size, ContentCopier.BUFFER)) {
+        size = from.remaining();
+      }
+      beginOnce();
+      for (; sparse != null && sparse.end(range) <= position; range++) {
+        writer.writeZeros(sparse.end(range) - Math.max(written, sparse.start(range)));
+        written = sparse.end(range);
+      }
+      writer.writeZeros(position - Math.max(written, sparse == null ? 0 : sparse.start(range)));
+      written = position + from.remaining();
+      writer.write(from);
+    }
+
+    @Override
+    public void end(long length) throws IOException {
+      beginOnce();
+      writer.endMember();
+      if (length < size) {
+        complaints.add(
+            "it shrank by "
+                + (size - length)
+                + " bytes while it was read, which are stored as zeros");
+      }
+    }
+  }
+}
