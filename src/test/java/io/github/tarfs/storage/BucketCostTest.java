@@ -37,12 +37,17 @@ class BucketCostTest {
     bucket = storage.newBucket();
   }
 
+  /** It compresses about as well as source code. */
+  private static String content(int member) {
+    return Stored.noise(member, SIZE / 5).repeat(5);
+  }
+
   private Path upload(String name) throws IOException {
     if (!ARCHIVES.containsKey(name)) {
       String[] files = new String[2 * MEMBERS];
       for (int i = 0; i < MEMBERS; i++) {
         files[2 * i] = "f" + i;
-        files[2 * i + 1] = Stored.noise(i, SIZE);
+        files[2 * i + 1] = content(i);
       }
       ARCHIVES.put(name, Files.readAllBytes(Stored.archive(temp.resolve(name), files)));
     }
@@ -80,15 +85,18 @@ class BucketCostTest {
       assertEquals(SIZE, Files.size(tar.getPath("f3999")));
     }
     assertRequests(12);
+    // Google's least request is larger than the first three of a scan.
+    long allowance = bucket instanceof GoogleBucket ? 3L * GoogleBucket.CHUNK : 0;
     assertTrue(
-        bucket.downloaded.get() <= 1.1 * ARCHIVES.get(name).length, bucket.downloaded + " bytes");
+        bucket.downloaded.get() <= 1.1 * ARCHIVES.get(name).length + allowance,
+        bucket.downloaded + " bytes");
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"a.tar", "a.tgz"})
   void withAnIndexOneMemberTakesFourRequests(String name) throws IOException {
     try (TarFileSystem tar = openIndexed(name)) {
-      assertEquals(Stored.noise(2000, SIZE), Stored.read(tar.getPath("f2000")));
+      assertEquals(content(2000), Stored.read(tar.getPath("f2000")));
     }
     assertRequests(4);
   }
@@ -99,7 +107,7 @@ class BucketCostTest {
     try (TarFileSystem tar = openIndexed(name)) {
       bucket.takeSteps();
       for (int i = 2000; i < 2100; i++) {
-        assertEquals(Stored.noise(i, SIZE), Stored.read(tar.getPath("f" + i)));
+        assertEquals(content(i), Stored.read(tar.getPath("f" + i)));
       }
     }
     assertRequests(2);

@@ -16,7 +16,7 @@ import java.util.Set;
 
 /** The traits of google-cloud-nio. */
 final class GoogleBucket extends Bucket {
-  private static final int CHUNK = 2 << 20;
+  static final int CHUNK = 2 << 20;
 
   @Override
   public String getScheme() {
