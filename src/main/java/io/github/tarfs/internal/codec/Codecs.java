@@ -4,6 +4,7 @@ import io.github.tarfs.internal.codec.bzip2.Bzip2Decoder;
 import io.github.tarfs.internal.codec.bzip2.Bzip2Encoder;
 import io.github.tarfs.internal.codec.gzip.GzipDecoder;
 import io.github.tarfs.internal.codec.gzip.GzipEncoder;
+import io.github.tarfs.internal.codec.lz4.Lz4Decoder;
 import io.github.tarfs.internal.codec.xz.LzipDecoder;
 import io.github.tarfs.internal.codec.xz.LzmaDecoder;
 import io.github.tarfs.internal.codec.xz.XzDecoder;
@@ -56,7 +57,7 @@ public final class Codecs {
       case ZSTD -> new ZstdDecoder(input, from, found, memory);
       case LZMA -> new LzmaDecoder(input, memory);
       case LZIP -> new LzipDecoder(input, from, found, memory);
-      case LZ4 -> new Lz4Decoder(input, from, found);
+      case LZ4 -> new Lz4Decoder(input, from, found, memory, Library.LZ4.isPresent());
       case COMPRESS -> new LzwDecoder(input);
       default -> throw new IllegalArgumentException("no decoder for " + format.label());
     };

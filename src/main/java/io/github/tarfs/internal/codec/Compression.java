@@ -17,7 +17,7 @@ public enum Compression {
   ZSTD(Library.ZSTD, "zst tzst zstd"),
   LZMA(Library.XZ, "lzma tlz"),
   LZIP(Library.XZ, "lz lzip"),
-  LZ4(Library.COMMONS_COMPRESS, "lz4 tlz4"),
+  LZ4(null, "lz4 tlz4"),
   COMPRESS(Library.COMMONS_COMPRESS, "z tz"),
   // The rest are known by name alone, so that no plain archive is written under such a name.
   LZOP(null, "lzo tzo lzop"),

@@ -15,4 +15,7 @@ public interface Decoder extends AutoCloseable {
 
   @Override
   default void close() {}
+
+  /** Says that much more will be read, so that it pays to decode ahead on all cores. */
+  default void useAllCores() {}
 }

@@ -8,6 +8,7 @@ enum Library {
       "org.apache.commons:commons-compress",
       "org.apache.commons.compress",
       "org.apache.commons.compress.compressors.CompressorInputStream"),
+  LZ4("at.yawk.lz4:lz4-java", "org.lz4.java", "net.jpountz.lz4.LZ4Exception"),
   XZ("org.tukaani:xz", "org.tukaani.xz", "org.tukaani.xz.XZ"),
   ZSTD("com.github.luben:zstd-jni", "com.github.luben.zstd_jni", "com.github.luben.zstd.Zstd");
 
@@ -21,13 +22,27 @@ enum Library {
     this.probe = probe;
   }
 
-  void require(Compression format) throws IOException {
-    Module self = Library.class.getModule();
+  private void load() throws ClassNotFoundException {
+    // Initialising zstd-jni loads its native code, which can fail by itself.
+    Module loaded = Class.forName(probe, true, Library.class.getClassLoader()).getModule();
+    Library.class.getModule().addReads(loaded);
+  }
+
+  boolean isPresent() {
     try {
-      // Initialising zstd-jni loads its native code, which can fail by itself.
-      self.addReads(Class.forName(probe, true, Library.class.getClassLoader()).getModule());
+      load();
+      return true;
+    } catch (ClassNotFoundException | LinkageError e) {
+      return false;
+    }
+  }
+
+  void require(Compression format) throws IOException {
+    try {
+      load();
     } catch (ClassNotFoundException e) {
-      String hint = self.isNamed() ? " and run with --add-modules " + module : "";
+      String hint =
+          Library.class.getModule().isNamed() ? " and run with --add-modules " + module : "";
       throw new IOException(
           format.label() + " needs an optional library: add the dependency " + coordinates + hint,
           e);

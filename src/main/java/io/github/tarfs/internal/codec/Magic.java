@@ -10,8 +10,8 @@ public final class Magic {
   public static final int GZIP = 0x088b1f;
   static final int COMPRESS = 0x9d1f;
   static final int ZSTD = 0xfd2fb528;
-  static final int LZ4 = 0x184d2204;
-  static final int LZ4_LEGACY = 0x184c2102;
+  public static final int LZ4 = 0x184d2204;
+  public static final int LZ4_LEGACY = 0x184c2102;
   static final int XZ = 0x587a37fd;
   public static final int LZIP = 0x50495a4c;
   public static final long BZIP2_BLOCK = 0x314159265359L;

@@ -173,7 +173,7 @@ public final class RawInput extends InputStream {
   }
 
   /** Passes over zstd's and lz4's skippable frames, and returns the magic number behind them. */
-  int passSkippableFrames() throws IOException {
+  public int passSkippableFrames() throws IOException {
     while (Magic.isSkippable((int) peek(4))) {
       at += 4;
       pass(number(4));

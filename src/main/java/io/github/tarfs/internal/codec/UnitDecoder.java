@@ -21,6 +21,7 @@ public abstract class UnitDecoder implements Decoder {
   private final @Nullable SeekPointSink found;
   private long plain;
   private boolean inUnit;
+  private boolean allCores;
   private @Nullable IOException heldBack;
   private long footprint = 1 << 20;
 
@@ -28,6 +29,7 @@ public abstract class UnitDecoder implements Decoder {
     this.input = input;
     this.found = found;
     plain = from.plain();
+    allCores = found != null;
   }
 
   /** Moves to the next unit; false at the end of the stream. */
@@ -97,9 +99,13 @@ public abstract class UnitDecoder implements Decoder {
     return found != null;
   }
 
-  /** A first pass will read all units, so it gains from decoding several at once. */
-  protected final int threads() {
-    return isFirstPass() ? Runtime.getRuntime().availableProcessors() : 1;
+  @Override
+  public final void useAllCores() {
+    allCores = true;
+  }
+
+  protected final int cores() {
+    return allCores ? Runtime.getRuntime().availableProcessors() : 1;
   }
 
   protected final void offerPoint(long bit, byte... state) {

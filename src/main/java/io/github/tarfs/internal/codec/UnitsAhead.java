@@ -6,6 +6,7 @@ import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,7 +45,7 @@ public final class UnitsAhead<U extends UnitsAhead.Unit> {
 
   private final RawInput input;
   private final Finder<U> finder;
-  private final int threads;
+
   private final long budget;
   private final Deque<Pending<U>> pending = new ArrayDeque<>();
   private @Nullable Workers workers;
@@ -53,20 +54,20 @@ public final class UnitsAhead<U extends UnitsAhead.Unit> {
   private long foundTo;
   private long used;
 
-  public UnitsAhead(RawInput input, Finder<U> finder, int threads, HeapBudget memory) {
+  public UnitsAhead(RawInput input, Finder<U> finder, HeapBudget memory) {
     this.input = input;
     this.finder = finder;
-    this.threads = threads;
+
     this.budget = Math.min(MOST_MEMORY, memory.coders());
   }
 
   /** Passes over the unit at the input and returns it, if {@link #read} has its plain bytes. */
-  public @Nullable U take() throws IOException {
+  public @Nullable U take(int threads) throws IOException {
     byte[] spare = current == null ? new byte[0] : current.array();
     current = null;
     // An archive of one unit starts no thread.
     if (begun && threads > 1) {
-      startMore(spare);
+      startMore(threads, spare);
     }
     begun = true;
     while (!pending.isEmpty() && pending.element().start <= input.position()) {
@@ -82,7 +83,7 @@ public final class UnitsAhead<U extends UnitsAhead.Unit> {
     return null;
   }
 
-  private void startMore(byte[] spare) {
+  private void startMore(int threads, byte[] spare) {
     foundTo = Math.max(foundTo, input.position());
     for (byte[] reused = spare; pending.size() <= threads; reused = new byte[0]) {
       U unit = finder.find((int) (foundTo - input.position()), (int) (budget / 8));
@@ -95,18 +96,18 @@ public final class UnitsAhead<U extends UnitsAhead.Unit> {
       if (cost > budget / 2 || used + cost > budget) {
         return;
       }
-      start(unit, cost, reused);
+      if (workers == null) {
+        workers = new Workers(threads);
+      }
+      start(workers, unit, cost, reused);
     }
   }
 
-  private void start(U unit, long cost, byte[] spare) {
+  private void start(Executor executor, U unit, long cost, byte[] spare) {
     int from = input.at + unit.distance();
     byte[] compressed = Arrays.copyOfRange(input.buffer, from, from + unit.length());
     CompletableFuture<ByteBuffer> plain = new CompletableFuture<>();
-    if (workers == null) {
-      workers = new Workers(threads);
-    }
-    workers.execute(() -> plain.complete(decode(unit, compressed, spare)));
+    executor.execute(() -> plain.complete(decode(unit, compressed, spare)));
     long start = input.position() + unit.distance();
     pending.add(new Pending<>(unit, start, cost, plain));
     used += cost;

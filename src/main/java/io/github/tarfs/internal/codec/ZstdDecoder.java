@@ -72,8 +72,7 @@ final class ZstdDecoder extends UnitDecoder {
     super(input, from, found);
     this.memory = memory;
     ahead =
-        new UnitsAhead<>(
-            input, (distance, most) -> ZstdFrame.find(input, distance, most), threads(), memory);
+        new UnitsAhead<>(input, (distance, most) -> ZstdFrame.find(input, distance, most), memory);
     library = new ZstdInputStreamNoFinalizer(pieces).setLongMax(31);
   }
 
@@ -96,7 +95,7 @@ final class ZstdDecoder extends UnitDecoder {
     }
     noteFootprint(window);
     pieces.beginFrame(descriptor);
-    decodedAhead = ahead.take() != null;
+    decodedAhead = ahead.take(cores()) != null;
     return true;
   }
 

@@ -15,11 +15,12 @@ abstract class ChunkedSource implements Decompressed {
   private final Replay replay;
   private volatile boolean closed;
 
-  ChunkedSource(CompressedStream stream, SeekPoints points, Spool spool) {
+  /** Reading may go through the stream twice, a first pass included, without the spool. */
+  ChunkedSource(CompressedStream stream, SeekPoints points, Spool spool, boolean makesFirstPass) {
     long capacity = stream.memory().cache();
     this.spool = spool;
     cache = new ChunkCache(stream.seeksAnywhere() ? Math.min(capacity, MOST_GZIP_CACHE) : capacity);
-    replay = new Replay(stream, points, cache, spool);
+    replay = new Replay(stream, points, cache, spool, makesFirstPass ? 1 : 2);
   }
 
   /** What is known once the byte at {@code position}, or else the end, has been reached. */

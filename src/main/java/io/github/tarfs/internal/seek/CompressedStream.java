@@ -16,14 +16,12 @@ record CompressedStream(Compression format, RawPages pages, HeapBudget memory) {
     return format == Compression.GZIP;
   }
 
-  /** In gzip and bzip2 the next seek point is never far; the others can be one endless block. */
-  boolean mayLackPoints() {
-    return format != Compression.GZIP && format != Compression.BZIP2;
-  }
-
-  /** Tells whether this many bytes without a seek point must be kept in temporary space. */
+  /**
+   * Tells whether this many bytes without a seek point are too many to decode again and again. In
+   * gzip and bzip2 the next point is never far; the others can be one endless block.
+   */
   boolean isHuge(long spanLength) {
-    return mayLackPoints() && spanLength > memory.cache();
+    return format != Compression.GZIP && format != Compression.BZIP2 && spanLength > memory.cache();
   }
 
   RawInput newInput() {

@@ -5,16 +5,25 @@ import io.github.tarfs.internal.codec.RawInput;
 import io.github.tarfs.internal.codec.SeekPoint;
 import java.io.IOException;
 import java.util.Objects;
+import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
 
 /** A decoder that knows its place, and decodes again what a first pass has verified. */
 final class Cursor {
+  /** A reader that has come this far without a seek is taken to read on. */
+  private static final int LONG_RUN = 8 << 20;
+
   private final CompressedStream stream;
+  private final Semaphore cores;
   private final RawInput input;
   private @Nullable Decoder decoder;
   private long position = -1;
+  private long runStart;
+  private boolean hasCores;
 
-  Cursor(CompressedStream stream) {
+  /** A cursor that gets a permit from {@code cores} decodes ahead on all of them. */
+  Cursor(CompressedStream stream, Semaphore cores) {
+    this.cores = cores;
     this.stream = stream;
     input = stream.newInput();
   }
@@ -28,6 +37,7 @@ final class Cursor {
     close();
     decoder = stream.decoder(input, point, null);
     position = point.plain();
+    runStart = position;
   }
 
   void readFully(byte[] into, int length) throws IOException {
@@ -39,12 +49,20 @@ final class Cursor {
       size += count;
     }
     position += length;
+    if (!hasCores && decoder != null && position - runStart > LONG_RUN && cores.tryAcquire()) {
+      hasCores = true;
+      decoder.useAllCores();
+    }
   }
 
   void close() {
     if (decoder != null) {
       decoder.close();
       decoder = null;
+    }
+    if (hasCores) {
+      hasCores = false;
+      cores.release();
     }
   }
 }

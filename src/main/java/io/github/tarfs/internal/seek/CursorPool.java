@@ -6,6 +6,7 @@ import java.lang.ref.SoftReference;
 import java.nio.channels.ClosedChannelException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
@@ -38,11 +39,17 @@ final class CursorPool {
   /** Least recently used first. */
   private final List<Idle> idle = new ArrayList<>();
 
+  /** Decoding ahead takes much memory, so one cursor may, and only where decoding is slow. */
+  private final Semaphore cores;
+
   private int lent;
   private boolean closed;
 
   CursorPool(CompressedStream stream) {
     this.stream = stream;
+    cores =
+        new Semaphore(
+            stream.format() == Compression.XZ || stream.format() == Compression.BZIP2 ? 1 : 0);
   }
 
   /** Lends the cursor that is furthest within {@code from..to}, or else any other. */
@@ -68,7 +75,7 @@ final class CursorPool {
         }
       }
       Cursor kept = best < 0 ? null : idle.remove(best).get();
-      Cursor cursor = kept != null ? kept : new Cursor(stream);
+      Cursor cursor = kept != null ? kept : new Cursor(stream, cores);
       lent++;
       return cursor;
     } finally {
@@ -98,8 +105,9 @@ final class CursorPool {
     try {
       closed = true;
       for (Idle each : idle) {
-        if (each.toClose != null) {
-          each.toClose.close();
+        Cursor cursor = each.toClose != null ? each.toClose : each.get();
+        if (cursor != null) {
+          cursor.close();
         }
       }
       idle.clear();

@@ -8,9 +8,7 @@ import io.github.tarfs.internal.codec.SeekPoint;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.channels.ClosedChannelException;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
@@ -19,19 +17,13 @@ import org.jspecify.annotations.Nullable;
  * goes only as far as it is asked to.
  */
 final class FirstPass {
-  /** A stream this small is cheaper to decode again than to give a temporary file. */
-  private static final int TRIVIAL = 1 << 20;
 
   private final CompressedStream stream;
   private final PointTable points;
   private final ChunkCache cache;
-  private final Spool spool;
+
   private final ReentrantLock lock = new ReentrantLock();
 
-  /** The latest chunks of the current span, until it is known whether that is huge. */
-  private final List<byte[]> held = new ArrayList<>();
-
-  private long heldSpan;
   private @Nullable RawInput input;
   private @Nullable Decoder decoder;
   private @Nullable IOException fault;
@@ -41,11 +33,10 @@ final class FirstPass {
   /** The short chunk before a fault, which a decoder might not yield a second time. */
   private volatile byte @Nullable [] beforeFault;
 
-  FirstPass(CompressedStream stream, PointTable points, ChunkCache cache, Spool spool) {
+  FirstPass(CompressedStream stream, PointTable points, ChunkCache cache) {
     this.stream = stream;
     this.points = points;
     this.cache = cache;
-    this.spool = spool;
   }
 
   byte @Nullable [] chunkBeforeFault(long start) {
@@ -130,9 +121,7 @@ final class FirstPass {
     if (size < chunk.length) {
       chunk = Arrays.copyOf(chunk, size);
     }
-    if (stream.mayLackPoints()) {
-      spoolIfHuge(start, chunk, complete || damage != null);
-    }
+
     if (size > 0) {
       cache.put(start, chunk);
       beforeFault = damage == null ? null : chunk;
@@ -142,38 +131,12 @@ final class FirstPass {
     return !complete && damage == null;
   }
 
-  private void spoolIfHuge(long start, byte[] chunk, boolean last) throws IOException {
-    SeekPoints.Span span = points.spanAt(start);
-    if (span.start() != heldSpan) {
-      heldSpan = span.start();
-      held.clear();
-    }
-    long end = start + chunk.length;
-    boolean onlySpan = last && span.start() == 0 && span.end() == Long.MAX_VALUE;
-    if (stream.isHuge(end - span.start()) || (onlySpan && end > Math.min(TRIVIAL, spool.limit()))) {
-      long at = start - (long) held.size() * ChunkCache.SIZE;
-      for (byte[] earlier : held) {
-        spool.put(at, earlier);
-        at += ChunkCache.SIZE;
-      }
-      held.clear();
-      if (chunk.length > 0) {
-        spool.put(start, chunk);
-      }
-    } else {
-      held.add(chunk);
-    }
-  }
-
   private void dropDecoder() {
     if (decoder != null) {
       decoder.close();
     }
     decoder = null;
     input = null;
-    if (closed || fault != null || decoded.complete()) {
-      held.clear();
-    }
   }
 
   void close() {

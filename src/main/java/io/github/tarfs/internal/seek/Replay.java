@@ -4,6 +4,8 @@ import io.github.tarfs.internal.codec.SeekPoint;
 import java.io.IOException;
 import java.nio.channels.ClosedChannelException;
 import java.util.Arrays;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
@@ -22,10 +24,17 @@ final class Replay {
   /** Bytes decoded only to get to others. */
   private final AtomicLong passedOver = new AtomicLong();
 
+  /** How often each huge span has been decoded from its start. */
+  private final Map<Long, Integer> starts = new ConcurrentHashMap<>();
+
+  private final int freeStarts;
   private volatile boolean spoolRefused;
   private volatile boolean closed;
 
-  Replay(CompressedStream stream, SeekPoints points, ChunkCache cache, Spool spool) {
+  /** A huge span goes to the spool once it is started more than {@code freeStarts} times. */
+  Replay(
+      CompressedStream stream, SeekPoints points, ChunkCache cache, Spool spool, int freeStarts) {
+    this.freeStarts = freeStarts;
     this.stream = stream;
     this.points = points;
     this.cache = cache;
@@ -62,11 +71,15 @@ final class Replay {
     try {
       if (cursor.position() < span.start() || cursor.position() > start) {
         cursor.moveTo(span.point().load());
-        // To start a span over is to finish it, so that no order of reads starts it a third time.
+        if (huge) {
+          starts.merge(span.start(), 1, Integer::sum);
+        }
+        // To start a span over is to finish it, so that no order of reads starts it yet again.
         if (huge ? spool.has(span.start() + ChunkCache.SIZE) : thrashing && !spoolRefused) {
           last = Math.max(start, ChunkCache.startOf(spanEnd) - ChunkCache.SIZE);
         }
       }
+      boolean keep = starts.getOrDefault(span.start(), 0) > freeStarts;
       passedOver.addAndGet(start - cursor.position());
       int unaligned = (int) (-cursor.position() & (ChunkCache.SIZE - 1));
       cursor.readFully(new byte[unaligned], unaligned);
@@ -80,9 +93,9 @@ final class Replay {
         if (Math.abs(start - at) < cache.capacity()) {
           cache.put(at, chunk);
         }
-        if (huge) {
+        if (keep) {
           spool.put(at, chunk);
-        } else if (thrashing) {
+        } else if (thrashing && !huge) {
           spoolIfPossible(at, chunk);
         }
         wanted = at == start ? chunk : wanted;

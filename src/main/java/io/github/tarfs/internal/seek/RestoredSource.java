@@ -14,7 +14,7 @@ final class RestoredSource extends ChunkedSource {
   private final SavedPoints saved;
 
   private RestoredSource(CompressedStream stream, SavedPoints saved, Spool spool) {
-    super(stream, saved, spool);
+    super(stream, saved, spool, /* makesFirstPass= */ false);
     this.saved = saved;
   }
 

@@ -18,11 +18,11 @@ final class ScannedSource extends ChunkedSource {
   private final FirstPass firstPass;
 
   private ScannedSource(CompressedStream stream, PointTable points, PageSums sums, Spool spool) {
-    super(stream, points, spool);
+    super(stream, points, spool, /* makesFirstPass= */ true);
     this.stream = stream;
     this.points = points;
     this.sums = sums;
-    firstPass = new FirstPass(stream, points, cache, spool);
+    firstPass = new FirstPass(stream, points, cache);
   }
 
   static Decompressed open(Compression format, Source raw, Spool spool, HeapBudget memory)

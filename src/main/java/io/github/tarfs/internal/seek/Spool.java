@@ -32,10 +32,6 @@ final class Spool implements Closeable {
     this.limit = limit;
   }
 
-  long limit() {
-    return limit;
-  }
-
   boolean has(long position) {
     return extentAt(position) != null;
   }

@@ -1,15 +1,7 @@
 package io.github.tarfs.internal.storage;
 
-import static java.nio.file.StandardOpenOption.DELETE_ON_CLOSE;
-import static java.nio.file.StandardOpenOption.READ;
-import static java.nio.file.StandardOpenOption.WRITE;
-
 import java.io.IOException;
-import java.nio.file.FileSystemException;
-import java.nio.file.FileSystems;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Where bytes go that do not fit in memory. */
@@ -27,17 +19,7 @@ public interface TempSpace {
   static TempSpace in(@Nullable Path directory) {
     return () -> {
       Path parent = directory != null ? directory : Path.of(System.getProperty("java.io.tmpdir"));
-      Path file;
-      try {
-        file = Files.createTempFile(parent, "tarfs", ".tmp");
-      } catch (IOException e) {
-        String reason = "cannot create a temporary file here (see the tempDirectory option)";
-        throw (IOException) new FileSystemException(parent.toString(), null, reason).initCause(e);
-      }
-      if (file.getFileSystem().equals(FileSystems.getDefault())) {
-        return LocalFile.open(file, Set.of(READ, WRITE, DELETE_ON_CLOSE));
-      }
-      return ChannelStore.temporary(file);
+      return TemporaryFile.in(parent);
     };
   }
 }

@@ -5,8 +5,10 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.github.tarfs.internal.codec.Compression;
+import io.github.tarfs.internal.codec.HeapBudget;
 import io.github.tarfs.internal.codec.Magic;
 import io.github.tarfs.internal.codec.bzip2.BitOutput;
+import io.github.tarfs.internal.storage.ArraySource;
 import io.github.tarfs.testing.Corpus;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -16,6 +18,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
 import java.util.zip.CRC32;
@@ -31,9 +34,27 @@ class CompressionTest {
 
   @ParameterizedTest
   @CsvSource({
-    "a.tar.gz,GZIP", "A.TGZ,GZIP", "a.taz,GZIP", "a.tbz,BZIP2", "a.tbz2,BZIP2", "a.tar.bz2,BZIP2",
-    "a.txz,XZ", "a.tar.xz,XZ", "a.tzst,ZSTD", "a.tar.zst,ZSTD", "a.tar.lz4,LZ4", "a.tlz,LZMA",
-    "a.tar.lzma,LZMA", "a.tar.Z,COMPRESS", "a.taZ,COMPRESS", "a.tar,NONE", "gz,NONE", "a.,NONE",
+    "a.tar.gz,GZIP",
+    "A.TGZ,GZIP",
+    "a.taz,GZIP",
+    "a.tbz,BZIP2",
+    "a.tbz2,BZIP2",
+    "a.tar.bz2,BZIP2",
+    "a.txz,XZ",
+    "a.tar.xz,XZ",
+    "a.tzst,ZSTD",
+    "a.tar.zst,ZSTD",
+    "a.tar.lz4,LZ4",
+    "a.tlz,LZMA",
+    "a.tar.lz,LZIP",
+    "a.tar.lzo,LZOP",
+    "a.tar.br,BROTLI",
+    "a.tar.lzma,LZMA",
+    "a.tar.Z,COMPRESS",
+    "a.taZ,COMPRESS",
+    "a.tar,NONE",
+    "gz,NONE",
+    "a.,NONE",
     "a.gz.tar,NONE"
   })
   void namesSuggestFormats(String name, Compression format) {
@@ -67,7 +88,7 @@ class CompressionTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"gzip", "bzip2", "xz", "zstd", "lz4"})
+  @ValueSource(strings = {"gzip", "bzip2", "xz", "zstd", "lz4", "lzip"})
   void streamsMayBeConcatenatedOrEmpty(String tool) throws IOException {
     byte[] first = Samples.mixed(1, 100_000);
     byte[] second = Samples.text(2, 100_000);
@@ -91,7 +112,7 @@ class CompressionTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"gzip", "bzip2", "xz", "zstd", "lz4", "lz4 -l", "xz -Flzma"})
+  @ValueSource(strings = {"gzip", "bzip2", "xz", "zstd", "lz4", "lz4 -l", "lzip", "xz -Flzma"})
   void bytesAfterTheStreamAreReportedUnlessTheyAreZeros(String tool) throws IOException {
     byte[] plain = Samples.text(1, 5000);
     byte[] raw = Samples.filter(directory, tool + " -c", plain);
@@ -171,5 +192,37 @@ class CompressionTest {
       }
     }
     assertTrue(compressed > 0);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"00000080", "0100000000"})
+  void anEmptyLz4BlockDoesNotEndItsFrame(String block) throws IOException {
+    byte[] plain = Samples.text(1, 5000);
+    byte[] frame = Samples.filter(directory, "lz4 -c", plain);
+    byte[] raw =
+        Samples.concat(
+            Arrays.copyOf(frame, 7),
+            HexFormat.of().parseHex(block),
+            Arrays.copyOfRange(frame, 7, frame.length));
+    try (Decompressed source = Samples.open(raw)) {
+      assertArrayEquals(plain, Samples.readAll(source));
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "-9 -BD", "-B4 -BX", "-B5 --no-frame-crc", "-l", "--content-size in"})
+  void lz4RunsMayBeLongerThanAnyBuffer(String flags) throws IOException {
+    byte[] noise = new byte[700_000];
+    new Random(1).nextBytes(noise);
+    byte[] plain = Samples.concat(noise, new byte[900_001], Samples.mixed(1, 3 << 20), noise);
+    byte[] raw = Samples.filter(directory, "lz4 -q -c " + flags, plain);
+    // The small heap has no room for the library's largest blocks.
+    for (HeapBudget memory : List.of(Samples.SMALL_HEAP, new HeapBudget(1 << 30))) {
+      try (Decompressed source =
+          ScannedSource.open(
+              Compression.LZ4, new ArraySource(raw), new Spool(Samples.NO_TEMP, 0), memory)) {
+        assertArrayEquals(plain, Samples.readAll(source));
+      }
+    }
   }
 }

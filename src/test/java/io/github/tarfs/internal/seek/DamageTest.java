@@ -38,7 +38,8 @@ class DamageTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"gzip", "bzip2", "xz -0", "xz -0 -Flzma", "zstd", "lz4", "lz4 -l"})
+  @ValueSource(
+      strings = {"gzip", "bzip2", "xz -0", "xz -0 -Flzma", "zstd", "lz4", "lz4 -l", "lzip"})
   void everyCutIsAnErrorAfterTheRightBytes(String command) throws IOException {
     byte[] raw = Samples.filter(directory, command + " -c", PLAIN);
     Compression format = Samples.detect(raw);
@@ -105,7 +106,7 @@ class DamageTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"gzip", "bzip2 -1", "xz -0", "zstd", "lz4"})
+  @ValueSource(strings = {"gzip", "bzip2 -1", "xz -0", "zstd", "lz4", "lzip"})
   void aFlippedBitIsAnErrorOrHarmless(String command) throws IOException {
     byte[] raw = Samples.filter(directory, command + " -c", PLAIN);
     for (int at = 0; at < raw.length; at += at < 40 || at > raw.length - 70 ? 1 : 29) {
@@ -139,7 +140,10 @@ class DamageTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"gzip,8", "gzip,4", "bzip2,2", "xz,1", "xz,14", "xz,26", "zstd,1", "lz4,1"})
+  @CsvSource({
+    "gzip,8", "gzip,4", "bzip2,2", "xz,1", "xz,14", "xz,26", "zstd,1", "lz4,1", "lzip,1", "lzip,16",
+    "lzip,20"
+  })
   void everyClosingChecksumIsVerified(String tool, int fromEnd) throws IOException {
     byte[] plain = Samples.text(1, 10240);
     byte[] raw = Samples.filter(directory, tool + " -c", plain);
@@ -158,6 +162,7 @@ class DamageTest {
         "xz -0 -Flzma",
         "zstd",
         "lz4 -BD",
+        "lzip",
         "lz4 -l",
         "compress -f"
       })

@@ -37,23 +37,25 @@ class LimitsTest {
   @TempDir Path directory;
 
   @ParameterizedTest
-  @ValueSource(strings = {"xz -0", "xz -0 -Flzma", "zstd", "lz4", "compress"})
+  @ValueSource(strings = {"xz -0", "xz -0 -Flzma", "zstd", "lz4", "lzip -0", "compress"})
   void temporarySpaceIsLimited(String command) throws IOException {
-    for (int size : new int[] {600_000, 4 << 20}) {
-      byte[] raw = Samples.filter(directory, command + " -c", new byte[size]);
-      try (Decompressed source =
-          Decompressed.open(
-              Samples.detect(raw), new ArraySource(raw), TempSpace.MEMORY, 100_000, null)) {
-        String message = assertThrows(LimitException.class, source::size).getMessage();
-        assertTrue(message.contains("maxExpandedBytes (100000)"), message);
-      }
+    byte[] raw = Samples.filter(directory, command + " -c", new byte[12 << 20]);
+    Spool spool = new Spool(TempSpace.MEMORY, 100_000);
+    try (Decompressed source =
+        ScannedSource.open(Samples.detect(raw), new ArraySource(raw), spool, Samples.SMALL_HEAP)) {
+      assertEquals(source.size(), Samples.readAll(source).length);
+      String message =
+          assertThrows(LimitException.class, () -> Samples.readAll(source)).getMessage();
+      assertTrue(message.contains("maxExpandedBytes (100000)"), message);
     }
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"xz -7", "xz -7 -Flzma", "zstd --long=24"})
+  @ValueSource(strings = {"xz -7", "xz -7 -Flzma", "lzip -s16MiB", "zstd --long=24"})
   void aWindowMustFitInTheHeap(String command) throws IOException {
-    byte[] raw = Samples.filter(directory, command + " -c", new byte[1000]);
+    byte[] raw =
+        Samples.filter(
+            directory, command + " -c", new byte[command.startsWith("lzip") ? 16 << 20 : 1000]);
     Spool spool = new Spool(TempSpace.MEMORY, 1000);
     try (Decompressed source =
         ScannedSource.open(
@@ -94,6 +96,21 @@ class LimitsTest {
   @Test
   void manyOpenArchivesShareASmallHeap() throws IOException {
     assertEquals("ok", inSmallHeap(ManyOpen.class));
+  }
+
+  @Test
+  void aLevelThatTheHeapCannotHoldIsRefused() throws IOException {
+    assertTrue(
+        inSmallHeap(HighLevel.class)
+            .matches("(?s).*xz at level 9 needs a heap of \\d+ MiB, but this one has 64 MiB.*"));
+  }
+
+  static final class HighLevel {
+    private HighLevel() {}
+
+    public static void main(String[] arguments) throws IOException {
+      Compression.XZ.compress(OutputStream.nullOutputStream(), 9).close();
+    }
   }
 
   private String inSmallHeap(Class<?> main, Object... arguments) throws IOException {

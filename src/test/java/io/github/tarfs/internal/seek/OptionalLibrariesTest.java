@@ -6,10 +6,13 @@ import io.github.tarfs.internal.codec.Compression;
 import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -60,6 +63,10 @@ class OptionalLibrariesTest {
       }
     }
 
+    public static String size(String file) throws IOException {
+      return read(Compression.LZ4, Files.readAllBytes(Path.of(file)));
+    }
+
     public static String open(String format) {
       return read(Compression.valueOf(format), new byte[100]);
     }
@@ -88,7 +95,7 @@ class OptionalLibrariesTest {
   @ParameterizedTest
   @CsvSource({
     "BZIP2,org.apache.commons:commons-compress",
-    "LZ4,org.apache.commons:commons-compress",
+    "LZIP,org.tukaani:xz",
     "COMPRESS,org.apache.commons:commons-compress",
     "XZ,org.tukaani:xz",
     "LZMA,org.tukaani:xz",
@@ -114,6 +121,14 @@ class OptionalLibrariesTest {
           loader.sought.stream()
               .filter(name -> name.matches("(org|com)\\..*|.*(coder|Codecs|Inflate)"))
               .toList());
+    }
+  }
+
+  @Test
+  void lz4NeedsNoLibrary(@TempDir Path directory) throws Exception {
+    Samples.filter(directory, "lz4 -c", Samples.mixed(1, 3 << 20));
+    try (Bare loader = new Bare()) {
+      assertEquals("" + (3 << 20), loader.call("size", directory.resolve("out").toString()));
     }
   }
 }

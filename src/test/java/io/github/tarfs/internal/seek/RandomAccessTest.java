@@ -7,6 +7,8 @@ import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import com.google.common.jimfs.Configuration;
+import com.google.common.jimfs.Jimfs;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.HeapBudget;
 import io.github.tarfs.internal.storage.ArraySource;
@@ -21,6 +23,8 @@ import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
+import java.nio.file.FileSystem;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -71,6 +75,8 @@ class RandomAccessTest {
     "lz4,8000000",
     "lz4 -q -B4 -BD -BX,8000000",
     "lz4 -l,8000000",
+    "lzip -0,8000000",
+    "lzip -0 -b300k,0",
     "compress -f,8000000",
     "compress -f -b12,8000000"
   })
@@ -111,8 +117,27 @@ class RandomAccessTest {
     }
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"zstd", "lz4", "xz -0 -T1", "xz -0 --block-size=6MiB", "xz -0 -T2"})
+  void twoPassesInOrderNeedNoTemporarySpace(String command) throws IOException {
+    byte[] plain = Samples.concat(PLAIN, PLAIN);
+    Source raw = new ArraySource(Samples.filter(directory, command + " -c", plain));
+    byte[] points = null;
+    for (int round = 0; round < 2; round++) {
+      try (Decompressed source = open(raw, Samples.NO_TEMP, Long.MAX_VALUE, points)) {
+        assertArrayEquals(plain, Samples.readAll(source));
+        for (int at = 0; at < plain.length; at += 300_000) {
+          Samples.checkRange(plain, source, at, 1000);
+          Samples.checkRange(plain, source, Math.max(0, at - 100_000), 512);
+        }
+        points = Samples.seekPoints(source);
+      }
+      assertTrue(strangers.containsAll(Samples.codecThreads()));
+    }
+  }
+
   @Test
-  void aStreamWithoutSeekPointsIsDecodedOnce() throws Exception {
+  void aStreamWithoutSeekPointsIsDecodedAFewTimesAtMost() throws Exception {
     WatchedSource raw = new WatchedSource(Samples.filter(directory, "zstd -c", PLAIN));
     byte[] points = null;
     for (int round = 0; round < 2; round++) {
@@ -120,7 +145,7 @@ class RandomAccessTest {
         raw.bytesRead.set(0);
         Samples.checkRandomReads(PLAIN, source, 100);
         assertArrayEquals(PLAIN, Samples.readAll(source));
-        assertEquals(raw.size(), raw.bytesRead.get());
+        assertTrue(raw.bytesRead.get() <= 4 * raw.size(), raw.bytesRead + " of " + raw.size());
         points = Samples.seekPoints(source);
       }
     }
@@ -185,8 +210,11 @@ class RandomAccessTest {
           return new MemoryStore();
         };
     try (Decompressed source = open(raw, temp, PLAIN.length, null)) {
-      assertEquals("disk full", assertThrows(IOException.class, source::size).getMessage());
       assertEquals(PLAIN.length, source.size());
+      assertArrayEquals(PLAIN, Samples.readAll(source));
+      assertEquals(
+          "disk full", assertThrows(IOException.class, () -> Samples.readAll(source)).getMessage());
+      assertArrayEquals(PLAIN, Samples.readAll(source));
       raw.failure = new IOException("decoded again");
       assertArrayEquals(PLAIN, Samples.readAll(source));
     }
@@ -210,7 +238,10 @@ class RandomAccessTest {
     WatchedSource raw = new WatchedSource(Samples.filter(directory, "zstd -c", PLAIN));
     Store store = TempSpace.in(directory).newStore();
     Decompressed source = open(raw, () -> store, PLAIN.length, null);
-    assertEquals(source.size(), store.size());
+    for (int pass = 0; pass < 3; pass++) {
+      assertArrayEquals(PLAIN, Samples.readAll(source));
+    }
+    assertTrue(store.size() > 0);
     source.close();
     assertThrows(ClosedChannelException.class, store::size);
     assertThrows(ClosedChannelException.class, () -> source.readBytes(0, 1));
@@ -237,6 +268,22 @@ class RandomAccessTest {
       raw[1000]++;
       IOException e = assertThrows(IOException.class, () -> source.readBytes(0, 1));
       assertEquals("the compressed archive has changed since it was opened", e.getMessage());
+    }
+  }
+
+  @Test
+  void aFullTemporaryDirectoryIsNamedWithItsOption() throws IOException {
+    try (FileSystem small =
+            Jimfs.newFileSystem(Configuration.unix().toBuilder().setMaxSize(1 << 16).build());
+        Store store = TempSpace.in(small.getPath("/")).newStore()) {
+      FileSystemException e =
+          assertThrows(FileSystemException.class, () -> store.write(0, ByteBuffer.wrap(PLAIN)));
+      assertEquals("/", e.getFile());
+      assertEquals(
+          "cannot write a temporary file here: "
+              + e.getCause().getMessage()
+              + " (see the tempDirectory option)",
+          e.getReason());
     }
   }
 }

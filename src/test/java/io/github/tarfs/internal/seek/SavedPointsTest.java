@@ -12,6 +12,7 @@ import io.github.tarfs.internal.storage.ArraySource;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Random;
+import java.util.concurrent.Semaphore;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -97,7 +98,7 @@ class SavedPointsTest {
         state[random.nextInt(1 + random.nextInt(Math.min(200, state.length)))] =
             (byte) random.nextInt();
       }
-      Cursor cursor = new Cursor(stream);
+      Cursor cursor = new Cursor(stream, new Semaphore(0));
       try {
         cursor.moveTo(
             new SeekPoint(

@@ -28,6 +28,7 @@ import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.tukaani.xz.SingleXZInputStream;
 
@@ -145,10 +146,54 @@ class WriterTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"LZMA", "LZ4", "COMPRESS"})
+  @EnumSource(names = {"LZMA", "LZIP", "LZ4", "COMPRESS"})
   void formatsThatAreOnlyReadSaySo(Compression format) {
     assertFalse(format.writable());
     IOException e = assertThrows(IOException.class, () -> Samples.compress(format, new byte[1]));
     assertEquals(format.label() + " can be read but not written", e.getMessage());
+  }
+
+  @ParameterizedTest
+  @CsvSource({"GZIP,0,9", "BZIP2,1,9", "XZ,0,9", "ZSTD,1,22"})
+  void levelsFollowTheFormatsOwnScale(Compression format, int least, int most) throws IOException {
+    byte[] plain = Samples.text(1, 400_000);
+    int before = Integer.MAX_VALUE;
+    for (int level : new int[] {least, format == Compression.XZ ? 6 : most}) {
+      ByteArrayOutputStream raw = new ByteArrayOutputStream();
+      try (OutputStream out = format.compress(raw, level)) {
+        out.write(plain);
+      }
+      assertArrayEquals(
+          plain, Samples.filter(directory, format.label() + " -dc", raw.toByteArray()));
+      assertTrue(raw.size() < before);
+      before = raw.size();
+    }
+    format.checkLevel(most);
+    for (int level : new int[] {least - 1, most + 1}) {
+      assertEquals(
+          "the compression level of %s must be from %s to %s, not %s"
+              .formatted(format.label(), least, most, level),
+          assertThrows(IllegalArgumentException.class, () -> format.checkLevel(level))
+              .getMessage());
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"GZIP", "BZIP2", "XZ", "ZSTD"})
+  void anAbandonedStreamReadsAsCutShort(Compression format) throws IOException {
+    for (int blocks : new int[] {0, 6}) {
+      ByteArrayOutputStream raw = new ByteArrayOutputStream();
+      try (OutputStream out = format.compress(raw, 1)) {
+        out.write(new byte[blocks * Codecs.encoder(format).blockSize()]);
+        Compression.abandon(out);
+        assertTrue(strangers.containsAll(Samples.codecThreads()));
+        assertThrows(IOException.class, () -> out.write(1));
+      }
+      assertTrue(
+          Samples.salvage(format, raw.toByteArray())
+              .fault()
+              .getMessage()
+              .endsWith("it is cut short"));
+    }
   }
 }

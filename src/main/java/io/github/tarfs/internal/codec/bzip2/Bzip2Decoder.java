@@ -16,7 +16,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
-/** The blocks of a bzip2 file. They are slow to decode, so a first pass does several at once. */
+/** The blocks of a bzip2 file. They are slow to decode, so a long pass does several at once. */
 public final class Bzip2Decoder extends UnitDecoder {
   private record Pending(Bzip2Block block, CompletableFuture<@Nullable InputStream> plain) {}
 
@@ -35,7 +35,7 @@ public final class Bzip2Decoder extends UnitDecoder {
       RawInput input, SeekPoint from, @Nullable SeekPointSink found, HeapBudget memory) {
     super(input, from, found);
     scanner = new Bzip2Scanner(input, from);
-    threads = found == null ? 1 : memory.threadsFor(Bzip2Block.FOOTPRINT);
+    threads = memory.threadsFor(Bzip2Block.FOOTPRINT);
     noteFootprint(Bzip2Block.FOOTPRINT);
   }
 
@@ -43,7 +43,7 @@ public final class Bzip2Decoder extends UnitDecoder {
   protected boolean beginUnit() throws IOException {
     decoded = InputStream.nullInputStream();
     // A small archive is a single block, and starts no thread.
-    lookAhead(begun && threads > 1 ? threads + 1 : 1);
+    lookAhead(begun && Math.min(threads, cores()) > 1 ? threads + 1 : 1);
     begun = true;
     Pending next = ahead.poll();
     if (next == null) {

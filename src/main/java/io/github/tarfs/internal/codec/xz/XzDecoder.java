@@ -54,7 +54,6 @@ public final class XzDecoder extends UnitDecoder {
         new UnitsAhead<>(
             input,
             (distance, most) -> XzBlock.find(input, distance, most, check, footprint(), shared),
-            threads(),
             memory);
   }
 
@@ -76,7 +75,7 @@ public final class XzDecoder extends UnitDecoder {
     decoded.close();
     block = null;
     blockPlain = 0;
-    XzBlock whole = ahead.take();
+    XzBlock whole = ahead.take(cores());
     if (whole != null) {
       endBlock(whole.record());
       return;
