@@ -62,7 +62,9 @@ public final class Bzip2Decoder extends UnitDecoder {
   private void lookAhead(int count) throws IOException {
     try {
       while (faultAhead == null && ahead.size() < count) {
-        input.keepFrom(ahead.isEmpty() ? input.position() : ahead.element().block.start());
+        if (!ahead.isEmpty()) {
+          input.keepFrom(ahead.element().block.start());
+        }
         Bzip2Block block = scanner.next(ahead.isEmpty());
         if (block == null) {
           return;

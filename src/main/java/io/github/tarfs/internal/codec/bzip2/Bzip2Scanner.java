@@ -52,7 +52,13 @@ final class Bzip2Scanner {
    * have yet to arrive and this may not {@code wait}.
    */
   @Nullable Bzip2Block next(boolean wait) throws IOException {
-    while ((wait || input.arrived(MOST_PREFIX)) && (level != BETWEEN_STREAMS || beginStream())) {
+    // While blocks are under way the input keeps all that follows them, so it must not run far.
+    long farthest = input.position() + MOST_PREFIX;
+    while ((wait || (input.position() <= farthest && input.arrived(MOST_PREFIX)))
+        && (level != BETWEEN_STREAMS || beginStream())) {
+      if (wait) {
+        input.keepFrom(input.position());
+      }
       int prefixSize = (firstBit + PREFIX_BITS + 7) / 8;
       input.require(prefixSize);
       byte[] prefix = Arrays.copyOfRange(input.buffer, input.at, input.at + prefixSize);
