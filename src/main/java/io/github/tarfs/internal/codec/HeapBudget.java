@@ -51,7 +51,7 @@ public record HeapBudget(long heap) {
     if (needed > heap / 4 * 3) {
       throw new LimitException(
           "%s at level %s needs a heap of %s MiB, but this one has %s MiB: raise -Xmx or lower the level"
-              .formatted(format.label(), level, (needed / 3 * 4 >> 20) + 1, heap >> 20));
+              .formatted(format.label(), level, ((needed / 3 * 4) >> 20) + 1, heap >> 20));
     }
   }
 }

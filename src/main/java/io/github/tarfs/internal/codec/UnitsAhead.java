@@ -62,6 +62,7 @@ public final class UnitsAhead<U extends UnitsAhead.Unit> {
   }
 
   /** Passes over the unit at the input and returns it, if {@link #read} has its plain bytes. */
+  @SuppressWarnings("ByteBufferBackingArray") // Each buffer wraps a whole array.
   public @Nullable U take(int threads) throws IOException {
     byte[] spare = current == null ? new byte[0] : current.array();
     current = null;

@@ -92,7 +92,7 @@ public final class Lz4Decoder extends UnitDecoder {
     }
     int size = has(CONTENT_SIZE) ? 10 : 2;
     input.require(size);
-    mostPlain = 256 << 2 * ((int) input.numberAhead(1, 1) >> 4 & 7);
+    mostPlain = 256 << (2 * ((int) input.numberAhead(1, 1) >> 4 & 7));
     XxHash32 header = new XxHash32();
     header.update(input.buffer, input.at, size);
     input.pass(size);
