@@ -2,6 +2,7 @@ import org.jspecify.annotations.NullMarked;
 
 /** Tar archives as {@link java.nio.file.FileSystem}s. */
 @NullMarked
+@SuppressWarnings("requires-automatic") // lz4-java has only a name in its manifest.
 module io.github.tarfs {
   requires org.apache.commons.io;
   requires static java.net.http;
@@ -9,6 +10,7 @@ module io.github.tarfs {
   requires static org.apache.commons.compress;
   requires static org.tukaani.xz;
   requires static com.github.luben.zstd_jni;
+  requires static org.lz4.java;
   requires static info.picocli;
 
   exports io.github.tarfs;

@@ -10,12 +10,14 @@ import io.github.tarfs.internal.transfer.SkipReason;
 import io.github.tarfs.internal.transfer.Totals;
 import io.github.tarfs.internal.transfer.Transfer;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileTime;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.function.BooleanSupplier;
 import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
@@ -27,10 +29,23 @@ final class TreeCopy implements Observer {
   private final @Nullable BooleanSupplier cancelled;
   private final List<TreeResult.Skipped> skipped = new ArrayList<>();
 
+  private final List<String> warnings = new ArrayList<>();
+  private final @Nullable Excludes excludes;
   private final TreeOptions options;
+
+  /** What stands before an entry's relative name in its path, and what GNU tar would put there. */
+  private String prefix = "/";
+
+  private String dot = "";
+
+  /** The only paths to copy in this round, if there are several. */
+  private @Nullable Set<Path> round;
 
   TreeCopy(TreeOptions options) {
     this.options = options;
+    List<?> patterns = options.get(TreeOptions.Key.EXCLUDES, List.class);
+    excludes =
+        patterns == null ? null : new Excludes(patterns.stream().map(String.class::cast).toList());
     filter = options.get(TreeOptions.Key.FILTER, TreeOptions.Filter.class);
     progress = options.get(TreeOptions.Key.PROGRESS, TreeOptions.Progress.class);
     cancelled = options.get(TreeOptions.Key.CANCELLATION, BooleanSupplier.class);
@@ -41,27 +56,67 @@ final class TreeCopy implements Observer {
         from.getFileSystem() instanceof TarFileSystem tar
             ? tar.maxExpandedBytes
             : ResolvedOptions.DEFAULT_MAX_EXPANDED_BYTES;
-    Totals totals =
-        Transfer.run(from, mount(from), to, mount(to), null, settings(trusted, limit), this);
-    return new TreeResult(totals, skipped, List.of());
+    Settings settings = settings(trusted, limit, strip());
+    if (settings.stripStoredDot()
+        && strip() > 0
+        && from.getFileSystem() instanceof TarFileSystem tar
+        && from.toAbsolutePath().normalize().getNameCount() == 0) {
+      StoredDots paths = StoredDots.of(tar);
+      if (!paths.dotted().isEmpty()) {
+        Totals plain = runRound(paths.plain(), from, to, settings);
+        Settings rest = settings(trusted, Math.max(0, limit - plain.bytes()), strip() - 1);
+        return result(plain.plus(runRound(paths.dotted(), from, to, rest)));
+      }
+    }
+    return result(run(from, to, mount(to), null, settings));
+  }
+
+  private Totals runRound(Set<Path> paths, Path from, Path to, Settings settings)
+      throws IOException {
+    round = paths;
+    return paths.isEmpty() ? new Totals(0, 0, 0, 0, 0) : run(from, to, mount(to), null, settings);
+  }
+
+  private Totals run(
+      Path from,
+      Path to,
+      @Nullable Mount toMount,
+      @Nullable ArchiveWriter writer,
+      Settings settings)
+      throws IOException {
+    if (excludes != null) {
+      Path base = Files.isDirectory(from) ? from : from.resolveSibling("");
+      String name = base.resolve("x").toString();
+      prefix = name.substring(0, name.length() - 1);
+      List<Path> members = settings.members();
+      boolean whole =
+          members == null
+              || members.stream().anyMatch(member -> member.normalize().toString().isEmpty());
+      dot = whole && mount(from) == null ? "./" : "";
+    }
+    return Transfer.run(from, mount(from), to, toMount, writer, settings, this);
+  }
+
+  private TreeResult result(Totals totals) {
+    return new TreeResult(totals, skipped, warnings.stream().distinct().toList());
+  }
+
+  private int strip() {
+    return options.get(TreeOptions.Key.STRIP_COMPONENTS, Integer.class, 0);
   }
 
   /** Copies into a new archive, which is kept in {@code ownFiles}. */
   TreeResult pack(Path from, ArchiveWriter writer, List<Path> ownFiles) throws IOException {
     try (TarFileSystem names = TarFileSystems.inMemory()) {
       Mount mount = new Mount(names.reader, names.editor, ownFiles);
-      Totals totals =
-          Transfer.run(from, mount(from), names.root(), mount, writer, settings(true, 0), this);
-      return new TreeResult(totals, skipped, List.of());
+      return result(run(from, names.root(), mount, writer, settings(true, 0, strip())));
     }
   }
 
   /** Copies into the root of {@code scratch}, which is then written to {@code ownFiles}. */
   TreeResult packThrough(Path from, TarFileSystem scratch, List<Path> ownFiles) throws IOException {
     Mount mount = new Mount(scratch.reader, scratch.editor, ownFiles);
-    Totals totals =
-        Transfer.run(from, mount(from), scratch.root(), mount, null, settings(true, 0), this);
-    return new TreeResult(totals, skipped, List.of());
+    return result(run(from, scratch.root(), mount, null, settings(true, 0, strip())));
   }
 
   /** Extracts from an archive that is kept in {@code ownFiles}, and may expand to {@code limit}. */
@@ -77,14 +132,15 @@ final class TreeCopy implements Observer {
               Times.storable(time, false),
               to,
               mount(to),
-              settings(false, limit),
+              settings(false, limit, strip()),
               this);
-      return new TreeResult(totals, skipped, pass.warnings());
+      warnings.addAll(0, pass.warnings());
+      return result(totals);
     }
   }
 
   boolean stripsComponents() {
-    return options.get(TreeOptions.Key.STRIP_COMPONENTS, Integer.class, 0) > 0;
+    return strip() > 0;
   }
 
   private static @Nullable Mount mount(Path path) {
@@ -94,7 +150,14 @@ final class TreeCopy implements Observer {
   }
 
   /** {@code limit} is that on the bytes of a copy that is not {@code trusted}. */
-  private Settings settings(boolean trusted, long limit) {
+  private Settings settings(boolean trusted, long limit, int strip) {
+    Boolean same = options.get(TreeOptions.Key.SAME_PERMISSIONS, Boolean.class);
+    Settings.Permissions permissions =
+        Boolean.FALSE.equals(same)
+            ? Settings.Permissions.UMASK
+            : same == null && !trusted
+                ? Settings.Permissions.SAME_WITH_WARNING
+                : Settings.Permissions.SAME;
     List<?> members = options.get(TreeOptions.Key.MEMBERS, List.class);
     TreeOptions.Overwrite overwrite =
         options.get(
@@ -106,10 +169,14 @@ final class TreeCopy implements Observer {
             TreeOptions.LinkFallback.COPY);
     return new Settings(
         members == null ? null : members.stream().map(Path.class::cast).toList(),
-        options.get(TreeOptions.Key.STRIP_COMPONENTS, Integer.class, 0),
+        options.get(TreeOptions.Key.EXACT_MEMBERS, Boolean.class, false),
+        strip,
         options.get(TreeOptions.Key.STRIP_STORED_DOT, Boolean.class, false),
         Settings.Overwrite.valueOf(overwrite.name()),
         Settings.LinkFallback.valueOf(fallback.name()),
+        options.get(TreeOptions.Key.DEREFERENCE, Boolean.class, false),
+        options.get(TreeOptions.Key.IGNORE_FAILED_READ, Boolean.class, false),
+        permissions,
         options.get(TreeOptions.Key.OWNERS, Boolean.class, trusted),
         options.get(TreeOptions.Key.SETUID_BITS, Boolean.class, trusted),
         options.get(TreeOptions.Key.EXTENDED_ATTRIBUTES, Boolean.class, false),
@@ -119,7 +186,10 @@ final class TreeCopy implements Observer {
 
   @Override
   public boolean accepts(Path source, IOSupplier<BasicFileAttributes> look) throws IOException {
-    if (filter == null) {
+    if ((round != null && !round.contains(source.toAbsolutePath().normalize()))
+        || (excludes != null && excludes.match(nameOf(source)))) {
+      return false;
+    } else if (filter == null) {
       return true;
     }
     BasicFileAttributes attributes;
@@ -146,5 +216,17 @@ final class TreeCopy implements Observer {
   @Override
   public void skipped(Path source, SkipReason reason, String message) {
     skipped.add(new TreeResult.Skipped(source, TreeResult.Reason.valueOf(reason.name()), message));
+  }
+
+  private String nameOf(Path source) {
+    String name = source.toString();
+    return dot
+        + (name.startsWith(prefix) ? name.substring(prefix.length()) : name)
+            .replace(source.getFileSystem().getSeparator(), "/");
+  }
+
+  @Override
+  public void warning(String message) {
+    warnings.add(message);
   }
 }

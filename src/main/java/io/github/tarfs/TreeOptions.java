@@ -74,7 +74,12 @@ public final class TreeOptions {
 
   enum Key {
     MEMBERS,
+    EXACT_MEMBERS,
     FILTER,
+    EXCLUDES,
+    DEREFERENCE,
+    IGNORE_FAILED_READ,
+    SAME_PERMISSIONS,
     STRIP_COMPONENTS,
     STRIP_STORED_DOT,
     OVERWRITE,
@@ -135,7 +140,65 @@ public final class TreeOptions {
             "a member must be a relative path without \"..\": " + member);
       }
     }
-    return with(Key.MEMBERS, copy);
+    return with(Key.MEMBERS, copy).with(Key.EXACT_MEMBERS, false);
+  }
+
+  /**
+   * Copies exactly these entries, in this order, and nothing below them; in place of {@link
+   * #withMembers}. An archive gets no members for the directories above them.
+   *
+   * @param entries relative paths of the file system of {@code from}, which must exist
+   * @return the changed options
+   * @throws IllegalArgumentException if an entry has a root, or has ".." among its names
+   */
+  public TreeOptions withFilesFrom(List<? extends Path> entries) {
+    return withMembers(entries).with(Key.EXACT_MEMBERS, true);
+  }
+
+  /**
+   * Leaves out what GNU tar's {@code --exclude} would: a pattern may match from any name of the
+   * path below {@code from} on, and {@code *}, {@code ?} and {@code [a-z]} match slashes too.
+   *
+   * @param patterns such as {@code node_modules}, {@code build/tmp} or {@code *.o}
+   * @return the changed options
+   */
+  public TreeOptions withExcludes(List<String> patterns) {
+    return with(Key.EXCLUDES, List.copyOf(patterns));
+  }
+
+  /**
+   * Copies what each symbolic link of the source leads to, in place of the link. One that leads
+   * nowhere, or back to a directory above it, is reported as skipped. Off by default, and refused
+   * by {@code unpack}.
+   *
+   * @param follow whether to
+   * @return the changed options
+   */
+  public TreeOptions withDereference(boolean follow) {
+    return with(Key.DEREFERENCE, follow);
+  }
+
+  /**
+   * Reports an entry that cannot be read, or a chosen member that is missing, as skipped, and goes
+   * on. Off by default. Damage to an archive always ends the copy.
+   *
+   * @param ignore whether to
+   * @return the changed options
+   */
+  public TreeOptions withIgnoreFailedRead(boolean ignore) {
+    return with(Key.IGNORE_FAILED_READ, ignore);
+  }
+
+  /**
+   * Keeps modes as they are, or else applies the umask of the process and drops the sticky bit. If
+   * this is not set, modes are kept, and an extraction that leaves entries writable by everyone has
+   * a {@linkplain TreeResult#warnings warning}.
+   *
+   * @param same whether to keep them
+   * @return the changed options
+   */
+  public TreeOptions withSamePermissions(boolean same) {
+    return with(Key.SAME_PERMISSIONS, same);
   }
 
   /**
@@ -164,8 +227,8 @@ public final class TreeOptions {
   }
 
   /**
-   * Has {@link TarFiles#unpack(Path, Path, TreeOptions) unpack} count the {@code ./} that a
-   * member's stored name starts with among the names to strip, as tar programs do. Off by default.
+   * Counts the {@code ./} that a member's stored name starts with among the names to strip, as tar
+   * programs do, when the source is the root of an archive. Off by default.
    *
    * @param count whether to
    * @return the changed options
@@ -207,7 +270,8 @@ public final class TreeOptions {
 
   /**
    * Keeps extended attributes of the {@code user} namespace, and between two archives all other pax
-   * records too. Off by default.
+   * records too. Those of other namespaces that an archive holds and the target does not get are
+   * reported. Off by default.
    *
    * @param keep whether to
    * @return the changed options

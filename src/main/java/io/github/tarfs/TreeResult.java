@@ -21,7 +21,9 @@ public final class TreeResult {
     /** The entry is, or would replace, the archive or directory at the other end of the copy. */
     SELF,
     /** The entry was copied, but without an attribute that the target refused. */
-    ATTRIBUTE
+    ATTRIBUTE,
+    /** It could not be read, and {@link TreeOptions#withIgnoreFailedRead} let the copy go on. */
+    UNREADABLE
   }
 
   /**
@@ -87,8 +89,8 @@ public final class TreeResult {
   }
 
   /**
-   * {@return what {@code unpack} found odd about the archive, as {@link TarFileSystem#warnings}
-   * would list it}
+   * {@return what is worth knowing though nothing was skipped: that an extraction left entries
+   * writable by everyone, and what {@code unpack} found odd about the archive}
    */
   public List<String> warnings() {
     return warnings;

@@ -42,6 +42,18 @@ class TreeContainmentTest {
     }
   }
 
+  TreeResult extract(Path from, Path to, TreeOptions options) throws IOException {
+    return TarFiles.extract(from, to, options);
+  }
+
+  private TreeResult extract(Path from, Path to) throws IOException {
+    return extract(from, to, TreeOptions.defaults());
+  }
+
+  TreeResult extractItself(TarFileSystem tar, Path archive) throws IOException {
+    return TarFiles.extract(tar.getPath("/"), archive.getParent());
+  }
+
   /** A directory that holds "outside/victim", and is to hold the destination "out". */
   private Path sandbox(String kind) throws IOException {
     Path sandbox = temp.resolve("sandbox");
@@ -119,7 +131,7 @@ class TreeContainmentTest {
             "soft->../outside/victim",
             "twin=>soft",
             "hard=>../../outside/none");
-    TreeResult result = TarFiles.extract(from, sandbox.resolve("out"));
+    TreeResult result = extract(from, sandbox.resolve("out"));
     assertContained(sandbox);
     assertEquals("!", Files.readString(sandbox.resolve("out/swap")));
     assertTrue(Files.isSymbolicLink(sandbox.resolve("out/twin")));
@@ -138,15 +150,16 @@ class TreeContainmentTest {
     Path from = archive("directory/victim", "soft", "dangling", "hard");
 
     TreeOptions keep = TreeOptions.defaults().withOverwrite(TreeOptions.Overwrite.KEEP);
-    assertEquals(4, TarFiles.extract(from, out, keep).skipped().size());
-    TarFiles.extract(
+    assertEquals(4, extract(from, out, keep).skipped().size());
+    extract(
         from,
         out,
         TreeOptions.defaults()
             .withMembers(List.of(from.relativize(from.resolve("directory/victim")))));
-    assertEquals(List.of(), TarFiles.extract(from, out).skipped());
+    assertEquals(List.of("/directory UNSAFE_NAME"), TreeOptionsTest.skipped(extract(from, out)));
+    assertTrue(Files.isSymbolicLink(out.resolve("directory")));
     assertContained(sandbox);
-    for (String name : List.of("directory/victim", "soft", "dangling", "hard")) {
+    for (String name : List.of("soft", "dangling", "hard")) {
       assertEquals("!", Files.readString(out.resolve(name)));
     }
   }
@@ -166,7 +179,7 @@ class TreeContainmentTest {
             "z=>readme",
             "Both/x",
             "both/y");
-    TreeResult result = TarFiles.extract(from, sandbox.resolve("out"));
+    TreeResult result = extract(from, sandbox.resolve("out"));
     assertContained(sandbox);
     assertEquals(
         List.of("/A UNSAFE_NAME", "/README UNSAFE_NAME", "/b UNSAFE_NAME"),
@@ -188,7 +201,7 @@ class TreeContainmentTest {
             "f" + composed,
             "f" + decomposed + "->../outside/victim",
             "z=>f" + composed);
-    TreeResult result = TarFiles.extract(from, sandbox.resolve("out"));
+    TreeResult result = extract(from, sandbox.resolve("out"));
     assertContained(sandbox);
     assertEquals(List.of("/" + composed + " UNSAFE_NAME"), TreeOptionsTest.skipped(result));
     assertEquals("!", Files.readString(sandbox.resolve("out/z")));
@@ -202,8 +215,7 @@ class TreeContainmentTest {
         archive(
             "1/d/", "2/d->../outside", "1/d/victim", "1/f", "2/f->../outside/victim", "3/z=>1/f");
     TreeResult result =
-        TarFiles.extract(
-            from, sandbox.resolve("out"), TreeOptions.defaults().withStripComponents(1));
+        extract(from, sandbox.resolve("out"), TreeOptions.defaults().withStripComponents(1));
     assertContained(sandbox);
     assertEquals(List.of("/2/d UNSAFE_NAME"), TreeOptionsTest.skipped(result));
     assertEquals("!", Files.readString(sandbox.resolve("out/z")));
@@ -234,7 +246,7 @@ class TreeContainmentTest {
         archive(
             Stream.concat(names.stream(), Stream.of("console", "aux/below", "null.txt"))
                 .toArray(String[]::new));
-    TreeResult result = TarFiles.extract(from, sandbox.resolve("out"));
+    TreeResult result = extract(from, sandbox.resolve("out"));
     assertContained(sandbox);
     assertEquals(Map.of("console", "!", "null.txt", "!"), Trees.contents(sandbox.resolve("out")));
     assertEquals(
@@ -249,7 +261,7 @@ class TreeContainmentTest {
   @EnabledOnOs(OS.LINUX)
   void namesTooLongForTheHostAreSkipped() throws IOException {
     Path from = archive("a".repeat(255), "b".repeat(256), "\u00e9".repeat(128) + "/below");
-    assertEquals(2, TarFiles.extract(from, temp).skipped().size());
+    assertEquals(2, extract(from, temp).skipped().size());
     assertEquals(Map.of("a".repeat(255), "!"), Trees.contents(temp));
   }
 
@@ -258,7 +270,7 @@ class TreeContainmentTest {
     try (TarFileSystem tar = TarFileSystems.inMemory();
         FileSystem zip = FileSystems.newFileSystem(temp.resolve("a.zip"), Map.of("create", true))) {
       Path from = Trees.write(tar.getPath("/"), "..\\up", "1", "raw\udce9", "2", "fine", "3");
-      assertEquals(2, TarFiles.extract(from, zip.getPath("/out")).skipped().size());
+      assertEquals(2, extract(from, zip.getPath("/out")).skipped().size());
       assertEquals(Map.of("out", "/", "out/fine", "3"), Trees.contents(zip.getPath("/")));
     }
   }
@@ -305,9 +317,7 @@ class TreeContainmentTest {
           Trees.archive(Files.createTempDirectory(temp, "case").resolve("a.tar"), member, "inner");
       byte[] before = Files.readAllBytes(archive);
       try (TarFileSystem tar = TarFileSystems.open(archive)) {
-        assertEquals(
-            List.of("/a.tar SELF"),
-            TreeOptionsTest.skipped(TarFiles.extract(tar.getPath("/"), archive.getParent())));
+        assertEquals(List.of("/a.tar SELF"), TreeOptionsTest.skipped(extractItself(tar, archive)));
       }
       assertArrayEquals(before, Files.readAllBytes(archive));
     }

@@ -349,7 +349,10 @@ class TreeFidelityTest {
     TreeResult result = unpack(archive, out, EVERYTHING);
     for (TreeResult.Skipped skipped : result.skipped()) {
       assertTrue(
-          skipped.message().endsWith("4294967295 is more than this system can hold"),
+          skipped
+              .message()
+              .matches(
+                  ".*(4294967295 is more than this system can hold|only the user namespace\\))"),
           archive + ": " + skipped);
     }
     Tools.run(

@@ -64,7 +64,10 @@ class UnpackTest {
       assertEquals(Trees.details(expected), Trees.details(out));
       assertEquals(
           List.of(wanted.entries(), wanted.bytes()), List.of(result.entries(), result.bytes()));
-      assertEquals(warnings, result.warnings());
+      assertEquals(
+          Stream.concat(warnings.stream(), wanted.warnings().stream()).count(),
+          result.warnings().size());
+      assertEquals(warnings, result.warnings().subList(0, warnings.size()));
     }
   }
 

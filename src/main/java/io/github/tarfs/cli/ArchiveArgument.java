@@ -6,6 +6,7 @@ import io.github.tarfs.TarOptions;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
@@ -15,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Function;
 import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
@@ -73,21 +75,34 @@ final class ArchiveArgument implements Closeable {
     return argument.startsWith(STANDARD_STREAM + DIVIDER) ? SHIELD + argument : argument;
   }
 
+  /** The file that an argument names, if it names a whole archive in one. */
+  static @Nullable Path fileOf(String address, Shell shell) {
+    if (address.isEmpty()
+        || address.equals(STANDARD_STREAM)
+        || address.startsWith(SHIELD)
+        || UrlArgument.isUrl(address)) {
+      return null;
+    }
+    return divider(address, shell::path) < 0 ? shell.path(address) : null;
+  }
+
   void open(Wanted wanted) throws IOException {
     shell.progress.stage("Reading");
     String rest = command.address.replace(SHIELD, "");
     if (rest.isEmpty()) {
       throw new IllegalArgumentException("the archive's name is empty");
     }
-    int divider = UrlArgument.isUrl(rest) ? rest.indexOf(DIVIDER) : divider(rest);
-    openOutermost(divider < 0 ? rest : rest.substring(0, divider));
+    int divider = UrlArgument.isUrl(rest) ? rest.indexOf(DIVIDER) : divider(rest, this::locate);
+    if (divider < 0 || !enteredZip(rest, divider)) {
+      openOutermost(divider < 0 ? rest : rest.substring(0, divider));
+    }
     while (divider >= 0) {
       rest = rest.substring(divider + DIVIDER.length());
-      divider = divider(rest);
-      if (divider >= 0) {
-        openNested(rest.substring(0, divider));
-      } else {
+      divider = divider(rest, this::locate);
+      if (divider < 0) {
         inner = rest;
+      } else if (!enteredZip(rest, divider)) {
+        openNested(rest.substring(0, divider));
       }
     }
     if (wanted != Wanted.ENTRY && !inner.isEmpty() && Files.isRegularFile(path())) {
@@ -101,14 +116,27 @@ final class ArchiveArgument implements Closeable {
   }
 
   /** Where the next archive's name ends. A directory called {@code a!} does not end one. */
-  private int divider(String text) {
+  private static int divider(String text, Function<String, Path> locate) {
     for (int at = text.indexOf(DIVIDER, 1); at >= 0; at = text.indexOf(DIVIDER, at + 1)) {
-      if (Files.isRegularFile(locate(text.substring(0, at)))
-          || !Files.isDirectory(locate(text.substring(0, at + 1)))) {
+      if (Files.isRegularFile(locate.apply(text.substring(0, at)))
+          || !Files.isDirectory(locate.apply(text.substring(0, at + 1)))) {
         return at;
       }
     }
     return -1;
+  }
+
+  private boolean enteredZip(String text, int divider) throws IOException {
+    String name = text.substring(0, divider);
+    if ((archives.isEmpty() && (name.equals(STANDARD_STREAM) || UrlArgument.isUrl(name)))
+        || !"zip".equals(Signature.of(locate(name)))) {
+      return false;
+    } else if (access != Access.READ) {
+      throw new FileSystemException(name, null, "this is a zip, which tarfs only reads");
+    }
+    String wanted = text.substring(divider + DIVIDER.length()).split(DIVIDER, 2)[0];
+    entered(ZipArgument.open(locate(name), Selection.relative(wanted), options()));
+    return true;
   }
 
   private Path locate(String name) {
@@ -128,9 +156,8 @@ final class ArchiveArgument implements Closeable {
   private void openOutermost(String name) throws IOException {
     if (name.equals(STANDARD_STREAM)) {
       stream = true;
-      if (access != Access.READ && shell.out.isTerminal()) {
-        throw new IllegalArgumentException(
-            "standard output is a terminal; redirect it, or name a file");
+      if (access != Access.READ) {
+        shell.requireRedirectedOutput();
       }
       InputStream in =
           access == Access.CREATE ? InputStream.nullInputStream() : shell.standardInput();
@@ -150,6 +177,7 @@ final class ArchiveArgument implements Closeable {
       return;
     }
     created = access == Access.CREATE && !exists ? file : null;
+    command.opening(file, shell);
     entered(TarFileSystems.open(file, indexed(file)));
   }
 

@@ -21,7 +21,7 @@ import picocli.CommandLine.ParameterException;
     optionListHeading = "%nOptions:%n",
     footerHeading = "%nExamples:%n",
     footer = {
-      "  tarfs add out.tar.gz src              pack a directory",
+      "  tarfs create out.tar.gz src           pack a directory",
       "  tarfs ls -lR out.tar.gz               list all of it",
       "  tarfs cat 'a.tar!/b.tar.gz!/f.txt'    read from an archive in an archive",
       "  tarfs extract -C dest - < a.tar.xz    unpack standard input",
@@ -33,7 +33,9 @@ import picocli.CommandLine.ParameterException;
     })
 final class Commands {
   static final List<String> NAMES =
-      List.of("add", "ls", "cat", "stat", "extract", "rm", "mv", "verify", "compact", "index");
+      List.of(
+          "create", "add", "ls", "cat", "stat", "extract", "rm", "mv", "verify", "compact",
+          "index");
 
   @Option(
       names = {"-h", "--help"},
@@ -62,7 +64,8 @@ final class Commands {
   static @Nullable Subcommand named(String name) {
     return switch (name) {
       case "add" -> new AddCommand();
-      case "ls" -> new LsCommand();
+      case "create" -> new CreateCommand();
+      case "ls", "list" -> new LsCommand();
       case "cat" -> new CatCommand();
       case "stat" -> new StatCommand();
       case "extract" -> new ExtractCommand();
@@ -91,6 +94,11 @@ final class Commands {
       shell.out.line("tarfs " + Objects.requireNonNullElse(version, "(not packaged)"));
       return Status.DONE;
     }
+    String meant = args.length == 0 ? null : TarCommandLine.translate(args);
+    if (meant != null) {
+      throw new IllegalArgumentException(
+          "these are tar's options; run: " + UrlArgument.redact(meant));
+    }
     for (String name : NAMES) {
       parser.addSubcommand(name, parser(Objects.requireNonNull(named(name)), shell));
     }
@@ -116,13 +124,13 @@ final class Commands {
   }
 
   private static CommandLine subcommand(CommandLine parser, String name) {
-    CommandLine found = parser.getSubcommands().get(name);
+    CommandLine found = parser.getSubcommands().get(name.equals("list") ? "ls" : name);
     if (found == null) {
       String meant =
           switch (name) {
-            case "list", "t", "tf", "tvf" -> "ls";
-            case "create", "append", "pack", "c", "cf", "czf" -> "add";
-            case "unpack", "x", "xf", "xzf", "xvf" -> "extract";
+            case "append" -> "add";
+            case "pack" -> "create";
+            case "unpack" -> "extract";
             case "delete", "remove" -> "rm";
             case "move", "rename" -> "mv";
             case "check", "test" -> "verify";

@@ -11,7 +11,7 @@ import java.util.List;
 import org.apache.commons.io.IOUtils;
 
 /** One change to a place. It takes effect by {@link #commit} and in no other way. */
-final class Edit implements Closeable {
+final class Edit implements Change, Closeable {
   final ArchiveArgument place;
 
   private final Shell shell;
@@ -71,8 +71,8 @@ final class Edit implements Closeable {
     committed = true;
   }
 
-  /** Undoes the change from another thread, while the command is stuck and cannot commit. */
-  void abandon() {
+  @Override
+  public void abandon() {
     if (!place.archives().isEmpty() && !place.isStream()) {
       try {
         place.archives().get(0).rollback();
@@ -83,8 +83,8 @@ final class Edit implements Closeable {
     removeIfNew();
   }
 
-  /** Removes an archive that was made for this change, unless someone has put members in it. */
-  void removeIfNew() {
+  @Override
+  public void removeIfNew() {
     Path created = place.created();
     if (created == null) {
       return;

@@ -2,7 +2,10 @@ package io.github.tarfs.cli;
 
 import io.github.tarfs.TarFiles;
 import io.github.tarfs.TreeOptions;
+import io.github.tarfs.TreeResult;
 import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -49,25 +52,84 @@ final class ExtractCommand extends Subcommand {
   @Option(names = "--special-files", order = 5, description = "Create FIFOs and devices.")
   boolean specialFiles;
 
+  @Option(names = "--no-same-permissions", order = 6, description = "Apply the umask to modes.")
+  boolean applyUmask;
+
   @Mixin TreeFlags transfer = new TreeFlags();
 
   @Override
   int run(Shell shell) throws IOException {
-    try (ArchiveArgument place = read(shell, ArchiveArgument.Wanted.toResolve(paths))) {
+    boolean fromInput = address.equals(ArchiveArgument.STANDARD_STREAM);
+    if (fromInput && address.equals(transfer.filesFrom)) {
+      throw new IllegalArgumentException("the archive and the list cannot both be standard input");
+    }
+    List<String> listed = transfer.listed(paths, shell);
+    Path file = ArchiveArgument.fileOf(address, shell);
+    Path to = directory != null ? directory : shell.path(".");
+    // A stream cannot go back for a file that was left out, when a hard link to it comes.
+    boolean takesAll =
+        listed == null
+            && transfer.excluded.isEmpty()
+            && transfer.overwrite != TreeOptions.Overwrite.KEEP;
+    boolean onePass =
+        paths.isEmpty()
+            && listed == null
+            && !salvage
+            && !ignoreZeros
+            && (file == null
+                ? fromInput && takesAll
+                : indexOf(shell, file) == null && (takesAll || Files.isRegularFile(file)));
+    if (!onePass) {
+      return extract(listed, to, shell);
+    }
+    InputStream in = file == null ? shell.standardInput() : InputStream.nullInputStream();
+    shell.interruption.guard(null);
+    shell.progress.stage("Extracting");
+    TreeOptions options = treeOptions(Path.of(""), shell);
+    report(
+        file == null
+            ? TarFiles.unpack(in, to, options(shell), options)
+            : TarFiles.unpack(file, to, options(shell), options),
+        shell);
+    return transfer.status();
+  }
+
+  private TreeOptions treeOptions(Path from, Shell shell) {
+    TreeOptions options =
+        transfer
+            .options(from, shell, false)
+            .withOwners(owners || preserve)
+            .withSetuidBits(setuid || preserve)
+            .withSpecialFiles(specialFiles || preserve)
+            .withExtendedAttributes(transfer.xattrs || preserve);
+    return applyUmask || preserve ? options.withSamePermissions(!applyUmask) : options;
+  }
+
+  private void report(TreeResult result, Shell shell) {
+    String name =
+        address.startsWith(ArchiveArgument.STANDARD_STREAM)
+            ? "(stream)"
+            : UrlArgument.redact(address.replace("\0", ""));
+    for (String warning : result.warnings()) {
+      warn(shell, name + ": warning: " + warning);
+    }
+    transfer.report(result, this, shell);
+  }
+
+  private int extract(@Nullable List<String> listed, Path to, Shell shell) throws IOException {
+    try (ArchiveArgument place =
+        read(shell, ArchiveArgument.Wanted.toResolve(listed != null ? listed : paths))) {
       Path from = place.path();
       List<Path> chosen = Selection.of(from, paths);
       if (paths.isEmpty() && !chosen.equals(List.of(from))) {
         from = place.archive().getPath(""); // the place itself is a glob
       }
-      TreeOptions options =
-          transfer
-              .options(from, place, shell, false)
-              .withOwners(owners || preserve)
-              .withSetuidBits(setuid || preserve)
-              .withSpecialFiles(specialFiles || preserve)
-              .withExtendedAttributes(transfer.xattrs || preserve);
-      if (!chosen.equals(List.of(from))) {
-        List<Path> members = new ArrayList<>();
+      TreeOptions options = treeOptions(from, shell);
+      List<Path> members = new ArrayList<>();
+      if (listed != null) {
+        listed.forEach(name -> members.add(place.archive().getPath(Selection.relative(name))));
+        options = options.withFilesFrom(members);
+      } else if (!chosen.equals(List.of(from))) {
         for (Path entry : chosen) {
           members.add(Selection.below(from, entry).normalize());
         }
@@ -75,8 +137,7 @@ final class ExtractCommand extends Subcommand {
       }
       shell.interruption.guard(null);
       shell.progress.stage("Extracting");
-      Path to = directory != null ? directory : shell.path(".");
-      transfer.report(TarFiles.extract(from, to, options), this, shell);
+      report(TarFiles.extract(from, to, options), shell);
       return salvage && !place.archive().warnings().isEmpty() ? Status.NOTED : transfer.status();
     }
   }

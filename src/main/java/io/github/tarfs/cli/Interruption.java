@@ -25,7 +25,7 @@ final class Interruption extends Thread {
   private final CountDownLatch ended = new CountDownLatch(1);
   private volatile boolean requested;
   private volatile boolean tidiesUp;
-  private volatile @Nullable Edit edit;
+  private volatile @Nullable Change edit;
   private volatile int status = Status.FAILED;
   private boolean committing;
 
@@ -45,7 +45,7 @@ final class Interruption extends Thread {
   }
 
   /** From now on a signal waits for the command, which polls {@link #isRequested}, to tidy up. */
-  synchronized void guard(@Nullable Edit running) throws InterruptedIOException {
+  synchronized void guard(@Nullable Change running) throws InterruptedIOException {
     check();
     edit = running;
     tidiesUp = true;
@@ -72,7 +72,7 @@ final class Interruption extends Thread {
   public void run() {
     progress.stop();
     boolean late = request();
-    Edit running = edit;
+    Change running = edit;
     try {
       if (late && running != null) {
         stopCommit(running);
@@ -90,7 +90,7 @@ final class Interruption extends Thread {
    * A commit cannot be cancelled. An append is soon over; a rewrite may take long, but cannot take
    * effect once its draft is gone.
    */
-  private void stopCommit(Edit running) throws InterruptedException {
+  private void stopCommit(Change running) throws InterruptedException {
     while (!ended.await(POLL_MILLIS, TimeUnit.MILLISECONDS)) {
       if (deleteDraft()) {
         running.removeIfNew();

@@ -16,12 +16,22 @@ final class Rehearsal {
     Path directory = Path.of(args[0], "rehearsal");
     Files.createDirectories(directory.resolve("tree"));
     Files.writeString(directory.resolve("tree/file"), "content");
+    // Enough for the threads that write files to start.
+    for (int i = 0; i < 300; i++) {
+      Files.write(directory.resolve("tree/" + i), new byte[i == 0 ? 1 << 20 : i]);
+    }
     Shell.ofProcess().progress.stop();
-    for (String archive : List.of("a.tar", "a.tar.gz")) {
+    for (String archive : List.of("a.tar", "a.tar.gz", "a.tar.zst", "a.tar.xz")) {
       for (String command :
           List.of(
               "add % tree",
-              "ls %", "ls -lR %", "cat % tree/file", "extract % -C out", "stat --json % tree/*")) {
+              "add % tree/file",
+              "ls %",
+              "ls -lR %",
+              "cat % tree/file",
+              "extract % -C out-%",
+              "extract % -C out tree/file",
+              "stat --json % tree/*")) {
         OutputStream nowhere = OutputStream.nullOutputStream();
         Shell shell =
             new Shell(

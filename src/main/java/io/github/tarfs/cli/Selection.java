@@ -2,6 +2,7 @@ package io.github.tarfs.cli;
 
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
+import io.github.tarfs.TarFileSystems;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.FileSystem;
@@ -16,6 +17,7 @@ import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
 import java.util.function.Predicate;
+import org.apache.commons.io.function.Uncheck;
 
 /** Finds the entries that PATH arguments name, and walks trees in name order. */
 final class Selection {
@@ -104,6 +106,11 @@ final class Selection {
 
   private static boolean isPattern(String name) {
     return name.contains("*") || name.contains("?") || name.contains("[") || name.contains("{");
+  }
+
+  /** A file system that only serves to match names. */
+  static FileSystem names() {
+    return Uncheck.get(TarFileSystems::inMemory);
   }
 
   /** The part of {@code entry} that was resolved against {@code base}. */

@@ -57,9 +57,16 @@ final class Shell {
     return in;
   }
 
+  void requireRedirectedOutput() {
+    if (out.isTerminal()) {
+      throw new IllegalArgumentException(
+          "standard output is a terminal; redirect it, or name a file");
+    }
+  }
+
   /** Prints one line on standard error. */
   void say(String message) {
-    showError("tarfs: " + Text.harmless(message) + "\n");
+    showError("tarfs: " + Text.harmless(FlagNames.in(message)) + "\n");
   }
 
   void showError(String text) {

@@ -133,6 +133,9 @@ abstract class Subcommand {
     return TarOptions.from(values);
   }
 
+  /** Hears of an archive's file before it is opened and locked. */
+  void opening(Path file, Shell shell) throws IOException {}
+
   /** The path or URL of the saved index to use, if any. An archive at a URL has no {@code file}. */
   @Nullable Object indexOf(Shell shell, @Nullable Path file) {
     if (noIndex) {

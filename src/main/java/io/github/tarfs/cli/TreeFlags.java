@@ -1,12 +1,17 @@
 package io.github.tarfs.cli;
 
+import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TreeOptions;
 import io.github.tarfs.TreeResult;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Predicate;
 import org.apache.commons.io.function.Uncheck;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** What {@code add} and {@code extract} share: their options, progress and report. */
@@ -19,50 +24,108 @@ final class TreeFlags {
   List<String> excluded = new ArrayList<>();
 
   @Option(
+      names = "--no-anchored",
+      order = 21,
+      description = "Match --exclude as GNU tar does: from any name on, with * crossing slashes.")
+  boolean unanchored;
+
+  @Option(
       names = "--strip-components",
       paramLabel = "N",
-      order = 21,
+      order = 22,
       description = "Drop the first N names of each path.")
   int strip;
 
   @Option(
       names = "--overwrite",
       paramLabel = "POLICY",
-      order = 22,
+      order = 23,
       description = "What to do with a file in the way: replace (default), keep or fail.")
   TreeOptions.Overwrite overwrite = TreeOptions.Overwrite.REPLACE;
 
-  @Option(names = "--xattrs", order = 23, description = "Keep extended attributes.")
+  @Option(names = "--xattrs", order = 24, description = "Keep extended attributes.")
   boolean xattrs;
 
   @Option(
       names = {"-v", "--verbose"},
-      order = 24,
+      order = 27,
       description = "Print each name.")
   boolean verbose;
+
+  @Option(
+      names = {"-T", "--files-from"},
+      paramLabel = "FILE",
+      order = 25,
+      description = "Take exactly the entries that FILE lists, one a line; - is standard input.")
+  @Nullable String filesFrom;
+
+  @Option(names = "--null", order = 26, description = "The names in that list end with NUL.")
+  boolean nullEnded;
+
+  private @Nullable Path leftOut;
 
   private long entriesBefore;
   private long bytesBefore;
   private int status = Status.DONE;
 
-  /** The options for copying from {@code from} to or from a place. */
-  TreeOptions options(Path from, ArchiveArgument place, Shell shell, boolean outputIsTaken) {
+  /** The names that {@code --files-from} lists, or null without that flag. */
+  @Nullable List<String> listed(List<String> paths, Shell shell) throws IOException {
+    if (filesFrom == null) {
+      if (nullEnded) {
+        throw new IllegalArgumentException("--null goes with --files-from");
+      }
+      return null;
+    } else if (!paths.isEmpty()) {
+      throw new IllegalArgumentException("give either a PATH or --files-from");
+    }
+    String text =
+        Text.decode(
+            filesFrom.equals(ArchiveArgument.STANDARD_STREAM)
+                ? shell.standardInput().readAllBytes()
+                : Files.readAllBytes(shell.path(filesFrom)));
+    if (!nullEnded && text.indexOf(0) >= 0) {
+      throw new IllegalArgumentException("the list holds NUL bytes; give --null");
+    }
+    return Arrays.stream(text.split(nullEnded ? "\0" : "\n", -1))
+        .filter(name -> !name.isEmpty())
+        .toList();
+  }
+
+  /** Keeps a file out of the copies that follow. */
+  void leaveOut(Path file) {
+    leftOut = Files.isRegularFile(file) ? file : null;
+  }
+
+  /** The options for a copy whose entries are named by their paths below {@code from}. */
+  TreeOptions options(Path from, Shell shell, boolean outputIsTaken) {
     TreeOptions options =
         TreeOptions.defaults()
             .withStripComponents(strip)
+            .withStripStoredDot(true)
             .withOverwrite(overwrite)
             .withExtendedAttributes(xattrs)
             .withCancellation(shell.interruption::isRequested)
             .withProgress(new Listener(from, shell, outputIsTaken));
-    if (excluded.isEmpty()) {
+    options = unanchored ? options.withExcludes(excluded) : options;
+    List<String> globs = unanchored ? List.of() : excluded;
+    Path unwanted = leftOut;
+    if (globs.isEmpty() && unwanted == null) {
       return options;
     }
-    Predicate<String> matches = Selection.anyOf(place.archive(), excluded);
+    Predicate<String> matches = Selection.anyOf(Selection.names(), globs);
     return options.withFilter(
-        (source, attributes) -> source.equals(from) || !matches.test(name(from, source)));
+        (source, attributes) ->
+            source.equals(from)
+                || !(matches.test(name(from, source))
+                    || (unwanted != null
+                        && attributes.isRegularFile()
+                        && Files.isSameFile(source, unwanted))));
   }
 
   private static String name(Path from, Path source) {
+    if (!source.getFileSystem().equals(from.getFileSystem())) {
+      return Selection.relative(source.toString()); // a member of a pass
+    }
     boolean below = from.toString().isEmpty() || (source.startsWith(from) && !source.equals(from));
     return Host.name(below ? Selection.below(from, source) : source);
   }
@@ -73,10 +136,16 @@ final class TreeFlags {
     bytesBefore += result.bytes();
     for (TreeResult.Skipped skipped : result.skipped()) {
       if (skipped.reason() != TreeResult.Reason.EXISTS) {
-        command.warn(shell, Text.name(Host.name(skipped.source())) + ": " + skipped.message());
+        command.warn(shell, Text.name(shown(skipped.source())) + ": " + skipped.message());
         status = skipped.reason() == TreeResult.Reason.SELF ? status : Status.NOTED;
       }
     }
+  }
+
+  private static String shown(Path source) {
+    return source.getFileSystem() instanceof TarFileSystem
+        ? Selection.relative(source.toString())
+        : Host.name(source);
   }
 
   int status() {

@@ -83,7 +83,7 @@ class ReadingCommandsTest extends CommandTestBase {
   void pythonReadsTheJsonAndGetsExactNames() throws IOException {
     Trees.archive(file("a.tar"), HOSTILE + "\"", "12345");
     for (String command : List.of("ls --json a.tar", "ls --json -a a.tar", "stat --json a.tar *")) {
-      Files.writeString(file("out.json"), ok(command));
+      Files.writeString(file("out.json"), ok(command + " -q"));
       String check =
           """
           import json, tarfile
@@ -105,7 +105,7 @@ class ReadingCommandsTest extends CommandTestBase {
           tar.getUserPrincipalLookupService().lookupPrincipalByName("\033c"),
           NOFOLLOW_LINKS);
     }
-    assertEquals("a\\x1b[2J\\n\\\\\\u009b\\u202e\\xe9é\n", ok("ls a.tar"));
+    assertEquals("a\\x1b[2J\\n\\\\\\u009b\\u202e\\xe9é\n", ok("ls -q a.tar"));
     Shell.Terminals terminal = new Shell.Terminals(true, true, false);
     for (String line :
         List.of(
@@ -236,7 +236,7 @@ class ReadingCommandsTest extends CommandTestBase {
     "1, src: Is a directory, cat a.tar src",
     "4, not a tar archive, ls a.tar!/top.txt!/",
     "4, directory, ls .",
-    "4, maxEntries, ls a.tar --max-entries 2",
+    "4, --max-entries, ls a.tar --max-entries 2",
     "2, encoding, ls a.tar --encoding klingon",
     "2, bad pattern, ls a.tar src/[",
     "2, name a file, cat a.tar",
@@ -244,7 +244,7 @@ class ReadingCommandsTest extends CommandTestBase {
     "2, choose one, ls -l --json a.tar",
     "2, tarfs ls --help, ls --nope a.tar",
     "2, ARCHIVE, ls",
-    "2, did you mean, list a.tar"
+    "2, did you mean, unpack a.tar"
   })
   void failuresAreOneLineAndAStatus(int status, String message, String line) throws IOException {
     sample();

@@ -6,8 +6,10 @@ import java.net.URLDecoder;
 import java.util.Base64;
 import java.util.Collections;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,6 +38,20 @@ public final class ExtendedAttributes {
           }
         });
     return attributes;
+  }
+
+  /** The full names of the attributes in other namespaces, such as {@code security.capability}. */
+  public static Set<String> namesOutsideUser(Map<String, String> records) {
+    Set<String> names = new LinkedHashSet<>();
+    for (String key : records.keySet()) {
+      String name = key.replaceFirst("^(SCHILY|LIBARCHIVE)\\.xattr\\.|^RHT\\.", "");
+      if (!name.equals(key) && !name.startsWith("user.")) {
+        names.add(name);
+      } else if (key.equals("SCHILY.acl.access") || key.equals("SCHILY.acl.default")) {
+        names.add(key.replace("SCHILY.acl.", "system.posix_acl_"));
+      }
+    }
+    return names;
   }
 
   /** The records with one attribute set, or removed if {@code value} is null. */

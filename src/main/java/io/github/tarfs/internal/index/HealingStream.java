@@ -60,8 +60,8 @@ final class HealingStream implements Decompressed {
   }
 
   private void heal() throws IOException {
-    healing.lock();
     Decompressed candidate = null;
+    healing.lock();
     try {
       if (!hasHealed() && !otherArchive) {
         candidate = fresh.get();

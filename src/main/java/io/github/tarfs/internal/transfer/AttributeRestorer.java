@@ -60,6 +60,12 @@ final class AttributeRestorer {
                       "the attribute " + Keys.printable(name),
                       complaints,
                       () -> setExtended(path, metadata, name, value)));
+      for (String name : ExtendedAttributes.namesOutsideUser(metadata.extras().records())) {
+        complaints.add(
+            "the attribute "
+                + Keys.printable(name)
+                + " could not be set (Java reaches only the user namespace)");
+      }
     }
     if (link && platform.remote) {
       complaints.add("the time could not be set (it would go to what the link points at)");

@@ -7,7 +7,6 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /** The members that a pass is to extract, and which of them it has met. */
 final class ChosenMembers {
@@ -21,10 +20,13 @@ final class ChosenMembers {
   private final Set<Path> chosen = new HashSet<>();
   private final Set<Path> ways = new HashSet<>();
   private final Set<Path> unmet = new LinkedHashSet<>();
+  private final boolean exact;
   final Choice ofRoot;
 
-  /** {@code members} may be paths of any file system; null stands for all. */
-  ChosenMembers(Path root, @Nullable List<Path> members) {
+  /** The members may be paths of any file system. */
+  ChosenMembers(Path root, Settings settings) {
+    List<Path> members = settings.members();
+    exact = settings.exactMembers();
     for (Path member : members == null ? List.<Path>of() : members) {
       Path path = root;
       for (Path name : member) {
@@ -42,7 +44,7 @@ final class ChosenMembers {
     if (!unmet.isEmpty()) {
       unmet.remove(path);
     }
-    if (parent != Choice.ON_THE_WAY) {
+    if (parent != Choice.ON_THE_WAY && !exact) {
       return parent;
     }
     return chosen.contains(path)

@@ -10,6 +10,7 @@ import java.nio.file.Path;
 /** Counts what a copy does, holds it to its limit, and deals with the caller. */
 final class CopyProgress {
   private final Observer observer;
+  final ModePolicy modes;
   private final long maxBytes;
   private long files;
   private long directories;
@@ -28,9 +29,10 @@ final class CopyProgress {
   /** How many entries have been reported. It never goes down, as the counts above may. */
   private long entries;
 
-  CopyProgress(Observer observer, long maxBytes) {
+  CopyProgress(Observer observer, Settings settings) throws IOException {
     this.observer = observer;
-    this.maxBytes = maxBytes;
+    this.maxBytes = settings.maxBytes();
+    modes = new ModePolicy(settings);
   }
 
   /** Adds sizes, of which a few thousand sparse files could overflow a long. */
@@ -117,7 +119,8 @@ final class CopyProgress {
     return problem -> observer.skipped(source, SkipReason.ATTRIBUTE, problem);
   }
 
-  Totals totals() {
+  Totals finish() {
+    modes.report(observer);
     return new Totals(files, directories, links, specialFiles, bytes);
   }
 }

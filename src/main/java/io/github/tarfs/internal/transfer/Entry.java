@@ -36,6 +36,10 @@ record Entry(
         : new Entry(path, name, metadata, newSize, key, linked, offset, socket, implied);
   }
 
+  Entry at(Path other) {
+    return new Entry(other, name, metadata, size, key, linked, offset, socket, implied);
+  }
+
   boolean isDirectory() {
     return type() == EntryType.DIRECTORY;
   }

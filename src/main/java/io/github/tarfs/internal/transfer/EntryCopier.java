@@ -58,19 +58,14 @@ final class EntryCopier implements Walker.Visitor, Closeable {
   }
 
   /** The entry's metadata, as far as the settings keep it. */
-  static Metadata describe(TreeSource source, Entry entry, Settings settings) throws IOException {
-    return withoutUnwantedBits(
-        ifStillThere(() -> source.describe(entry, settings.extendedAttributes())), settings);
-  }
-
-  private static Metadata withoutUnwantedBits(Metadata metadata, Settings settings) {
-    boolean dropped =
-        !settings.setuidBits() && (metadata.mode() & AttributeRestorer.SET_ID_BITS) != 0;
-    return dropped ? metadata.withMode(metadata.mode() & ~AttributeRestorer.SET_ID_BITS) : metadata;
+  static Metadata describe(TreeSource source, Entry entry, Settings settings, ModePolicy modes)
+      throws IOException {
+    return modes.apply(
+        entry, ifStillThere(() -> source.describe(entry, settings.extendedAttributes())));
   }
 
   Metadata describe(Entry entry) throws IOException {
-    return describe(from.source(), entry, settings);
+    return describe(from.source(), entry, settings, progress.modes);
   }
 
   private static <T> T ifStillThere(IOSupplier<T> read) throws IOException {
@@ -98,6 +93,10 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     Entry entry = folder.entry;
     try {
       Path path = target.resolve(parent, entry.name());
+      if (folder.passedThrough && settings.exactMembers() && target.impliesDirectories()) {
+        folder.place = new TargetDirectory(path, true, parent);
+        return true;
+      }
       TargetDirectory place =
           destination.enter(
               parent,
@@ -161,7 +160,7 @@ final class EntryCopier implements Walker.Visitor, Closeable {
             path,
             replace ->
                 target.createLink(
-                    path, earlier, withoutUnwantedBits(entry.metadata(), settings), replace));
+                    path, earlier, progress.modes.apply(entry, entry.metadata()), replace));
       }
       onFile.accept(entry, path);
       progress.copied(entry, EntryType.HARD_LINK, 0);
@@ -227,8 +226,8 @@ final class EntryCopier implements Walker.Visitor, Closeable {
           && WriterPool.takes(file)
           && progress.hasRoomFor(file.size())) {
         pool = pool != null ? pool : new WriterPool(target, this::settle);
-        progress.reserve(file.size());
         pool.add(new WriterPool.Job(file, place, path, metadata), content);
+        progress.reserve(file.size());
         return;
       }
       if (!progress.hasRoomFor(file.size())) {

@@ -14,4 +14,6 @@ public interface Observer {
   void progress(Path source, long entries, long bytes, long totalBytes);
 
   void skipped(Path source, SkipReason reason, String message);
+
+  void warning(String message);
 }

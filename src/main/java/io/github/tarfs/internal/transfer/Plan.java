@@ -143,6 +143,9 @@ final class Plan implements Walker.Visitor {
       entry = source.read(path, false);
     } catch (NoSuchFileException e) {
       entry = null;
+    } catch (SkippedEntryException why) {
+      progress.skip(path, why);
+      return;
     }
     if (entry == null || entry.isDirectory()) {
       progress.skip(path, SkippedEntryException.vanished());

@@ -8,14 +8,19 @@ import org.jspecify.annotations.Nullable;
  * The options of one copy, with the defaults filled in.
  *
  * @param members the relative paths to copy, or null for all
+ * @param exactMembers whether those are all to copy, in that order: nothing below or above them
  * @param stripStoredDot whether the {@code ./} that a member's name starts with is a component
  */
 public record Settings(
     @Nullable List<Path> members,
+    boolean exactMembers,
     int stripComponents,
     boolean stripStoredDot,
     Overwrite overwrite,
     LinkFallback linkFallback,
+    boolean dereference,
+    boolean ignoreFailedRead,
+    Permissions permissions,
     boolean owners,
     boolean setuidBits,
     boolean extendedAttributes,
@@ -33,5 +38,12 @@ public record Settings(
     COPY,
     SKIP,
     FAIL
+  }
+
+  /** Whether modes are kept as they are. */
+  public enum Permissions {
+    SAME,
+    SAME_WITH_WARNING,
+    UMASK
   }
 }

@@ -8,5 +8,6 @@ public enum SkipReason {
   UNSUPPORTED_LINK,
   MISSING,
   SELF,
-  ATTRIBUTE
+  ATTRIBUTE,
+  UNREADABLE
 }

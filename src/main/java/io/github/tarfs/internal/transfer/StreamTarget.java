@@ -45,6 +45,11 @@ final class StreamTarget implements TreeTarget {
     return false;
   }
 
+  @Override
+  public boolean impliesDirectories() {
+    return true;
+  }
+
   private static String nameOf(Path path) {
     return path.toString().substring(1);
   }
@@ -83,7 +88,16 @@ final class StreamTarget implements TreeTarget {
       boolean replace,
       Complaints complaints)
       throws IOException {
-    filler.fill(new Member(path, metadata, size, complaints));
+    Member member = new Member(path, metadata, size, complaints);
+    try {
+      filler.fill(member);
+    } catch (SkippedEntryException why) {
+      if (!member.begun) {
+        throw why;
+      }
+      writer.endMember();
+      complaints.add(why.getMessage() + "; the rest of it is stored as zeros");
+    }
   }
 
   @Override

@@ -31,6 +31,11 @@ public final class Transfer {
               : new NioSource(new Platform(path), ownerNames));
     }
 
+    End readWith(Settings settings) {
+      TreeSource read = settings.dereference() ? new FollowingSource(source) : source;
+      return new End(path, mount, settings.ignoreFailedRead() ? new TolerantSource(read) : read);
+    }
+
     TreeTarget target(Settings settings) {
       return mount != null
           ? new ArchiveTarget(mount.editor(), settings.owners())
@@ -81,12 +86,12 @@ public final class Transfer {
       Observer observer)
       throws IOException {
     boolean byName = settings.owners() && !to.getFileSystem().equals(FileSystems.getDefault());
-    CopyProgress progress = new CopyProgress(observer, settings.maxBytes());
+    CopyProgress progress = new CopyProgress(observer, settings);
     try {
       progress.checkCancelled();
       End end = End.at(to, toMount, false);
       copy(
-          End.at(from, fromMount, byName),
+          End.at(from, fromMount, byName).readWith(settings),
           end,
           stream != null ? new StreamTarget(stream, settings.owners()) : end.target(settings),
           settings,
@@ -94,21 +99,23 @@ public final class Transfer {
     } catch (ClosedByInterruptException e) {
       throw cancelled(e);
     }
-    return progress.totals();
+    return progress.finish();
   }
 
   private static void copy(
       End from, End to, TreeTarget target, Settings settings, CopyProgress progress)
       throws IOException {
     boolean single = !Files.isDirectory(from.path);
-    List<List<Path>> members = members(from, single, settings.members());
+    List<List<Path>> members = members(from, single, settings);
     Path base = single ? from.path.resolveSibling("") : from.path;
     SourceDirectory top = new SourceDirectory(null, from.source.read(base, true), false);
     boolean whole = !single && settings.members() == null && settings.stripComponents() == 0;
     top.place =
         to.create(
             target,
-            whole ? EntryCopier.describe(from.source, top.entry, settings) : null,
+            whole && !Files.isDirectory(to.path)
+                ? EntryCopier.describe(from.source, top.entry, settings, progress.modes)
+                : null,
             progress.complaintsAbout(from.path));
     if (!top.place.fresh
         && base.getFileSystem().equals(to.path.getFileSystem())
@@ -119,11 +126,17 @@ public final class Transfer {
     boolean exactOrder = target instanceof StreamTarget stream && stream.needsExactOrder();
 
     try (EntryCopier copier = new EntryCopier(from, to, target, settings, progress)) {
+      if (settings.exactMembers()) {
+        new Walker(from.source, from.without(to), settings, progress, copier, false)
+            .visitExactly(top, members);
+        copier.drain();
+        return;
+      }
       Plan plan = from.mount == null || exactOrder ? null : new Plan(from.source, top, progress);
       new Walker(
               from.source,
               from.without(to),
-              settings.stripComponents(),
+              settings,
               progress,
               plan != null ? plan : copier,
               exactOrder)
@@ -150,16 +163,20 @@ public final class Transfer {
       Settings settings,
       Observer observer)
       throws IOException {
-    CopyProgress progress = new CopyProgress(observer, settings.maxBytes());
+    CopyProgress progress = new CopyProgress(observer, settings);
     try {
       progress.checkCancelled();
       End end = End.at(to, toMount, false);
+      if (settings.dereference()) {
+        throw new IllegalArgumentException(
+            "links cannot be followed in one pass; open the archive and use extract");
+      }
       PassSource source = new PassSource(pass, root, impliedTime, end.source, settings);
       new Unpacker(source, new End(root, rootMount, source), end, settings, progress).run();
     } catch (ClosedByInterruptException e) {
       throw cancelled(e);
     }
-    return progress.totals();
+    return progress.finish();
   }
 
   private static IOException cancelled(ClosedByInterruptException cause) {
@@ -167,8 +184,9 @@ public final class Transfer {
   }
 
   /** The names of what to copy, all of which exists. */
-  private static List<List<Path>> members(End from, boolean single, @Nullable List<Path> chosen)
+  private static List<List<Path>> members(End from, boolean single, Settings settings)
       throws IOException {
+    List<Path> chosen = settings.members();
     if (single) {
       from.source.read(from.path, false);
       if (chosen != null) {
@@ -178,9 +196,27 @@ public final class Transfer {
     } else if (chosen == null) {
       return List.of(List.of());
     }
-    for (Path member : chosen) {
-      from.source.read(from.path.resolve(member), false);
+    for (Path member : settings.ignoreFailedRead() ? List.<Path>of() : chosen) {
+      try {
+        from.source.read(from.path.resolve(member), false);
+      } catch (SkippedEntryException why) {
+        // The walk reports it.
+      }
     }
-    return Walker.distinct(chosen);
+    if (settings.exactMembers()) {
+      return Walker.names(chosen);
+    }
+    List<Path> members = new ArrayList<>();
+    for (Path member : chosen) {
+      Path above = member.endsWith(".") ? member.getParent() : null;
+      if (above != null && Files.isSymbolicLink(from.path.resolve(above.normalize()))) {
+        for (Path child : from.source.children(from.path.resolve(member))) {
+          members.add(above.resolve(child.getFileName()));
+        }
+      } else {
+        members.add(member);
+      }
+    }
+    return Walker.distinct(members);
   }
 }

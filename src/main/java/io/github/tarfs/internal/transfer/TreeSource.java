@@ -28,6 +28,10 @@ interface TreeSource {
     return String.valueOf(path.getFileName());
   }
 
+  default List<Path> children(Path directory) throws IOException {
+    return list(directory);
+  }
+
   /** What a filter is shown of an entry. */
   default BasicFileAttributes attributes(Entry entry) throws IOException {
     return Files.readAttributes(entry.path(), BasicFileAttributes.class, NOFOLLOW_LINKS);

@@ -56,6 +56,11 @@ interface TreeTarget {
   /** Drops what a directory that has been removed was still to get. */
   default void forget(Path directory) {}
 
+  /** Tells whether an entry may be created in a directory that never was. */
+  default boolean impliesDirectories() {
+    return false;
+  }
+
   /** Which files keep their holes. */
   default Holes holes() {
     return Holes.AUTO;

@@ -83,7 +83,8 @@ final class Unpacker {
   /** The latest name written for each file that has several, by the member with its data. */
   private final Map<Integer, Integer> linkedNodes = new HashMap<>();
 
-  private int linkedNode;
+  /** What the current member links to. */
+  private int linkedNode = NameTree.NONE;
 
   Unpacker(
       PassSource source,
@@ -98,14 +99,14 @@ final class Unpacker {
     this.settings = settings;
     this.progress = progress;
     target = to.target(settings);
-    chosen = new ChosenMembers(from.path(), settings.members());
+    chosen = new ChosenMembers(from.path(), settings);
     top =
         new Directory(
             new SourceDirectory(null, source.read(from.path(), true), false), chosen.ofRoot, false);
     top.source.place =
         to.create(
             target,
-            isWhole() ? top.source.entry.metadata() : null,
+            isWhole() ? progress.modes.apply(top.source.entry, top.source.entry.metadata()) : null,
             progress.complaintsAbout(from.path()));
     directories.put(NameTree.ROOT, top);
     copier = new EntryCopier(from, to, target, settings, progress);
@@ -133,11 +134,28 @@ final class Unpacker {
             && tree.member(entry.node) == entry.member
             && tree.isReachable(entry.node)) {
           Directory parent = directory(tree.parent(entry.node), entry.dotted);
-          offer(parent, source.entry(parent.path(), entry.node));
+          Entry waiting = source.entry(parent.path(), entry.node);
+          if (!isOvertaken(parent, waiting, entry.member)) {
+            offer(parent, waiting);
+          }
         }
       }
       copier.drain();
       chosen.requireAllMet();
+    }
+  }
+
+  /** Tells whether a later file, with its names stripped, has come to the place of this member. */
+  private boolean isOvertaken(Directory parent, Entry entry, int member) {
+    TargetDirectory place = parent.source.place;
+    if (place == null || owners.isEmpty() || settings.overwrite() != Settings.Overwrite.REPLACE) {
+      return false;
+    }
+    try {
+      Integer node = owners.get(target.resolve(place, entry.name()));
+      return node != null && tree.member(node) > member;
+    } catch (SkippedEntryException e) {
+      return false; // the copier reports the name
     }
   }
 
@@ -164,7 +182,14 @@ final class Unpacker {
     } else if (tree.isDirectory(node)) {
       placeDirectory(directory(tree.parent(node), dotted), node);
     } else {
+      linkedNode = member.linkedNode();
+      if (linkedNode != NameTree.NONE
+          && (tree.isDirectory(linkedNode) || directories.containsKey(node))) {
+        source.keep(
+            source.entry(top.path(), node)); // the link replaces its target, or what that lies in
+      }
       placeOther(directory(tree.parent(node), dotted), member);
+      linkedNode = NameTree.NONE;
     }
   }
 
@@ -196,11 +221,6 @@ final class Unpacker {
   private void placeOther(Directory parent, MemberPass.Member member) throws IOException {
     int node = member.node();
 
-    linkedNode = member.linkedNode();
-    if (linkedNode != NameTree.NONE && directories.containsKey(node)) {
-      source.keep(
-          source.entry(parent.path(), node)); // the target may lie in what the link replaces
-    }
     removeFile(node);
     removeDirectory(node);
     dottedFiles.set(node, parent.dotted);
@@ -322,8 +342,9 @@ final class Unpacker {
         }) {
       boolean same =
           node != NameTree.NONE
-              && !tree.isDirectory(node)
-              && source.members.holder(tree.member(node)) == holder;
+              && (tree.isDirectory(node)
+                  ? node == linkedNode
+                  : source.members.holder(tree.member(node)) == holder);
       Path path = same ? pathOf(node) : null;
       if (path != null) {
         return path;

@@ -10,9 +10,12 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Iterator;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the entries to copy, depth first and by name. */
@@ -29,7 +32,7 @@ final class Walker {
 
   private final TreeSource source;
   private final ProtectedFiles protectedFiles;
-  private final int stripComponents;
+  private final Settings settings;
   private final CopyProgress progress;
   private final Visitor visitor;
 
@@ -39,7 +42,7 @@ final class Walker {
   Walker(
       TreeSource source,
       ProtectedFiles protectedFiles,
-      int stripComponents,
+      Settings settings,
       CopyProgress progress,
       Visitor visitor,
       boolean exactOrder) {
@@ -49,20 +52,26 @@ final class Walker {
             : null;
     this.source = source;
     this.protectedFiles = protectedFiles;
-    this.stripComponents = stripComponents;
+    this.settings = settings;
     this.progress = progress;
     this.visitor = visitor;
   }
 
-  /** The names of each member, sorted, without the members that lie in others. */
-  static List<List<Path>> distinct(List<Path> members) {
-    List<List<Path>> sorted = new ArrayList<>();
+  /** The names of each member, with no member twice. */
+  static List<List<Path>> names(List<Path> members) {
+    Set<List<Path>> all = new LinkedHashSet<>();
     for (Path member : members) {
       List<Path> names = new ArrayList<>();
       member.forEach(names::add);
       names.removeIf(name -> name.toString().isEmpty() || name.toString().equals("."));
-      sorted.add(names);
+      all.add(names);
     }
+    return new ArrayList<>(all);
+  }
+
+  /** The names of each member, sorted, without the members that lie in others. */
+  static List<List<Path>> distinct(List<Path> members) {
+    List<List<Path>> sorted = names(members);
     sorted.sort((a, b) -> Arrays.compare(a.toArray(Path[]::new), b.toArray(Path[]::new)));
     List<List<Path>> kept = new ArrayList<>();
     List<Path> last = null;
@@ -90,19 +99,70 @@ final class Walker {
         descend(top, list(top.entry.path()));
         continue;
       }
-      SourceDirectory parent = top;
-      for (Path name : names.subList(0, names.size() - 1)) {
-        Path path = parent.entry.path().resolve(name);
-        SourceDirectory way = ways.get(path);
-        if (way == null) {
-          way = new SourceDirectory(parent, source.read(path, true), true);
-          ways.put(path, way);
-          visitor.directory(way);
-        }
-        parent = way;
+      SourceDirectory parent = wayTo(top, names, ways, Set.of());
+      if (parent != null) {
+        descend(parent, List.of(parent.entry.path().resolve(names.get(names.size() - 1))));
       }
-      descend(parent, List.of(parent.entry.path().resolve(names.get(names.size() - 1))));
     }
+  }
+
+  /**
+   * Visits these members and nothing else, in this order. Directories above them are passed
+   * through.
+   */
+  void visitExactly(SourceDirectory top, List<List<Path>> members) throws IOException {
+    Map<Path, SourceDirectory> entered = new HashMap<>();
+    Set<Path> others = new HashSet<>();
+    for (List<Path> names : members) {
+      SourceDirectory parent = names.isEmpty() ? null : wayTo(top, names, entered, others);
+      if (parent == null) {
+        continue;
+      }
+      Entry entry = select(parent, parent.entry.path().resolve(names.get(names.size() - 1)));
+      if (entry != null && entry.isDirectory()) {
+        SourceDirectory folder = new SourceDirectory(parent, entry, false);
+        entered.put(entry.path(), folder);
+        visitor.directory(folder);
+      } else if (entry != null && entered.containsKey(entry.path())) {
+        progress.skip(
+            entry.path(),
+            new SkippedEntryException(
+                SkipReason.UNSAFE_NAME,
+                "this link has been copied as a directory, for the entries below it"));
+      } else if (entry != null) {
+        others.add(entry.path());
+        visitor.other(parent, entry);
+      }
+    }
+  }
+
+  private @Nullable SourceDirectory wayTo(
+      SourceDirectory top, List<Path> names, Map<Path, SourceDirectory> entered, Set<Path> others)
+      throws IOException {
+    SourceDirectory parent = top;
+    for (Path name : names.subList(0, names.size() - 1)) {
+      Path path = parent.entry.path().resolve(name);
+      SourceDirectory way = entered.get(path);
+      if (way == null) {
+        try {
+          if (others.contains(path)) {
+            throw new SkippedEntryException(
+                SkipReason.UNSAFE_NAME, "this has been copied as a link, so nothing below it is");
+          }
+          way = new SourceDirectory(parent, source.read(path, true), true);
+        } catch (SkippedEntryException why) {
+          progress.skip(path, why);
+          return null;
+        } catch (NoSuchFileException e) {
+          progress.skip(path, SkippedEntryException.vanished());
+          return null;
+        }
+        entered.put(path, way);
+        visitor.directory(way);
+      }
+      parent = way;
+    }
+    return parent;
   }
 
   /** Walks some children of a folder. There is no recursion, since a tree can be very deep. */
@@ -115,7 +175,7 @@ final class Walker {
         levels.pop();
         continue;
       }
-      Entry entry = select(level.children.next(), level.folder.depth < stripComponents);
+      Entry entry = select(level.folder, level.children.next());
       if (entry != null && !entry.isDirectory()) {
         visitor.other(level.folder, entry);
       } else if (entry != null) {
@@ -128,7 +188,7 @@ final class Walker {
   }
 
   private List<Path> list(Path directory) throws IOException {
-    List<Path> children = TreeSource.list(directory);
+    List<Path> children = source.children(directory);
     if (byBytes != null) {
       children.sort(byBytes);
     }
@@ -141,16 +201,39 @@ final class Walker {
     } catch (NoSuchFileException e) {
       progress.skip(directory.path(), SkippedEntryException.vanished());
       return List.of();
+    } catch (SkippedEntryException why) {
+      progress.skip(directory.path(), why);
+      return List.of();
     }
   }
 
-  private @Nullable Entry select(Path path, boolean stripped) throws IOException {
+  /** Only a link that is followed can lead back to a directory that is being walked. */
+  private static boolean isAbove(Entry directory, SourceDirectory parent) throws IOException {
+    for (SourceDirectory above = parent; above != null; above = above.parent) {
+      if (directory.key() != null
+          ? directory.key().equals(above.entry.key())
+          : ObjectPaths.isSameFile(directory.path(), above.entry.path())) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private @Nullable Entry select(SourceDirectory parent, Path path) throws IOException {
     progress.checkCancelled();
+    boolean stripped = parent.depth < settings.stripComponents();
     Entry entry;
     try {
       entry = source.read(path, false);
+      if (settings.dereference() && entry.isDirectory() && isAbove(entry, parent)) {
+        throw new SkippedEntryException(
+            SkipReason.UNSUPPORTED_LINK, "it leads back to a directory above it");
+      }
     } catch (NoSuchFileException e) {
       progress.skip(path, SkippedEntryException.vanished());
+      return null;
+    } catch (SkippedEntryException why) {
+      progress.skip(path, why);
       return null;
     }
     if ((stripped && !entry.isDirectory()) || !progress.accepts(source, entry)) {

@@ -9,10 +9,13 @@ import java.nio.file.FileSystem;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
+import java.util.function.IntFunction;
 import java.util.regex.Pattern;
 import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.runner.Runner;
@@ -49,14 +52,59 @@ public final class Report {
         Runtime.version(), Runtime.getRuntime().availableProcessors(), RUNS, WARM_UPS);
     System.out.println("| Case | tarfs | Peer | Ratio | Goal | |\n|---|---|---|---|---|---|");
     Report report = new Report(arguments.length == 0 ? "" : arguments[0]);
+    report.firstRuns();
     report.peers();
     report.growth();
     Data.scratch("");
   }
 
+  private void firstRuns() throws Exception {
+    for (String suffix : List.of(".tar", ".tar.gz", ".tar.zst", ".tar.xz")) {
+      IntFunction<Figure> unpack = race(() -> FirstRun.unpack(suffix));
+      row(
+          "First run: unpack " + suffix + " / Commons loop",
+          unpack.apply(0),
+          unpack.apply(2),
+          0.67);
+      row(
+          "First run: open and extract " + suffix + " / Commons loop",
+          unpack.apply(1),
+          unpack.apply(2),
+          1);
+      row(
+          "First run: bin/tarfs extract " + suffix + " / GNU tar",
+          unpack.apply(3),
+          unpack.apply(4),
+          suffix.endsWith(".gz") ? 1 : 1.5);
+    }
+    pair("First run: pack .tar.zst / Commons loop", FirstRun::pack, 0.67);
+    pair("First run: bin/tarfs add .tar.gz / tar with pigz", () -> FirstRun.add(".tar.gz"), 1);
+    pair("First run: bin/tarfs add .tar / GNU tar", () -> FirstRun.add(".tar"), 1.5);
+    pair("First run: bin/tarfs add .tar.zst / GNU tar", () -> FirstRun.add(".tar.zst"), 1.5);
+    pair("First run: bin/tarfs ls -R .tar.lz4 / bsdtar", FirstRun::list, 2);
+    pair("First run: open MANY / zipfs", FirstRun::open, 0.5);
+  }
+
+  private void pair(String name, Callable<double[]> race, double goal) throws Exception {
+    IntFunction<Figure> times = race(race);
+    row(name, times.apply(0), times.apply(1), goal);
+  }
+
+  /** The times of a race's contenders, which is run when the first is needed. */
+  private static IntFunction<Figure> race(Callable<double[]> race) {
+    FutureTask<double[]> once = new FutureTask<>(race);
+    return who ->
+        new Figure(
+            "ms",
+            () -> {
+              once.run();
+              return once.get()[who];
+            });
+  }
+
   private void peers() throws Exception {
     Figure open = time("OpenMany.tarfs");
-    row("Open MANY / zipfs", open, time("OpenMany.zipfs"), 0.5);
+    row("Open MANY / zipfs", open, time("OpenMany.zipfs"), 0.25);
     row("Open MANY / TarFile", open, time("OpenMany.tarFile"), 0.1);
     row(
         "Open MANY with a saved index / zipfs",
@@ -80,8 +128,8 @@ public final class Report {
         time("ReadMany.find system=zipfs"),
         0.5);
     row("SRC in by Files.copy / zipfs", time("Pack.walkTarfs"), time("Pack.walkZipfs"), 0.67);
-    row("SRC in by copyTree / GNU tar", time("Pack.copyTree"), time("Pack.gnuTar"), 1);
-    row("SRC out by extract / GNU tar", time("Extract.tarfs"), time("Extract.gnuTar"), 1);
+    row("SRC in by copyTree / GNU tar", time("Pack.copyTree"), time("Pack.gnuTar"), 0.8);
+    row("SRC out by extract / GNU tar", time("Extract.tarfs"), time("Extract.gnuTar"), 0.8);
     Figure add = time("AddOne.add system=tarfs");
     row("Add one file to MANY / zipfs", add, time("AddOne.add system=zipfs"), 0.2);
     row("Add one file to MANY / tar -r", add, time("AddOne.add system=tar"), 1);

@@ -1,0 +1,164 @@
+package io.github.tarfs.bench;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.apache.commons.io.function.IOConsumer;
+import org.apache.commons.io.function.IOFunction;
+
+/** Jobs timed as whole processes. Ours and the peer's take turns, and every result is checked. */
+final class FirstRun {
+  private static final int RUNS = Integer.getInteger("bench.firstRuns", 5);
+  private static final String LAUNCHER = System.getProperty("bench.launcher");
+
+  /** For this long, ext4 is slow to find a free inode among deleted ones. */
+  private static final long SETTLING_SECONDS = 6;
+
+  private FirstRun() {}
+
+  /** Runs a job that is to write to the given path, and returns the check of its result. */
+  interface Contender extends IOFunction<Path, IOConsumer<Path>> {}
+
+  /** The median milliseconds of each contender. The file that they write ends in {@code suffix}. */
+  static double[] race(String suffix, Contender... contenders) throws IOException {
+    Data.run(LAUNCHER, "--version"); // which builds it
+    Path outputs = Files.createDirectory(Data.scratch("first-run"));
+    double[][] times = new double[contenders.length][RUNS];
+    for (int run = 0; run < RUNS; run++) {
+      for (int who = 0; who < contenders.length; who++) {
+        Path output = outputs.resolve(run + "-" + who + suffix);
+        if (suffix.isEmpty()) {
+          Files.createDirectory(output);
+        }
+        Data.run("sync");
+        long start = System.nanoTime();
+        IOConsumer<Path> check = contenders[who].apply(output);
+        times[who][run] = (System.nanoTime() - start) / 1e6;
+        check.accept(output);
+      }
+    }
+    Data.run("rm", "-r", outputs);
+    Data.run("sync");
+    LockSupport.parkNanos(TimeUnit.SECONDS.toNanos(suffix.isEmpty() ? SETTLING_SECONDS : 0));
+    return Arrays.stream(times)
+        .mapToDouble(all -> Arrays.stream(all).sorted().toArray()[RUNS / 2])
+        .toArray();
+  }
+
+  private static String job(Object... arguments) throws IOException {
+    List<Object> command = new ArrayList<>();
+    Collections.addAll(
+        command,
+        Path.of(System.getProperty("java.home"), "bin", "java"),
+        "-cp",
+        System.getProperty("java.class.path"),
+        Job.class.getName());
+    Collections.addAll(command, arguments);
+    return Data.run(command.toArray());
+  }
+
+  private static Path archive(String suffix) throws IOException {
+    return switch (suffix) {
+      case ".tar.zst" -> compressed(suffix, "zstd -q");
+      case ".tar.xz" -> compressed(suffix, "xz -T2 -1");
+      case ".tar.lz4" -> compressed(suffix, "lz4 -q");
+      default -> Data.sourceArchive("src" + suffix);
+    };
+  }
+
+  private static Path compressed(String suffix, String program) throws IOException {
+    Path plain = archive(".tar");
+    return Data.kept(
+        "src" + suffix, file -> Data.run("sh", "-c", program + " < \"$0\" > \"$1\"", plain, file));
+  }
+
+  /** unpack, open plus extract, the Commons loop, bin/tarfs and GNU tar. */
+  static double[] unpack(String suffix) throws IOException {
+    Path archive = archive(suffix);
+    long expected = Data.digest(Data.sources());
+    IOConsumer<Path> check = tree -> Data.check(expected, Data.digest(tree));
+    return race(
+        "",
+        checked(to -> job("unpack", archive, to), check),
+        checked(to -> job("extract", archive, to), check),
+        checked(to -> job("commonsUnpack", archive, to), check),
+        checked(to -> Data.run(LAUNCHER, "extract", archive, "-C", to), check),
+        checked(to -> Data.run("tar", "--no-same-owner", "-xf", archive, "-C", to), check));
+  }
+
+  private static Contender checked(IOConsumer<Path> work, IOConsumer<Path> check) {
+    return output -> {
+      work.accept(output);
+      return check;
+    };
+  }
+
+  private static long countFiles(String listing) {
+    return listing.lines().filter(name -> !name.endsWith("/")).count();
+  }
+
+  private static IOConsumer<Path> holdsSources() throws IOException {
+    long files = countFiles(Data.run("tar", "-tf", archive(".tar")));
+    return archive -> Data.check(files, countFiles(Data.run("tar", "-tf", archive)));
+  }
+
+  /** pack and the Commons loop, to zstd. */
+  static double[] pack() throws IOException {
+    Path from = Data.sources();
+    IOConsumer<Path> check = holdsSources();
+    return race(
+        ".tar.zst",
+        checked(to -> job("pack", from, to), check),
+        checked(to -> job("commonsPack", from, to), check));
+  }
+
+  /** bin/tarfs and GNU tar, which compresses with pigz or zstd. */
+  static double[] add(String suffix) throws IOException {
+    Path from = Data.sources();
+    IOConsumer<Path> check = holdsSources();
+    String compression = suffix.endsWith(".gz") ? "-Ipigz" : "-a";
+    return race(
+        suffix,
+        checked(to -> Data.run(LAUNCHER, "add", to, "-C", from, "."), check),
+        checked(
+            to -> {
+              Data.run("tar", compression, "-cf", to, "-C", from, ".");
+              Data.force(to);
+            },
+            check));
+  }
+
+  /** bin/tarfs and bsdtar, listing lz4. */
+  static double[] list() throws IOException {
+    Path archive = archive(".tar.lz4");
+    long files = countFiles(Data.run("tar", "-tf", archive(".tar")));
+    IOFunction<Object[], Contender> lister =
+        command ->
+            unused -> {
+              String listing = Data.run(command);
+              return output -> Data.check(files, countFiles(listing));
+            };
+    return race(
+        ".none",
+        lister.apply(new Object[] {LAUNCHER, "ls", "-R", archive}),
+        lister.apply(new Object[] {"bsdtar", "-tf", archive}));
+  }
+
+  /** tarfs and zipfs, opening MANY and looking at one file. */
+  static double[] open() throws IOException {
+    int one = Many.COUNT / 2;
+    Path tar = Many.tar(Many.COUNT);
+    Path zip = Many.zip();
+    IOConsumer<String> check = size -> Data.check(Many.size(one), Long.parseLong(size));
+    return race(
+        ".none",
+        checked(unused -> check.accept(job("stat", tar, Many.name(one))), unused -> {}),
+        checked(unused -> check.accept(job("zipStat", zip, Many.name(one))), unused -> {}));
+  }
+}

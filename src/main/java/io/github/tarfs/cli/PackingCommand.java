@@ -1,0 +1,172 @@
+package io.github.tarfs.cli;
+
+import io.github.tarfs.TarFiles;
+import io.github.tarfs.TarOptions;
+import io.github.tarfs.TreeOptions;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** What {@code add} and {@code create} share: which files to pack, and how. */
+abstract class PackingCommand extends EditingCommand {
+  private static final long SIGNAL_DELAY_NANOS = 50_000_000;
+
+  @Parameters(
+      index = "1..*",
+      paramLabel = "PATH",
+      description = "What to pack; - is standard input.")
+  List<String> paths = new ArrayList<>();
+
+  @Option(
+      names = {"-C", "--directory"},
+      paramLabel = "DIR",
+      order = 1,
+      description = "Find each PATH in DIR.")
+  @Nullable Path directory;
+
+  @Option(
+      names = "--name",
+      paramLabel = "NAME",
+      order = 2,
+      description = "The name to give standard input.")
+  @Nullable String inputName;
+
+  @Option(
+      names = "--compression",
+      paramLabel = "KIND",
+      order = 3,
+      description =
+          "For a new archive: none, gzip, bzip2, xz or zstd. By default its name decides.")
+  TarOptions.@Nullable Compression compression;
+
+  @Option(names = "--dereference", order = 4, description = "Pack what symbolic links lead to.")
+  boolean dereference;
+
+  @Option(
+      names = "--ignore-failed-read",
+      order = 5,
+      description = "Go on past files that cannot be read (status 5).")
+  boolean ignoreFailedRead;
+
+  @Mixin TreeFlags transfer = new TreeFlags();
+
+  @Override
+  TarOptions options(Shell shell) {
+    TarOptions options = super.options(shell);
+    return compression == null ? options : options.withCompression(compression);
+  }
+
+  /** Writes the archive. */
+  abstract void write(List<Sources> sources, Shell shell) throws IOException;
+
+  @Override
+  final int run(Shell shell) throws IOException {
+    List<String> listed = transfer.listed(paths, shell);
+    if (listed == null && paths.isEmpty()) {
+      throw new IllegalArgumentException("name a PATH to pack, or give --files-from");
+    } else if (paths.contains(ArchiveArgument.STANDARD_STREAM) != (inputName != null)) {
+      throw new IllegalArgumentException("the PATH - and --name go together");
+    }
+    Path base = directory != null ? directory : shell.path("");
+    List<String> names = new ArrayList<>(listed != null ? listed : paths);
+    if (inputName != null) {
+      names.removeAll(List.of(ArchiveArgument.STANDARD_STREAM));
+    }
+    for (String name : ignoreFailedRead ? List.<String>of() : names) {
+      // A mistyped name fails before anything is opened.
+      Selection.attributes(base.resolve(Host.path(Selection.nonEmpty(name))));
+    }
+    write(Sources.of(base, names, listed != null, warning -> warn(shell, warning)), shell);
+    return transfer.status();
+  }
+
+  final boolean isOnePass(List<Sources> sources) {
+    return sources.size() == 1 && inputName == null;
+  }
+
+  final boolean writesToOutput() {
+    return address.equals(ArchiveArgument.STANDARD_STREAM);
+  }
+
+  final TreeOptions treeOptions(Sources sources, Shell shell, boolean outputIsTaken) {
+    TreeOptions options =
+        transfer
+            .options(sources.from(), shell, outputIsTaken)
+            .withDereference(dereference)
+            .withIgnoreFailedRead(ignoreFailedRead);
+    return transfer.filesFrom != null
+        ? options.withFilesFrom(sources.members())
+        : options.withMembers(sources.members());
+  }
+
+  final void packToOutput(Sources sources, Shell shell) throws IOException {
+    shell.requireRedirectedOutput();
+    shell.interruption.guard(null);
+    shell.progress.stage("Packing");
+    transfer.report(
+        TarFiles.pack(sources.from(), shell.out, options(shell), treeOptions(sources, shell, true)),
+        this,
+        shell);
+  }
+
+  /** Adds to the archive that the argument names. */
+  final void edit(List<Sources> sources, Shell shell) throws IOException {
+    try (Edit edit =
+        Edit.begin(this, shell, ArchiveArgument.Access.CREATE, ArchiveArgument.Wanted.CONTAINER)) {
+      copy(sources, edit.place.path(), shell, edit.place.isStream());
+      edit.commit();
+    }
+  }
+
+  final void copy(List<Sources> sources, Path to, Shell shell, boolean outputIsTaken)
+      throws IOException {
+    shell.progress.stage("Adding");
+    ArchiveArgument.makeDirectories(to);
+    for (Sources group : sources) {
+      transfer.report(
+          TarFiles.copyTree(group.from(), to, treeOptions(group, shell, outputIsTaken)),
+          this,
+          shell);
+    }
+    if (inputName != null) {
+      addInput(to.resolve(Selection.relative(Selection.nonEmpty(inputName))), shell);
+    }
+  }
+
+  private void addInput(Path file, Shell shell) throws IOException {
+    if (Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
+      if (transfer.overwrite == TreeOptions.Overwrite.KEEP) {
+        return;
+      } else if (transfer.overwrite == TreeOptions.Overwrite.FAIL) {
+        throw new FileAlreadyExistsException(file.toString());
+      }
+      // Replaced as any other entry is, and not written through if it is a link.
+      Files.delete(file);
+    } else if (file.getParent() != null) {
+      ArchiveArgument.makeDirectories(file.getParent());
+    }
+    InputStream in = shell.standardInput();
+    byte[] buffer = new byte[1 << 16];
+    try (OutputStream out = Files.newOutputStream(file)) {
+      long total = 0;
+      for (int count; (count = in.read(buffer)) >= 0; total += count) {
+        shell.interruption.check();
+        out.write(buffer, 0, count);
+        shell.progress.update(0, total + count, -1);
+      }
+    }
+    // Ctrl-C also ends the program that feeds us, and its end of file can outrun our own signal.
+    LockSupport.parkNanos(SIGNAL_DELAY_NANOS);
+  }
+}
