@@ -16,6 +16,7 @@ import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileTime;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
@@ -98,7 +99,7 @@ final class TreeCopy implements Observer {
   }
 
   private TreeResult result(Totals totals) {
-    return new TreeResult(totals, skipped, warnings.stream().distinct().toList());
+    return new TreeResult(totals, skipped, List.copyOf(new LinkedHashSet<>(warnings)));
   }
 
   private int strip() {

@@ -92,7 +92,7 @@ class ReadingCommandsTest extends CommandTestBase {
           """;
       assertEquals("True True 5 file\n", Tools.run(directory, "python3", "-c", check), command);
     }
-    assertEquals("[]\n", ok("ls --json a.tar -g none"));
+    assertEquals("[]\n", ok("ls -q --json a.tar -g none"));
   }
 
   @Test

@@ -28,10 +28,9 @@ final class Platform {
   private static final int LONGEST_NAME = 255;
 
   /** What Windows forbids, drops from the end of a name, or takes for a device. */
-  private static final Pattern NOT_FOR_WINDOWS =
-      Pattern.compile(
-          "(?is).*[\\x00-\\x1f<>:\"\\\\|?*].*|.*[. ]"
-              + "|(CON|PRN|AUX|NUL|CONIN\\$|CONOUT\\$|(COM|LPT)[0-9\\xb9\\xb2\\xb3]) *(\\..*)?");
+  private static final String NOT_FOR_WINDOWS =
+      "(?is).*[\\x00-\\x1f<>:\"\\\\|?*].*|.*[. ]"
+          + "|(CON|PRN|AUX|NUL|CONIN\\$|CONOUT\\$|(COM|LPT)[0-9\\xb9\\xb2\\xb3]) *(\\..*)?";
 
   final FileSystem system;
   final StorageKind kind;
@@ -48,7 +47,7 @@ final class Platform {
   final boolean linux;
   final boolean posix;
   final boolean userAttributes;
-  private final boolean windows;
+  private final @Nullable Pattern forbidden;
 
   /** The file system of {@code path}, which need not exist. */
   Platform(Path path) {
@@ -61,7 +60,7 @@ final class Platform {
     linux = unix && OS_NAME.equals("Linux");
     posix = views.contains("posix") && (kind != StorageKind.OBJECT_STORE || honoursPosix(path));
     userAttributes = views.contains("user");
-    windows = system.getSeparator().equals("\\");
+    forbidden = system.getSeparator().equals("\\") ? Pattern.compile(NOT_FOR_WINDOWS) : null;
   }
 
   /** Google's provider offers the view, and refuses each use of it. */
@@ -133,7 +132,7 @@ final class Platform {
 
   /** The path of exactly this one name, or null if the file system would read it otherwise. */
   @Nullable Path parseName(String name) {
-    if (!isPlainName(name) || (windows && NOT_FOR_WINDOWS.matcher(name).matches())) {
+    if (!isPlainName(name) || (forbidden != null && forbidden.matcher(name).matches())) {
       return null;
     }
     if (local && (linux && !isAscii(name) ? byteLength(name) : name.length()) > LONGEST_NAME) {

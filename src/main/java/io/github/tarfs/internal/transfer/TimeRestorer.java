@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** Sets modification times, and fails where the target keeps another time than a rounded one. */
 final class TimeRestorer {
   /** Every disk holds the times between these: FAT begins in 1980, and 32 bits end in 2038. */
-  private static final Instant FIRST_ORDINARY = Instant.parse("1980-01-03T00:00:00Z");
+  private static final Instant FIRST_ORDINARY = Instant.ofEpochSecond(315_705_600);
 
   private static final Instant LAST_ORDINARY = Instant.ofEpochSecond(Integer.MAX_VALUE);
 
