@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -34,15 +35,20 @@ public final class ArchiveFuzzTest {
     check(input);
   }
 
-  /** Tells whether the input opened. */
-  private static boolean check(byte[] input) {
+  /** A mutation would seldom get past the checksum by itself. */
+  static byte[] sealed(byte[] input) {
     byte[] archive = input.clone();
     for (int at = 0; at + 512 <= archive.length; at += 512) {
-      // A mutation would seldom get past the checksum by itself.
       if (archive[at + 148] == '0' && archive[at + 155] == ' ') {
         RawTar.seal(archive, at, false);
       }
     }
+    return archive;
+  }
+
+  /** Tells whether the input opened. */
+  private static boolean check(byte[] input) {
+    byte[] archive = sealed(input);
     int flags = archive.length == 0 ? 0 : archive[archive.length - 1];
     TarOptions options =
         TarOptions.defaults()
@@ -99,7 +105,7 @@ public final class ArchiveFuzzTest {
     return tree;
   }
 
-  private static List<RawTar> seeds() {
+  static List<RawTar> seeds() {
     return List.of(
         new RawTar()
             .directory("d/")
@@ -148,13 +154,18 @@ public final class ArchiveFuzzTest {
 
   @Test
   void seededMutations() {
+    mutate(ArchiveFuzzTest::check, 500);
+  }
+
+  /** Runs a check, which tells whether its input was whole, on mutations of each seed. */
+  static void mutate(Predicate<byte[]> check, int rounds) {
     Random random = new Random(2024);
     int opened = 0;
     int tried = 0;
     for (RawTar seed : seeds()) {
       byte[] original = seed.end().bytes();
-      assertTrue(check(original));
-      for (int i = 0; i < 500; i++, tried++) {
+      assertTrue(check.test(original));
+      for (int i = 0; i < rounds; i++, tried++) {
         byte[] bytes =
             Arrays.copyOf(
                 original,
@@ -167,7 +178,7 @@ public final class ArchiveFuzzTest {
           }
         }
         bytes[bytes.length - 1] = (byte) random.nextInt(8);
-        opened += check(bytes) ? 1 : 0;
+        opened += check.test(bytes) ? 1 : 0;
       }
     }
     assertTrue(opened > tried / 10 && opened < tried, opened + " of " + tried + " opened");

@@ -68,6 +68,7 @@ class ManualTest {
         List.of("/", "/VERSION", "/docs", "/docs/guide", "/docs/guide/a.md", "1.0"),
         runExamplesOf("README.md"));
     assertEquals(Trees.contents(temp.resolve("docs")), Trees.contents(temp.resolve("unpacked")));
+    assertEquals(Trees.contents(temp.resolve("docs")), Trees.contents(temp.resolve("copy")));
   }
 
   @Test
