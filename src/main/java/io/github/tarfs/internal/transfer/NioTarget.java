@@ -37,6 +37,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IOConsumer;
 import org.apache.commons.io.function.IORunnable;
@@ -59,6 +60,8 @@ final class NioTarget implements TreeTarget {
   private static final Set<OpenOption> NEW_DRAFT = Set.of(CREATE_NEW, WRITE, SPARSE);
 
   private final Platform platform;
+  private final AtomicReferenceArray<FileAttribute<?> @Nullable []> initialModes =
+      new AtomicReferenceArray<>(PERMISSION_BITS + 1);
   private final AttributeRestorer restorer;
 
   /** What each directory still needs. */
@@ -85,9 +88,16 @@ final class NioTarget implements TreeTarget {
   }
 
   private FileAttribute<?>[] withMode(int mode) {
-    return platform.unix
-        ? new FileAttribute<?>[] {PosixFilePermissions.asFileAttribute(Modes.permissions(mode))}
-        : new FileAttribute<?>[0];
+    if (!platform.unix) {
+      return new FileAttribute<?>[0];
+    }
+    FileAttribute<?>[] known = initialModes.get(mode);
+    if (known == null) {
+      known =
+          new FileAttribute<?>[] {PosixFilePermissions.asFileAttribute(Modes.permissions(mode))};
+      initialModes.set(mode, known);
+    }
+    return known;
   }
 
   @Override
