@@ -52,7 +52,7 @@ class DialectTest {
   @Test
   void onlyUstarAndStarHaveAPrefix() throws IOException {
     assertEquals("p/f", withFields('0', Map.of(345, "p")).name());
-    assertEquals("f", withFields('0', Map.of(345, "p", 257, GNU_MAGIC)).name());
+    assertEquals("f", withFields('0', Map.of(345, "00000000007", 257, GNU_MAGIC)).name());
     assertEquals("f", withFields('0', Map.of(345, "p", 257, "\0".repeat(8))).name());
     TarEntry star = withFields('0', Map.of(345, "p".repeat(131), 476, "00000000007 ", 508, "tar"));
     assertEquals("p".repeat(131) + "/f", star.name());
@@ -114,7 +114,7 @@ class DialectTest {
             .pax('g', "uid=")
             .file("d", "");
     try (TarFileSystem tar = archive.open()) {
-      assertEquals(List.of(7L, 8L, 1L, 1L), tar.members().stream().map(TarEntry::uid).toList());
+      assertEquals(List.of(7L, 8L, 0L, 1L), tar.members().stream().map(TarEntry::uid).toList());
       assertEquals(7L, tar.members().get(0).uid(), "read again, backwards");
       assertEquals(7L, Files.getAttribute(tar.getPath("a"), "tar:uid"));
       assertEquals(Map.of("gname", "staff"), tar.members().get(3).paxHeaders());
