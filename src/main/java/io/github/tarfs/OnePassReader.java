@@ -1,10 +1,14 @@
 package io.github.tarfs;
 
+import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.index.MemberPass;
+import io.github.tarfs.internal.index.ReadOptions;
+import io.github.tarfs.internal.index.SplitArchives;
 import io.github.tarfs.internal.storage.FileLocation;
 import io.github.tarfs.internal.storage.Source;
 import io.github.tarfs.internal.storage.SourceStream;
+import io.github.tarfs.internal.storage.SplitLocation;
 import io.github.tarfs.internal.storage.TwoStepMove;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
@@ -49,22 +53,27 @@ record OnePassReader(ResolvedOptions options) {
         return unpack(pipe, name, to, copy);
       }
     }
-    FileLocation location =
-        FileLocation.at(archive, Mounter.requireRegularFile(archive, name), options.tempSpace());
-    try (location;
-        MemberPass pass =
-            MemberPass.of(
-                location.open(), options.reading(name, options.tempSpace(), null, null))) {
-      List<Path> ownFiles = new ArrayList<>(List.of(location.file()));
-      if (archive.getFileSystem() instanceof TarFileSystem outer) {
-        ownFiles.addAll(outer.origin.files());
+    ReadOptions reading = options.reading(name, options.tempSpace(), null, null);
+    try (FileLocation location =
+        SplitArchives.locate(archive, Mounter.requireRegularFile(archive, name), reading)) {
+      Source file = location.open();
+      reading = reading.at(location);
+      try (MemberPass pass = MemberPass.of(file, reading)) {
+        List<Path> ownFiles =
+            new ArrayList<>(
+                location instanceof SplitLocation split ? split.files() : List.of(location.file()));
+        if (archive.getFileSystem() instanceof TarFileSystem outer) {
+          ownFiles.addAll(outer.origin.files());
+        }
+        return copy.unpack(
+            pass,
+            ownFiles,
+            Times.ofNanos(location.stamp().modified()),
+            options.maxExpandedBytes(),
+            to);
       }
-      return copy.unpack(
-          pass,
-          ownFiles,
-          Times.ofNanos(location.stamp().modified()),
-          options.maxExpandedBytes(),
-          to);
+    } catch (TarFormatException e) {
+      throw reading.explained(e);
     }
   }
 

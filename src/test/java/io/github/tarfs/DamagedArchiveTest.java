@@ -160,11 +160,11 @@ class DamagedArchiveTest {
   void malformedHeadersAreRefusedWithTheirCause() {
     Map.of(
             "wrong length", new RawTar().member('x', "p", "99 a=b\n").file("f", ""),
-            "key=value", new RawTar().member('x', "p", "6 abc\n").file("f", ""),
+            "key=value", new RawTar().member('x', "p", "6 a=bc").file("f", ""),
             "size is not a number", new RawTar().pax('x', "size=-1").file("f", ""),
             "4 PiB",
                 new RawTar().member('0', "f", "", b -> put(b, 124, "\200" + "\177".repeat(11))),
-            "without its member", new RawTar().pax('x', "path=f"),
+            "without its member", new RawTar().pax('x', "path=f").raw("\0").raw("data"),
             "outside the file", sparse("9", "0,10", "0123456789"),
             "overlap", sparse("99", "5,5,7,5", "0123456789"),
             "more data than", sparse("99", "0,50", "0123456789"))

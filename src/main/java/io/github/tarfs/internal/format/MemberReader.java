@@ -15,6 +15,8 @@ public final class MemberReader {
     MEMBER,
     /** A global pax header, with no member begun. */
     GLOBAL,
+    /** Extended headers that the end of the archive follows, in place of their member. */
+    STRAY_HEADERS,
     ZERO_BLOCK,
     END_OF_INPUT
   }
@@ -32,6 +34,9 @@ public final class MemberReader {
   /** How every message about damage ends. */
   public static final String SALVAGE_HINT = "; the salvage option opens the members that are whole";
 
+  /** How every message about a cut begins. */
+  public static final String ENDS = "the archive ends ";
+
   private static final byte[] NO_NAME = {};
   private static final int SHOWN_NAME_LENGTH = 300;
 
@@ -48,6 +53,7 @@ public final class MemberReader {
   private long size;
   private byte[] name = NO_NAME;
   private EntryType type = EntryType.FILE;
+  private boolean linkWithData;
   private @Nullable SparseMap sparse;
 
   public MemberReader(Window window, String archive, NameCharset charset, Listener listener) {
@@ -77,7 +83,9 @@ public final class MemberReader {
       while (true) {
         int count = window.copy(at, fields.block);
         if (count < Blocks.SIZE || !Blocks.isHeader(fields.block)) {
-          return noHeader(count, at == offset);
+          return at > offset && isEnd(at, count)
+              ? Found.STRAY_HEADERS
+              : noHeader(count, at == offset);
         }
         dataOffset = at + Blocks.SIZE;
         if (!TypeFlags.isExtension(fields.flag())) {
@@ -98,16 +106,23 @@ public final class MemberReader {
     }
   }
 
+  /** Tells the end blocks from a cut, and from a header that was zeroed before its data. */
+  private boolean isEnd(long at, int count) throws IOException {
+    byte[] second = new byte[Blocks.SIZE];
+    window.copy(at + Blocks.SIZE, second);
+    return count == Blocks.SIZE && Blocks.isZero(fields.block) && Blocks.isZero(second);
+  }
+
   private Found noHeader(int count, boolean first) throws MalformedException {
     if (Buffers.firstNonZero(fields.block, 0, count) >= 0) {
       Arrays.fill(fields.block, count, Blocks.SIZE, (byte) 0);
       name = Blocks.hasMagic(fields.block) ? fields.nameKey() : NO_NAME;
       throw new MalformedException(
-          count < Blocks.SIZE ? "the archive ends inside a header" : "wrong header checksum");
+          count < Blocks.SIZE ? ENDS + "inside a header" : "wrong header checksum");
     }
     if (!first) {
       name = fields.nameKey();
-      throw new MalformedException("the archive ends after an extended header, without its member");
+      throw new MalformedException(ENDS + "after an extended header, without its member");
     }
     return count < Blocks.SIZE ? Found.END_OF_INPUT : Found.ZERO_BLOCK;
   }
@@ -123,7 +138,7 @@ public final class MemberReader {
     }
     byte[] bytes = new byte[(int) length];
     if (window.copy(dataOffset, bytes) < length) {
-      throw new MalformedException("the archive ends inside an extended header");
+      throw new MalformedException(ENDS + "inside an extended header");
     }
     dataEnd = dataOffset + length;
     switch (fields.flag()) {
@@ -169,8 +184,12 @@ public final class MemberReader {
       type = EntryType.DIRECTORY;
     }
     fields.requireWithinLimits(type);
-    size = type == EntryType.FILE ? stored : 0;
     dataEnd = dataOffset + (stored == 0 || carriesData(flag) ? stored : 0);
+    linkWithData = type == EntryType.HARD_LINK && dataEnd > dataOffset;
+    if (linkWithData) {
+      type = EntryType.FILE;
+    }
+    size = type == EntryType.FILE ? stored : 0;
     if (type == EntryType.FILE && (flag == TypeFlags.GNU_SPARSE || !fields.records.isEmpty())) {
       readSparseMap(flag, stored);
     }
@@ -255,7 +274,7 @@ public final class MemberReader {
   }
 
   public TarFormatException cutShort() {
-    return damage(headerOffset, "the archive ends inside this member's data");
+    return damage(headerOffset, ENDS + "inside this member's data");
   }
 
   public @Nullable SparseMap sparse() {
@@ -285,6 +304,11 @@ public final class MemberReader {
 
   public EntryType type() {
     return type;
+  }
+
+  /** Tells whether this file is stored as a hard link, and so gives its data to its target too. */
+  public boolean isLinkWithData() {
+    return linkWithData;
   }
 
   public MemberFields fields() {

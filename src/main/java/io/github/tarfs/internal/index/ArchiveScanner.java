@@ -43,6 +43,7 @@ final class ArchiveScanner implements MemberReader.Listener {
   private MemberPass.@Nullable Hook hook;
   private long position;
   private boolean onlyOtherBytes;
+  private boolean endedEarly;
 
   /** Where the latest header that was found starts, or -1. */
   private long lastHeader = -1;
@@ -95,6 +96,7 @@ final class ArchiveScanner implements MemberReader.Listener {
         throw (IOException) damage.initCause(e);
       }
       tailWarnings.add("at byte " + position + ": " + e.getMessage());
+      endedEarly = AbsentPart.isCut(damage);
     } catch (Arena.Full e) {
       throw (IOException) pastLimit("the names exceed the limit of 8 GiB").initCause(e);
     } catch (TarFormatException e) {
@@ -104,6 +106,14 @@ final class ArchiveScanner implements MemberReader.Listener {
       window.clear();
     }
     requireNotRetracted();
+    builder.finish();
+    AbsentPart absent = options.absentPart();
+    if (endedEarly && absent != null) {
+      if (absent.certain() && !options.salvage()) {
+        throw reader.damage(position, MemberReader.ENDS + "without its end blocks");
+      }
+      tailWarnings.add(absent.toString());
+    }
     return tailWarnings;
   }
 
@@ -149,6 +159,7 @@ final class ArchiveScanner implements MemberReader.Listener {
       return switch (reader.read(position)) {
         case MEMBER -> addMember();
         case GLOBAL -> advance();
+        case STRAY_HEADERS -> passStrayHeaders();
         case ZERO_BLOCK -> passZeros();
         case END_OF_INPUT -> missingEnd();
       };
@@ -183,7 +194,16 @@ final class ArchiveScanner implements MemberReader.Listener {
     return false;
   }
 
+  private boolean passStrayHeaders() {
+    index.warn(
+        "at byte "
+            + position
+            + ": a pax header or long name has no member after it, and is ignored");
+    return advance();
+  }
+
   private void noteSalvaged(TarFormatException damage) {
+    endedEarly |= AbsentPart.isCut(damage);
     String reason = String.valueOf(damage.getReason());
     index.warn(reason.replace(MemberReader.SALVAGE_HINT, "; it is left out"));
   }
@@ -229,6 +249,7 @@ final class ArchiveScanner implements MemberReader.Listener {
   }
 
   private boolean missingEnd() {
+    endedEarly = position > 0;
     int count = index.members().count();
     if (lastHeader < 0 && count > 0) {
       lastHeader = index.members().headerOffset(count - 1); // it may have been cut off just now

@@ -49,8 +49,11 @@ public final class Loader {
       Source raw, ArchiveLocation location, ReadOptions options, boolean useSaved)
       throws IOException {
     SharedResources users = new SharedResources(raw);
+    ReadOptions located = options.at(location);
     try {
-      return new Loader(raw, users, location, options).load(useSaved);
+      return new Loader(raw, users, location, located).load(useSaved);
+    } catch (TarFormatException e) {
+      throw located.explained(e);
     } finally {
       users.release();
     }
@@ -127,7 +130,7 @@ public final class Loader {
     if (compression != Compression.NONE) {
       plain =
           saved == null
-              ? decompress(null)
+              ? LayeredStream.open(compression, raw, options)
               : new HealingStream(
                   decompress(saved.seekPoints),
                   () -> decompress(null),
@@ -171,6 +174,8 @@ public final class Loader {
       archive.scan(window);
       if (options.salvage() && index.end == 0 && compression == Compression.NONE) {
         requireTar(window);
+      } else if (options.salvage() && index.end == 0) {
+        Sniffer.refuseKnownOther(archive.plain(), compression);
       }
       return archive;
     } catch (CorruptStreamException e) {

@@ -7,7 +7,6 @@ import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.MemberReader;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.format.Window;
-import io.github.tarfs.internal.seek.Decompressed;
 import io.github.tarfs.internal.storage.Closer;
 import io.github.tarfs.internal.storage.ForwardSource;
 import io.github.tarfs.internal.storage.Slice;
@@ -62,6 +61,9 @@ public final class MemberPass implements Closeable {
   /** What has been opened, the latest first. */
   private final Deque<Closeable> opened = new ArrayDeque<>();
 
+  /** The layers of compression that are read forwards, the innermost first. */
+  private final Deque<Source> streams = new ArrayDeque<>();
+
   private @Nullable Source plain;
   private @Nullable Source seekable;
   private Compression compression = Compression.NONE;
@@ -94,7 +96,7 @@ public final class MemberPass implements Closeable {
 
   private MemberPass start(InputStream raw) throws IOException {
     try {
-      plain = looksAhead(options) ? seekable() : unwrapped(new ForwardSource(raw), false);
+      plain = looksAhead(options) ? seekable() : unwrapped(new ForwardSource(raw));
       if (!options.salvage()) {
         Sniffer.requireTar(firstBlock(plain), compression);
       }
@@ -117,29 +119,17 @@ public final class MemberPass implements Closeable {
   }
 
   /** The bytes inside all layers of compression. */
-  private Source unwrapped(Source raw, boolean seeks) throws IOException {
+  private Source unwrapped(Source raw) throws IOException {
     Source source = raw;
-    for (int layers = 0; layers < Sniffer.MOST_LAYERS; layers++) {
-      byte[] block = new byte[Blocks.SIZE];
-      Compression found;
-      try {
-        found = Sniffer.compression(block, source.readUpTo(0, ByteBuffer.wrap(block)));
-      } catch (CorruptStreamException e) {
-        if (options.salvage()) {
-          break;
-        }
-        throw e;
-      }
+    while (streams.size() < Sniffer.MOST_LAYERS) {
+      Compression found = Sniffer.compression(source);
       if (found == Compression.NONE) {
         break;
       }
-      compression = found;
-      source =
-          seeks
-              ? Decompressed.open(
-                  found, source, options.tempSpace(), options.maxExpandedBytes(), null)
-              : new ForwardSource(found.decompress(new PositionedStream(source)));
+      compression = streams.isEmpty() ? found : compression;
+      source = new ForwardSource(found.decompress(new PositionedStream(source)));
       opened.push(source);
+      streams.push(source);
     }
     return source;
   }
@@ -158,7 +148,14 @@ public final class MemberPass implements Closeable {
 
   private Source seekable() throws IOException {
     if (seekable == null) {
-      seekable = unwrapped(Objects.requireNonNull(file), true);
+      Source raw = Objects.requireNonNull(file);
+      compression = Sniffer.compression(raw);
+      if (compression == Compression.NONE) {
+        seekable = raw;
+      } else {
+        seekable = LayeredStream.open(compression, raw, options);
+        opened.push(seekable);
+      }
     }
     return seekable;
   }
@@ -186,10 +183,20 @@ public final class MemberPass implements Closeable {
         });
     try {
       List<String> aboutEnd = scanner.run(Map.of());
+      for (Source stream : streams) {
+        stream.size(); // an outer checksum comes after the end of the inner stream
+      }
+      if (options.salvage() && index.end == 0) {
+        Sniffer.refuseKnownOther(source, compression);
+      }
       warnings.addAll(index.warnings());
       warnings.addAll(aboutEnd);
     } catch (VisitorFailure e) {
       throw e.failure;
+    } catch (CorruptStreamException | NotTarException e) {
+      throw (IOException)
+          new TarFormatException(options.archive(), index.end, null, String.valueOf(e.getMessage()))
+              .initCause(e);
     }
   }
 

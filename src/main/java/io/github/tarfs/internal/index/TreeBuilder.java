@@ -10,6 +10,9 @@ import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.format.MemberReader;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Puts each member where extraction would leave it. */
@@ -30,6 +33,9 @@ final class TreeBuilder {
 
   private int linksLeft;
   private int linkedNode;
+
+  /** For each link whose data is now that of a file, the member that first held that file. */
+  private final Map<Integer, Integer> firstHolders = new HashMap<>();
 
   TreeBuilder(Index index, MemberReader reader) {
     this.index = index;
@@ -61,6 +67,12 @@ final class TreeBuilder {
       members.mark(member, MemberTable.DOT_DOT);
     }
     boolean linked = reader.type() == EntryType.HARD_LINK && resolveHardLink(member);
+    int sharer = NONE;
+    if (reader.isLinkWithData()) {
+      members.mark(member, MemberTable.REROUTED);
+      sharer = linkTarget();
+    }
+    int formerHolder = sharer == NONE ? member : members.holder(tree.member(sharer));
     if (name.length() == 0 && reader.type() != EntryType.DIRECTORY) {
       reader.warn("it has no name and is left out of the tree");
       return NONE;
@@ -72,6 +84,14 @@ final class TreeBuilder {
     }
     if (name.hadDotDot()) {
       reader.warn("its name holds '..'; it is listed as /" + name.shown());
+    }
+    if (linked && node == linkedNode && members.holder(member) > tree.member(node)) {
+      return NONE; // a link to its own name must not hide that the name is older than its data
+    }
+    if (formerHolder != member && members.type(formerHolder) == EntryType.FILE) {
+      replaceData(formerHolder, member);
+      index.addLink(member, sharer);
+      linked = true;
     }
     if (node > 0) {
       lastName = null; // the replaced node may be on the remembered way
@@ -86,6 +106,25 @@ final class TreeBuilder {
       index.addLink(members.holder(member), node);
     }
     return node;
+  }
+
+  /** Gives all names of a file the data that a link to it carries, as libarchive does. */
+  private void replaceData(int formerHolder, int link) {
+    int first = Objects.requireNonNullElse(firstHolders.remove(formerHolder), formerHolder);
+    members.turnIntoLink(formerHolder, first);
+    members.turnIntoLink(first, link);
+    firstHolders.put(link, first);
+  }
+
+  /** Files each name under its last holder. Doing so at each link would take quadratic time. */
+  void finish() {
+    long end = firstHolders.isEmpty() ? 0 : index.links.length();
+    for (long at = 0; at < end; at += 2 * Integer.BYTES) {
+      int former = index.links.getInt(at);
+      if (members.holder(former) != former) {
+        index.addLink(members.holder(former), index.links.getInt(at + Integer.BYTES));
+      }
+    }
   }
 
   /** A member with {@code ..} in its name may replace only another such. */
@@ -170,18 +209,24 @@ final class TreeBuilder {
     return directory;
   }
 
-  /** Gives a hard link the content its target has now, and tells whether there is a target. */
-  private boolean resolveHardLink(int link) {
-    String stored = reader.fields().linkName();
-    CleanName name = CleanName.of(Keys.of(stored));
+  /** The node that the member's link name leads to, or NONE if that is a directory or missing. */
+  private int linkTarget() {
+    CleanName name = CleanName.of(Keys.of(reader.fields().linkName()));
     startLookup();
     int directory = findDirectory(ROOT, name.bytes(), name.leafStart());
     int node =
         directory == NONE
             ? NONE
             : tree.child(directory, name.bytes(), name.leafStart(), name.length());
-    int holder = node == NONE || tree.isDirectory(node) ? link : members.holder(tree.member(node));
+    return node == NONE || tree.isDirectory(node) ? NONE : node;
+  }
+
+  /** Gives a hard link the content its target has now, and tells whether there is a target. */
+  private boolean resolveHardLink(int link) {
+    int node = linkTarget();
+    int holder = node == NONE ? link : members.holder(tree.member(node));
     if (members.type(holder) == EntryType.HARD_LINK) {
+      String stored = reader.fields().linkName();
       reader.warn("it is a hard link to '" + Keys.printable(stored) + "', which is missing");
       return false;
     }
