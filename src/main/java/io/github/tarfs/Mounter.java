@@ -10,6 +10,7 @@ import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.index.NotTarException;
 import io.github.tarfs.internal.index.ReadOptions;
+import io.github.tarfs.internal.index.SplitArchives;
 import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.FileLocation;
 import io.github.tarfs.internal.storage.TempSpace;
@@ -84,7 +85,10 @@ final class Mounter {
       Path archive, String name, @Nullable TarFileSystem owned, WriteOptions writing)
       throws IOException {
     FileLocation location =
-        FileLocation.at(archive, requireRegularFile(archive, name), tempSpace());
+        SplitArchives.locate(
+            archive,
+            requireRegularFile(archive, name),
+            resolved.reading(name, tempSpace(), null, null));
     Path index = savedIndex(archive);
     if (index != null
         && Files.exists(index)

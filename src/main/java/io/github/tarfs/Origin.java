@@ -1,6 +1,7 @@
 package io.github.tarfs;
 
 import io.github.tarfs.internal.storage.FileLocation;
+import io.github.tarfs.internal.storage.SplitLocation;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -64,6 +65,9 @@ final class Origin {
     if (location != null) {
       files.add(location.file());
       files.add(location.sibling());
+    }
+    if (location instanceof SplitLocation split) {
+      files.addAll(split.files());
     }
     if (index != null) {
       files.add(index);

@@ -5,6 +5,7 @@ import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.index.CleanName;
 import io.github.tarfs.internal.index.NameTree;
+import io.github.tarfs.internal.index.StrayHeaders;
 import io.github.tarfs.internal.tree.Inode;
 import io.github.tarfs.internal.tree.Name;
 import io.github.tarfs.internal.tree.Node;
@@ -109,8 +110,9 @@ public final class Appender {
    * Tells whether an append can express the changes, costs less than a rewrite, and leaves an
    * archive that opens within the limit, to which superseded members count.
    */
-  boolean isSuitable(long maxEntries) {
+  boolean isSuitable(long maxEntries) throws IOException {
     return possible
+        && !StrayHeaders.end(tree.archive)
         && tree.archive.index().entries() + changed.size() <= maxEntries
         && recopied <= Math.max(LEAST_WORTH_REWRITING, tree.archive.index().end() / 2);
   }

@@ -25,7 +25,7 @@ public final class MemberTable {
   /** A hard link names this member. */
   public static final int LINKED = 1 << 17;
 
-  /** The member's name led through a symbolic link, so it depends on that link. */
+  /** The member depends on a link: its name led through one, or it is one that carries data. */
   public static final int REROUTED = 1 << 18;
 
   /** A hard link that names its data member by that member's own, plain name. */
@@ -198,7 +198,21 @@ public final class MemberTable {
 
   /** The member that holds this one's data: itself, unless it is a hard link with a target. */
   public int holder(int member) {
-    return type(member) == EntryType.HARD_LINK ? (int) rows.getLong(row(member) + SIZE) : member;
+    int holder = member;
+    // At most three steps: a link, a former holder, the first holder, the latest.
+    while (type(holder) == EntryType.HARD_LINK && rows.getLong(row(holder) + SIZE) != holder) {
+      holder = (int) rows.getLong(row(holder) + SIZE);
+    }
+    return holder;
+  }
+
+  /** Makes a file, whose data a later member replaces, a hard link to {@code holder}. */
+  @SuppressWarnings("EnumOrdinal") // As in add.
+  void turnIntoLink(int member, int holder) {
+    rows.putInt(
+        row(member) + BITS,
+        (bits(member) & ~(0xf << MODE_BITS)) | EntryType.HARD_LINK.ordinal() << MODE_BITS);
+    setHolder(member, holder);
   }
 
   void setHolder(int link, int holder) {

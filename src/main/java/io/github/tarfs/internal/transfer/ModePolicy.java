@@ -5,7 +5,8 @@ import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.nio.file.Path;
-import org.jspecify.annotations.Nullable;
+import java.util.LinkedHashSet;
+import java.util.Set;
 
 /**
  * Which mode bits a copy keeps, and whether it has left anything open to all without being told to.
@@ -13,10 +14,13 @@ import org.jspecify.annotations.Nullable;
 final class ModePolicy {
   private static final int STICKY = 01000;
   private static final int OTHERS_WRITE = 02;
+  private static final int MOST_REMEMBERED = 1000;
 
   private final int dropped;
   private final boolean watchful;
-  private @Nullable Path firstOpen;
+
+  /** A few of the entries that are open to all. A later member may close one again. */
+  private final Set<Path> open = new LinkedHashSet<>();
 
   ModePolicy(Settings settings) throws IOException {
     dropped =
@@ -26,21 +30,24 @@ final class ModePolicy {
   }
 
   Metadata apply(Entry entry, Metadata metadata) {
+    if (!open.isEmpty()) {
+      open.remove(entry.path());
+    }
     if (metadata.type() == EntryType.SYMBOLIC_LINK) {
       return metadata;
     }
     int mode = metadata.mode() & ~dropped;
-    if (watchful && firstOpen == null && (mode & OTHERS_WRITE) != 0) {
-      firstOpen = entry.path();
+    if (watchful && open.size() < MOST_REMEMBERED && (mode & OTHERS_WRITE) != 0) {
+      open.add(entry.path());
     }
     return mode == metadata.mode() ? metadata : metadata.withMode(mode);
   }
 
   void report(Observer observer) {
-    if (firstOpen != null) {
+    if (!open.isEmpty()) {
       observer.warning(
           "entries such as "
-              + Errors.shown(firstOpen)
+              + Errors.shown(open.iterator().next())
               + " are now writable by everyone; withSamePermissions(false) applies the umask");
     }
   }

@@ -77,11 +77,16 @@ final class Unpacker {
   private final BitSet written = new BitSet();
   private final BitSet dottedFiles = new BitSet();
 
+  /** The files that were written again because a later link carried their data. */
+  private final BitSet renewed = new BitSet();
+
   /** The node that each path was last written for, once two can come to one path. */
   private final Map<Path, Integer> owners = new HashMap<>();
 
-  /** The latest name written for each file that has several, by the member with its data. */
-  private final Map<Integer, Integer> linkedNodes = new HashMap<>();
+  /**
+   * The names written for each file that has several, latest first, by the member with its data.
+   */
+  private final Map<Integer, Deque<Integer>> linkedNodes = new HashMap<>();
 
   /** What the current member links to. */
   private int linkedNode = NameTree.NONE;
@@ -128,6 +133,7 @@ final class Unpacker {
       }
       source.moveTo(null);
       copier.drain();
+      renewOutdated();
       for (Postponed entry : postponed) {
         progress.checkCancelled();
         if (!tree.isDirectory(entry.node)
@@ -221,6 +227,9 @@ final class Unpacker {
   private void placeOther(Directory parent, MemberPass.Member member) throws IOException {
     int node = member.node();
 
+    if (linkedNode != NameTree.NONE && !tree.isDirectory(linkedNode) && isOutdated(linkedNode)) {
+      copier.drain(); // the copy to link to is then the one under the name that brought the data
+    }
     removeFile(node);
     removeDirectory(node);
     dottedFiles.set(node, parent.dotted);
@@ -228,18 +237,41 @@ final class Unpacker {
       postponed.add(new Postponed(member.number(), node, parent.dotted));
       return;
     }
+    offerFile(parent, node, linkedNode != NameTree.NONE);
+  }
+
+  /** Tells whether a file was written before a link brought other data for it. */
+  private boolean isOutdated(int node) {
+    return source.members.holder(tree.member(node)) > tree.member(node) && !renewed.get(node);
+  }
+
+  private void renewOutdated() throws IOException {
+    linkedNode = NameTree.NONE;
+    for (int node = written.nextSetBit(0); node >= 0; node = written.nextSetBit(node + 1)) {
+      if (!tree.isDirectory(node) && isOutdated(node) && tree.isReachable(node)) {
+        progress.checkCancelled();
+        copier.drain();
+        removeFile(node);
+        renewed.set(node);
+        offerFile(directory(tree.parent(node), dottedFiles.get(node)), node, true);
+      }
+    }
+  }
+
+  private void offerFile(Directory parent, int node, boolean link) throws IOException {
     Entry entry = source.entry(parent.path(), node);
-    boolean link = linkedNode != NameTree.NONE;
+    // Earlier names get a link's data only at the end, when its own copy may be gone.
+    boolean keepFirst = settings.overwrite() == Settings.Overwrite.KEEP || entry.linked();
     if (link) {
       Path copy = copyOf(entry);
       copier.hardLinks.forget(entry);
       if (copy != null) {
         copier.hardLinks.remember(entry, copy);
       }
-    } else if (settings.overwrite() == Settings.Overwrite.KEEP) {
+    } else if (keepFirst) {
       source.keep(entry);
     }
-    if (!offer(parent, entry) && !link && settings.overwrite() != Settings.Overwrite.KEEP) {
+    if (!offer(parent, entry) && !link && !keepFirst) {
       source.keep(entry);
     }
   }
@@ -316,7 +348,9 @@ final class Unpacker {
       owners.put(path, node);
     }
     if (entry.linked()) {
-      linkedNodes.put(PassSource.holderOf(entry), node);
+      linkedNodes
+          .computeIfAbsent(PassSource.holderOf(entry), holder -> new ArrayDeque<>(2))
+          .push(node);
     }
   }
 
@@ -336,21 +370,26 @@ final class Unpacker {
   /** A copy of the entry's content that this pass has made under any name. */
   private @Nullable Path copyOf(Entry entry) throws IOException {
     int holder = PassSource.holderOf(entry);
-    for (int node :
-        new int[] {
-          linkedNode, PassSource.nodeOf(entry), linkedNodes.getOrDefault(holder, NameTree.NONE)
-        }) {
-      boolean same =
-          node != NameTree.NONE
-              && (tree.isDirectory(node)
-                  ? node == linkedNode
-                  : source.members.holder(tree.member(node)) == holder);
-      Path path = same ? pathOf(node) : null;
+    Path path = copyAt(linkedNode, holder);
+    path = path != null ? path : copyAt(PassSource.nodeOf(entry), holder);
+    Deque<Integer> names = linkedNodes.get(holder);
+    while (path == null && names != null && !names.isEmpty()) {
+      int node = names.pop();
+      path = copyAt(node, holder);
       if (path != null) {
-        return path;
+        names.push(node);
       }
     }
-    return null;
+    return path;
+  }
+
+  private @Nullable Path copyAt(int node, int holder) throws IOException {
+    boolean same =
+        node != NameTree.NONE
+            && (tree.isDirectory(node)
+                ? node == linkedNode
+                : source.members.holder(tree.member(node)) == holder && !isOutdated(node));
+    return same ? pathOf(node) : null;
   }
 
   private void removeFile(int node) throws IOException {

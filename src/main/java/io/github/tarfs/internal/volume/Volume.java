@@ -5,12 +5,14 @@ import io.github.tarfs.internal.commit.WriteOptions;
 import io.github.tarfs.internal.content.ScratchSpace;
 import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.index.Archive;
+import io.github.tarfs.internal.index.LayeredStream;
 import io.github.tarfs.internal.index.Loader;
 import io.github.tarfs.internal.index.ReadOptions;
 import io.github.tarfs.internal.index.StaleIndexException;
 import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.Closer;
 import io.github.tarfs.internal.storage.SharedResources;
+import io.github.tarfs.internal.storage.SplitLocation;
 import io.github.tarfs.internal.tree.Tree;
 import java.io.Closeable;
 import java.io.IOException;
@@ -84,6 +86,10 @@ public final class Volume implements Closeable {
       whyReadOnly = "it was opened read-only";
     } else if (reading.salvage()) {
       whyReadOnly = "it was opened with the salvage option";
+    } else if (location instanceof SplitLocation) {
+      whyReadOnly = SplitLocation.WHY_READ_ONLY;
+    } else if (archive.plain() instanceof LayeredStream) {
+      whyReadOnly = LayeredStream.WHY_READ_ONLY;
     } else if (!archive.compression().writable()) {
       whyReadOnly = "tarfs reads " + archive.compression().label() + " but does not write it";
     } else {
