@@ -10,6 +10,9 @@ import java.util.regex.Pattern;
 final class Excludes {
   private final Pattern any;
 
+  /** Whether a pattern can only be meant for names that start with "./". */
+  final boolean expectDot;
+
   Excludes(List<String> patterns) {
     StringJoiner alternatives = new StringJoiner("|", "(?s)(?:^|/)(?:", ")(?:/|\\z)");
     alternatives.add("(?!)");
@@ -18,6 +21,7 @@ final class Excludes {
         alternatives.add(regex(pattern.replaceFirst("(?<=.)/+$", "")));
       }
     }
+    expectDot = patterns.stream().anyMatch(pattern -> pattern.startsWith("./"));
     any = Pattern.compile(alternatives.toString());
   }
 

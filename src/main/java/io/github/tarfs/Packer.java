@@ -8,6 +8,9 @@ import io.github.tarfs.internal.commit.WriteOptions;
 import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.FileLocation;
 import io.github.tarfs.internal.storage.Source;
+import io.github.tarfs.internal.storage.StorageKind;
+import io.github.tarfs.internal.storage.Store;
+import io.github.tarfs.internal.storage.StoreStream;
 import io.github.tarfs.internal.storage.TwoStepMove;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
@@ -39,9 +42,18 @@ record Packer(Path from, TarOptions options, TreeCopy copy) {
       }
     }
     Path file = Mounter.behindLinks(archive);
-    // The writer's lock needs a file.
+    // The writer's lock needs a file. An object store has no lock.
     boolean created = !Files.exists(file) && !TwoStepMove.recover(file);
-    if (created) {
+    if (created && StorageKind.of(file) == StorageKind.OBJECT_STORE) {
+      try (Store draft = resolved.tempSpace().newStore()) {
+        TreeResult result;
+        try (OutputStream out = new StoreStream(draft)) {
+          result = write(writing, out, List.of());
+        }
+        FileLocation.createObject(file, draft);
+        return result;
+      }
+    } else if (created) {
       FileLocation.create(file, new byte[0], false);
     }
     try {

@@ -1,5 +1,6 @@
 package io.github.tarfs;
 
+import io.github.tarfs.entry.TarEntry;
 import io.github.tarfs.internal.commit.ArchiveWriter;
 import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.index.MemberPass;
@@ -20,6 +21,8 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -34,10 +37,11 @@ final class TreeCopy implements Observer {
   private final @Nullable Excludes excludes;
   private final TreeOptions options;
 
-  /** What stands before an entry's relative name in its path, and what GNU tar would put there. */
+  /** What stands before an entry's relative name in its path. */
   private String prefix = "/";
 
-  private String dot = "";
+  /** What GNU tar would put there, by the member that the entry is in. */
+  private UnaryOperator<String> asTyped = name -> name;
 
   /** The only paths to copy in this round, if there are several. */
   private @Nullable Set<Path> round;
@@ -89,13 +93,42 @@ final class TreeCopy implements Observer {
       Path base = Files.isDirectory(from) ? from : from.resolveSibling("");
       String name = base.resolve("x").toString();
       prefix = name.substring(0, name.length() - 1);
-      List<Path> members = settings.members();
-      boolean whole =
-          members == null
-              || members.stream().anyMatch(member -> member.normalize().toString().isEmpty());
-      dot = whole && mount(from) == null ? "./" : "";
+      if (mount(from) == null) {
+        asTyped = typedNames(base, settings.members());
+      } else if (from.getFileSystem() instanceof TarFileSystem tar
+          && from.toAbsolutePath().normalize().getNameCount() == 0) {
+        List<TarEntry> members = tar.members();
+        String dot = !members.isEmpty() && members.get(0).name().startsWith("./") ? "./" : "";
+        asTyped = dot::concat;
+      }
     }
     return Transfer.run(from, mount(from), to, toMount, writer, settings, this);
+  }
+
+  /**
+   * Names as tar sees them, given "." or each member: after a root or "..", or with the member's
+   * own "./".
+   */
+  private static UnaryOperator<String> typedNames(Path base, @Nullable List<Path> members) {
+    String lead = base.getNameCount() == 0 ? "/" : "";
+    for (Path above = base; above != null && above.endsWith(".."); above = above.getParent()) {
+      lead += "../";
+    }
+    String start = lead;
+    List<Path> dotted =
+        members == null
+            ? List.of(base.getFileSystem().getPath(""))
+            : members.stream()
+                .filter(member -> member.startsWith(".") || member.toString().isEmpty())
+                .map(Path::normalize)
+                .toList();
+    Set<String> tops =
+        dotted.stream().map(member -> member.getName(0).toString()).collect(Collectors.toSet());
+    return name ->
+        (start.isEmpty() && (tops.contains("") || tops.contains(name.split("/", 2)[0]))
+                ? "./"
+                : start)
+            + name;
   }
 
   private TreeResult result(Totals totals) {
@@ -124,6 +157,9 @@ final class TreeCopy implements Observer {
   TreeResult unpack(MemberPass pass, List<Path> ownFiles, FileTime time, long limit, Path to)
       throws IOException {
     try (TarFileSystem names = TarFileSystems.inMemory()) {
+      if (excludes != null) {
+        asTyped = name -> pass.isDotted() ? "./" + name : name;
+      }
       Mount mount = new Mount(names.reader, names.editor, ownFiles);
       Totals totals =
           Transfer.unpack(
@@ -188,7 +224,7 @@ final class TreeCopy implements Observer {
   @Override
   public boolean accepts(Path source, IOSupplier<BasicFileAttributes> look) throws IOException {
     if ((round != null && !round.contains(source.toAbsolutePath().normalize()))
-        || (excludes != null && excludes.match(nameOf(source)))) {
+        || isExcluded(source)) {
       return false;
     } else if (filter == null) {
       return true;
@@ -219,11 +255,17 @@ final class TreeCopy implements Observer {
     skipped.add(new TreeResult.Skipped(source, TreeResult.Reason.valueOf(reason.name()), message));
   }
 
-  private String nameOf(Path source) {
-    String name = source.toString();
-    return dot
-        + (name.startsWith(prefix) ? name.substring(prefix.length()) : name)
+  private boolean isExcluded(Path source) {
+    if (excludes == null) {
+      return false;
+    }
+    String path = source.toString();
+    String name =
+        (path.startsWith(prefix) ? path.substring(prefix.length()) : path)
             .replace(source.getFileSystem().getSeparator(), "/");
+    // Members that were added later may have a "./" that the first one lacks.
+    return excludes.match(asTyped.apply(name))
+        || (excludes.expectDot && source instanceof TarPath && excludes.match("./" + name));
   }
 
   @Override

@@ -28,7 +28,7 @@ abstract class EditingCommand extends Subcommand {
       order = COMMON - 4,
       description =
           "What to store as holes: auto (real holes, default), never or always (zeros too).")
-  @Nullable String sparse;
+  TarOptions.@Nullable Sparse sparse;
 
   @Option(
       names = "--reproducible",

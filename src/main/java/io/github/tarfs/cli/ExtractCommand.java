@@ -3,6 +3,7 @@ package io.github.tarfs.cli;
 import io.github.tarfs.TarFiles;
 import io.github.tarfs.TreeOptions;
 import io.github.tarfs.TreeResult;
+import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -82,7 +83,13 @@ final class ExtractCommand extends Subcommand {
     if (!onePass) {
       return extract(listed, to, shell);
     }
-    InputStream in = file == null ? shell.standardInput() : InputStream.nullInputStream();
+    InputStream in =
+        file == null
+            ? new BufferedInputStream(shell.standardInput())
+            : InputStream.nullInputStream();
+    if (file == null && isEmpty(in)) {
+      warn(shell, "warning: standard input is empty");
+    }
     shell.interruption.guard(null);
     shell.progress.stage("Extracting");
     TreeOptions options = treeOptions(Path.of(""), shell);
@@ -92,6 +99,13 @@ final class ExtractCommand extends Subcommand {
             : TarFiles.unpack(file, to, options(shell), options),
         shell);
     return transfer.status();
+  }
+
+  private static boolean isEmpty(InputStream in) throws IOException {
+    in.mark(1);
+    boolean empty = in.read() < 0;
+    in.reset();
+    return empty;
   }
 
   private TreeOptions treeOptions(Path from, Shell shell) {

@@ -32,7 +32,7 @@ final class Failure {
     // What was printed before the failure belongs before the message.
     IOUtils.closeQuietly(shell.out::flush);
     if (!shell.interruption.isRequested()) {
-      shell.say(describe(failure));
+      shell.say(UrlArgument.redact(describe(failure)));
     }
     if (System.getenv("TARFS_DEBUG") != null) {
       StringWriter trace = new StringWriter();

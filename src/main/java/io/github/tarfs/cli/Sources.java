@@ -43,6 +43,11 @@ record Sources(Path from, List<Path> members) {
         groups.add(group);
         latest.put(from, group);
       }
+      // The dots at either end matter to --exclude and to a link.
+      stored =
+          path.startsWith(".") && dropped.toString().isEmpty()
+              ? Path.of(".").resolve(stored)
+              : stored;
       group.members.add(path.endsWith(".") ? stored.resolve(".") : stored);
     }
     return groups;

@@ -5,8 +5,10 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
 
 /** A command line meant for GNU tar, and the tarfs command that does the same. */
 final class TarCommandLine {
@@ -35,13 +37,18 @@ final class TarCommandLine {
           Map.entry("--keep-old-files", 'k'),
           Map.entry("--sparse", 'S'));
   private static final List<String> WITH_VALUE =
-      List.of("--exclude", "--strip-components", "--format");
+      List.of("--exclude", "--strip-components", "--format", "--header");
+
+  /** What tarfs does unasked. */
+  private static final List<String> DEFAULTS =
+      List.of("--wildcards", "--no-same-owner", "--sort=name", "--overwrite", "--anchored");
 
   private final Deque<String> rest;
   private final StringBuilder letters = new StringBuilder();
   private final List<String> flags = new ArrayList<>();
   private final List<String> operands = new ArrayList<>();
   private String archive = "-";
+  private boolean changesDirectory;
 
   private TarCommandLine(String[] args) {
     rest = new ArrayDeque<>(List.of(args));
@@ -69,8 +76,12 @@ final class TarCommandLine {
         rest.push(parts[1]);
       }
       takeLetters(letter.toString());
+    } else if (argument.equals("--same-owner")) {
+      flags.add("--owners");
     } else if (argument.startsWith("--")) {
-      flags.add(argument);
+      if (!DEFAULTS.contains(argument)) {
+        flags.add(argument);
+      }
       if (WITH_VALUE.contains(argument) && !rest.isEmpty()) {
         flags.add(rest.remove());
       }
@@ -88,6 +99,7 @@ final class TarCommandLine {
       if (letter == 'f') {
         archive = rest.isEmpty() ? "ARCHIVE" : rest.remove();
       } else if ((letter == 'C' || letter == 'T') && !rest.isEmpty()) {
+        changesDirectory |= letter == 'C' && (!operands.isEmpty() || flags.contains("-C"));
         flags.addAll(List.of("-" + letter, rest.remove()));
       }
     }
@@ -100,7 +112,14 @@ final class TarCommandLine {
   private @Nullable String command() {
     List<String> words = new ArrayList<>(List.of("tarfs"));
     boolean writes = has('c') || has('r') || has('u');
-    if (has('t')) {
+    boolean recurses = !flags.remove("--no-recursion");
+    if (writes && changesDirectory) {
+      return "tarfs "
+          + (has('c') ? "create" : "add")
+          + " "
+          + quoted(archive)
+          + " -C DIR PATH...  # and tarfs add for each further -C, since one applies to all paths";
+    } else if (has('t')) {
       words.addAll(List.of("ls", has('v') ? "-lR" : "-R"));
     } else if (has('D')) {
       words.addAll(List.of("rm", "-r"));
@@ -122,9 +141,35 @@ final class TarCommandLine {
     addIf(writes && has('J') && !archive.matches(".*\\.t?xz"), words, "--compression", "xz");
     addIf(writes && has('Z') && !archive.matches(".*\\.t?zst"), words, "--compression", "zstd");
     words.add(archive);
+    List<String> lacking = takeUnknownFlags(words.get(1));
     words.addAll(flags);
     words.addAll(operands);
-    return words.stream().map(TarCommandLine::quoted).collect(Collectors.joining(" "));
+    return words.stream().map(TarCommandLine::quoted).collect(Collectors.joining(" "))
+        + (has('T') && recurses
+            ? "  # takes only what is listed, so list what is below a directory too"
+            : "")
+        + (lacking.isEmpty()
+            ? ""
+            : "  # tarfs " + words.get(1) + " has no " + String.join(", ", lacking));
+  }
+
+  private List<String> takeUnknownFlags(String command) {
+    CommandLine.Model.CommandSpec known =
+        new CommandLine(Objects.requireNonNull(Commands.named(command))).getCommandSpec();
+    List<String> unknown = new ArrayList<>();
+    for (int at = 0; at < flags.size(); ) {
+      String flag = flags.get(at);
+      String name = flag.split("=", 2)[0];
+      int end =
+          Math.min(flags.size(), at + (WITH_VALUE.contains(flag) || flag.matches("-[CT]") ? 2 : 1));
+      if (known.optionsMap().containsKey(name)) {
+        at = end;
+      } else {
+        unknown.add(name);
+        flags.subList(at, end).clear();
+      }
+    }
+    return unknown;
   }
 
   private static void addIf(boolean wanted, List<String> words, String... more) {

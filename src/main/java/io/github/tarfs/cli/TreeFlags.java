@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import org.apache.commons.io.function.Uncheck;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -112,7 +113,17 @@ final class TreeFlags {
     if (globs.isEmpty() && unwanted == null) {
       return options;
     }
-    Predicate<String> matches = Selection.anyOf(Selection.names(), globs);
+    Predicate<String> any = Selection.anyOf(Selection.names(), globs);
+    // A walk never gets below what it leaves out, but a list does.
+    Predicate<String> matches =
+        filesFrom == null
+            ? any
+            : name ->
+                IntStream.rangeClosed(1, name.length())
+                    .anyMatch(
+                        end ->
+                            (end == name.length() || name.charAt(end) == '/')
+                                && any.test(name.substring(0, end)));
     return options.withFilter(
         (source, attributes) ->
             source.equals(from)

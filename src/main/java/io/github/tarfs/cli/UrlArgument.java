@@ -25,7 +25,10 @@ final class UrlArgument {
 
   /** Cleans a message that quotes arguments as they were typed. */
   static String redact(String message) {
-    return message.replaceAll(
-        "(?i)(https?:/+)(?:[^/?\\s]*@)?([^?\\s]*)(?:\\?\\S*?(?='?,?(?:\\s|$)))?", "$1$2");
+    return message
+        .replaceAll(
+            "(?i)(--header\\w*[= ']+(?:, ')?[\\w-]+:|(?:authorization|cookie):)[^']*", "$1 ...")
+        .replaceAll(
+            "(?i)(https?:/+)(?:[^/?\\s]*@)?([^?\\s]*)(?:\\?\\S*?(?='?,?(?:\\s|$)))?", "$1$2");
   }
 }

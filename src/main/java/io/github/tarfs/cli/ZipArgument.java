@@ -5,14 +5,18 @@ import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarFiles;
 import io.github.tarfs.TarOptions;
 import io.github.tarfs.TreeOptions;
+import io.github.tarfs.entry.TarFormatException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.file.FileSystem;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.spi.FileSystemProvider;
 import java.util.List;
 import java.util.Map;
+import java.util.zip.CRC32;
+import java.util.zip.CheckedInputStream;
 import java.util.zip.ZipException;
 import org.apache.commons.io.IOUtils;
 
@@ -36,6 +40,7 @@ final class ZipArgument {
       boolean one = !entry.startsWith("..") && Files.exists(root.resolve(entry));
       TarFiles.extract(root, scratch.getPath("/"), one ? copy.withMembers(List.of(entry)) : copy);
       scratch.commit();
+      verify(file, root, scratch.getPath("/"));
       return scratch;
     } catch (IOException | RuntimeException e) {
       IOUtils.closeQuietly(scratch::rollback, e::addSuppressed);
@@ -45,6 +50,29 @@ final class ZipArgument {
       }
       throw e;
     }
+  }
+
+  /** zipfs checks no CRC. */
+  private static void verify(Path file, Path zip, Path copy) throws IOException {
+    Selection.walk(
+        copy,
+        (entry, attributes) -> {
+          if (attributes.isRegularFile()) {
+            try (CheckedInputStream in =
+                new CheckedInputStream(Files.newInputStream(entry), new CRC32())) {
+              in.transferTo(OutputStream.nullOutputStream());
+              if (!Files.getAttribute(zip.resolve(entry.toString()), "zip:crc")
+                  .equals(in.getChecksum().getValue())) {
+                throw new TarFormatException(
+                    file.toString(),
+                    0,
+                    copy.relativize(entry).toString(),
+                    "the checksum of this zip entry does not match");
+              }
+            }
+          }
+          return true;
+        });
   }
 
   private static FileSystemProvider zipProvider() throws IOException {

@@ -93,6 +93,8 @@ class TarHabitsTest extends CommandTestBase {
     Files.writeString(file("list"), "p/a\np/d\n");
     ok("extract a.tar -C out -T list");
     assertEquals(Map.of("p", "/", "p/d", "/", "p/a", "4"), Trees.contents(file("out")));
+    ok("create b.tar -T list --exclude p");
+    assertEquals(List.of(), stored("b.tar"));
     fails(2, "either", "add a.tar p -T list");
   }
 
@@ -154,6 +156,78 @@ class TarHabitsTest extends CommandTestBase {
   }
 
   @Test
+  void patternsSeeNamesAsTheyWereTyped() throws IOException {
+    Trees.write(directory, "src/secret", "1", "src/open", "2", "sub/f", "");
+    for (String name : List.of("./src", file("src").toString(), "../src -C sub")) {
+      run(
+          "create a.tar "
+              + name
+              + " --no-anchored --exclude "
+              + name.split(" ", -1)[0]
+              + "/secret");
+      assertEquals(
+          List.of("open"),
+          stored("a.tar").stream()
+              .filter(member -> !member.endsWith("/"))
+              .map(member -> member.replaceAll(".*/", ""))
+              .toList(),
+          name);
+    }
+    Tools.run(directory, "tar", "cf", "dot.tar", "./src");
+    ok("extract dot.tar!/ -C out --no-anchored --exclude */src/secret");
+    ok("extract dot.tar -C out --no-anchored --exclude */src/secret");
+    ok("extract dot.tar -C out --no-anchored --exclude ./src/secret");
+    assertEquals(Map.of("src", "/", "src/open", "2"), Trees.contents(file("out")));
+  }
+
+  @Test
+  void aLinkThatWasKeptStaysWhenItsDirectoryComesLate() throws IOException {
+    Files.write(
+        file("a.tar"),
+        new RawTar().file("lib/a", "1").directory("lib/").file("lib/b", "2").end().bytes());
+    Files.createSymbolicLink(Files.createDirectory(file("out")).resolve("lib"), Path.of("usr"));
+    assertEquals(5, run("extract a.tar -C out").status());
+    assertTrue(Files.isSymbolicLink(file("out/lib")));
+  }
+
+  @Test
+  void aPipeKeepsALargeStrippedFileForItsLinks() throws IOException {
+    String content = "0123456789".repeat(500_000);
+    assertEquals(
+        0,
+        pipe(
+                new RawTar().file("big", content).hardLink("d/link", "big").end().bytes(),
+                "extract - -C out --strip-components 1")
+            .status());
+    assertEquals(content, Files.readString(file("out/link")));
+  }
+
+  @Test
+  void aChangedZipEntryIsDamage() throws IOException {
+    try (FileSystem zip =
+        FileSystems.newFileSystem(file("a.zip"), Map.of("create", true, "noCompression", true))) {
+      Files.writeString(zip.getPath("f"), "content");
+    }
+    Files.writeString(
+        file("a.zip"),
+        Files.readString(file("a.zip"), StandardCharsets.ISO_8859_1).replace("content", "changed"),
+        StandardCharsets.ISO_8859_1);
+    fails(4, "checksum", "cat a.zip!/f");
+  }
+
+  @Test
+  void noErrorShowsASecret() {
+    for (List<String> line :
+        List.of(
+            List.of("ls", "tar:http://u:SECRET@127.0.0.1/a.tar?t=SECRET!/"),
+            List.of("tf", "a.tar", "--header", "Authorization: Bearer SECRET"),
+            List.of("ls", "a.tar", "--headers=X-Key: SECRET"))) {
+      Run run = run(Shell.Terminals.NONE, new byte[0], line.toArray(String[]::new));
+      assertTrue(run.status() > 0 && !run.err().contains("SECRET"), run.err());
+    }
+  }
+
+  @Test
   void openModesAreNamedOrMasked() throws IOException {
     Trees.write(directory, "d/f", "1");
     Tools.run(directory, "tar", "cf", "a.tar", "--mode=0777", "d");
@@ -208,6 +282,9 @@ class TarHabitsTest extends CommandTestBase {
         "-c -z -f out src | create --compression gzip out src",
         "xf a.tar -C dest --strip-components=1 | extract a.tar -C dest --strip-components=1",
         "--extract --file=a.tar | extract a.tar",
+        "xf a.tar --wildcards *.o --owner=0 | extract a.tar '*.o'  # tarfs extract has no --owner",
+        "cf a.tar --no-recursion -T list | create a.tar -T list",
+        "cf a.tar a -C y b | create a.tar -C DIR PATH...  # and tarfs add for each further -C, since one applies to all paths",
         "rvf a.tar --exclude *.o src | add -v --no-anchored a.tar --exclude '*.o' src"
       })
   void tarsOwnOptionsAreAnsweredWithTheCommand(String typed, String meant) {

@@ -13,6 +13,7 @@ import io.github.tarfs.internal.storage.Slice;
 import io.github.tarfs.internal.storage.Source;
 import io.github.tarfs.internal.storage.SourceStream;
 import io.github.tarfs.internal.storage.SpillStore;
+import io.github.tarfs.internal.storage.TempSpace;
 import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
@@ -53,6 +54,7 @@ public final class MemberPass implements Closeable {
   public record Member(int number, MemberReader reader, int node, int linkedNode) {}
 
   private final ReadOptions options;
+  private boolean dotted;
   private final Index index = new Index(ThreadLocalRandom.current().nextLong());
 
   /** The archive's file, if it has one. Unlike a stream, it can be read a second time. */
@@ -161,6 +163,15 @@ public final class MemberPass implements Closeable {
   }
 
   /** The tree and the members so far. */
+  public TempSpace tempSpace() {
+    return options.tempSpace();
+  }
+
+  /** Tells whether the first member's name starts with "./". */
+  public boolean isDotted() {
+    return dotted;
+  }
+
   public Index index() {
     return index;
   }
@@ -175,6 +186,10 @@ public final class MemberPass implements Closeable {
             index, source, window, forward || compression != Compression.NONE, options);
     scanner.announceTo(
         (reader, node, linkedNode) -> {
+          if (index.members().count() == 1) {
+            byte[] name = reader.name();
+            dotted = name.length > 1 && name[0] == '.' && name[1] == '/';
+          }
           try {
             visitor.visit(new Member(index.members().count() - 1, reader, node, linkedNode));
           } catch (IOException e) {

@@ -62,7 +62,7 @@ public abstract class FileLocation implements ArchiveLocation {
   public static void create(Path archive, byte[] content, boolean durable) throws IOException {
     StorageKind kind = StorageKind.of(archive);
     if (kind == StorageKind.OBJECT_STORE) {
-      ObjectLocation.createObject(archive, content);
+      createObject(archive, new ArraySource(content));
       return;
     }
     Store store =
@@ -81,6 +81,11 @@ public abstract class FileLocation implements ArchiveLocation {
     if (durable) {
       Directories.forceParentOf(archive);
     }
+  }
+
+  /** The same in an object store, where it appears whole or not at all. */
+  public static void createObject(Path archive, Source content) throws IOException {
+    ObjectLocation.upload(archive, content);
   }
 
   public final Path file() {

@@ -78,8 +78,8 @@ final class ObjectLocation extends FileLocation {
     return false;
   }
 
-  static void createObject(Path object, byte[] content) throws IOException {
-    send(new ArraySource(content), Files.newByteChannel(object, CREATE_NEW, WRITE)).close();
+  static void upload(Path object, Source content) throws IOException {
+    send(content, Files.newByteChannel(object, CREATE_NEW, WRITE)).close();
   }
 
   /** Closing the channel stores whatever it holds, so after a failure it must be left open. */

@@ -9,8 +9,11 @@ import io.github.tarfs.internal.index.MemberPass;
 import io.github.tarfs.internal.index.MemberTable;
 import io.github.tarfs.internal.index.NameTree;
 import io.github.tarfs.internal.storage.ArraySource;
+import io.github.tarfs.internal.storage.Slice;
 import io.github.tarfs.internal.storage.Source;
+import io.github.tarfs.internal.storage.Store;
 import io.github.tarfs.internal.tree.Errors;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.NoSuchFileException;
@@ -22,6 +25,7 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IOFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -30,7 +34,7 @@ import org.jspecify.annotations.Nullable;
  * offset is its node. Only the current member's content is at hand; that of an earlier one, which a
  * link may need, comes from its copy, from the archive's file, or from a little memory.
  */
-final class PassSource implements TreeSource {
+final class PassSource implements TreeSource, Closeable {
   private static final int MOST_KEPT = 4 << 20;
   private static final int KEEPING_COST = 128;
 
@@ -43,6 +47,12 @@ final class PassSource implements TreeSource {
   private final boolean extendedAttributes;
   private final Map<Integer, byte[]> kept = new HashMap<>();
   private long keptBytes;
+
+  /** The larger files that stripping has dropped, one after another, and where each starts. */
+  private @Nullable Store spool;
+
+  private long spoolSize;
+  private final Map<Integer, Long> spooled = new HashMap<>();
 
   /** The metadata of the members that are neither files nor directories. */
   private final Map<Integer, Metadata> others = new HashMap<>();
@@ -143,12 +153,51 @@ final class PassSource implements TreeSource {
     }
   }
 
+  /**
+   * As {@link #keep}, and in temporary space if there is room and the file is too large for memory.
+   */
+  void keepAtAnySize(Entry file) throws IOException {
+    keep(file);
+    if (current == null
+        || pass.canReadAgain()
+        || kept.containsKey(holderOf(file))
+        || current.reader().sparse() != null) {
+      return;
+    }
+    Source content = pass.content(current);
+    ByteBuffer buffer = ByteBuffer.allocate(ContentCopier.BUFFER);
+    long start = spoolSize;
+    for (long at = 0; at < file.size(); at += buffer.limit()) {
+      content.readFully(
+          at, buffer.clear().limit((int) Math.min(buffer.capacity(), file.size() - at)));
+      try {
+        spool = spool != null ? spool : pass.tempSpace().newStore();
+        spool.write(start + at, buffer.flip());
+      } catch (IOException e) {
+        close(); // which gives the room back; a link that needs one of the files reports it
+        return;
+      }
+    }
+    spooled.put(holderOf(file), start);
+    spoolSize += file.size();
+  }
+
+  @Override
+  public void close() {
+    IOUtils.closeQuietly(spool);
+    spool = null;
+    spoolSize = 0;
+    spooled.clear();
+  }
+
   @Override
   public Content open(Entry file) throws IOException {
     int holder = holderOf(file);
     byte[] bytes = kept.isEmpty() ? null : kept.get(holder);
     if (bytes != null) {
       return contentOf(new ArraySource(bytes), null);
+    } else if (spool != null && spooled.containsKey(holder)) {
+      return contentOf(new Slice(spool, spooled.getOrDefault(holder, 0L), file.size()), null);
     } else if (current != null && isCurrent(holder)) {
       return contentOf(pass.content(current), current.reader().sparse());
     }

@@ -22,7 +22,8 @@ final class SkippedEntryException extends IOException {
   }
 
   static SkippedEntryException vanished() {
-    return new SkippedEntryException(SkipReason.MISSING, "it went away during the copy");
+    return new SkippedEntryException(
+        SkipReason.MISSING, "it is not there, or went away during the copy");
   }
 
   /** What went wrong, without the names of the files. */

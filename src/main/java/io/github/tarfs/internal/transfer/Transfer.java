@@ -171,8 +171,9 @@ public final class Transfer {
         throw new IllegalArgumentException(
             "links cannot be followed in one pass; open the archive and use extract");
       }
-      PassSource source = new PassSource(pass, root, impliedTime, end.source, settings);
-      new Unpacker(source, new End(root, rootMount, source), end, settings, progress).run();
+      try (PassSource source = new PassSource(pass, root, impliedTime, end.source, settings)) {
+        new Unpacker(source, new End(root, rootMount, source), end, settings, progress).run();
+      }
     } catch (ClosedByInterruptException e) {
       throw cancelled(e);
     }

@@ -39,6 +39,9 @@ final class Unpacker {
     int fileCount;
     boolean counted;
 
+    /** Whether the target did not take it when it was only implied. */
+    boolean refused;
+
     Directory(SourceDirectory source, Choice choice, boolean dotted) {
       this.source = source;
       this.choice = choice;
@@ -212,7 +215,9 @@ final class Unpacker {
     Entry entry = source.entry(parent.path(), node);
     Directory known = known(node, parent.dotted);
     TargetDirectory place = known == null ? null : known.source.place;
-    if (known == null || place == null) {
+    if (known != null && known.refused) {
+      return; // what was below it has been reported, and is gone
+    } else if (known == null || place == null) {
       enter(parent, entry);
     } else if (known.choice == Choice.YES && known.source.depth > settings.stripComponents()) {
       describeAgain(place, entry);
@@ -271,7 +276,13 @@ final class Unpacker {
     } else if (keepFirst) {
       source.keep(entry);
     }
-    if (!offer(parent, entry) && !link && !keepFirst) {
+    if (!link && !keepFirst && parent.source.depth < settings.stripComponents()) {
+      source.keepAtAnySize(entry);
+    }
+    if (!offer(parent, entry)
+        && !link
+        && !keepFirst
+        && parent.source.depth >= settings.stripComponents()) {
       source.keep(entry);
     }
   }
@@ -335,6 +346,7 @@ final class Unpacker {
             || (choice == Choice.YES && progress.accepts(source, entry)))) {
       directory.counted =
           copier.directory(directory.source) && directory.source.depth > settings.stripComponents();
+      directory.refused = entry.implied() && directory.source.place == null;
     }
     directories.put(parent.dotted ? -node : node, directory);
     parent.directories.add(directory);
