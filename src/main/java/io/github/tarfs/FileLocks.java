@@ -1,6 +1,8 @@
 package io.github.tarfs;
 
 import java.io.IOException;
+import java.nio.channels.AsynchronousFileChannel;
+import java.nio.channels.Channel;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
@@ -15,19 +17,33 @@ import java.util.concurrent.CopyOnWriteArrayList;
 final class FileLocks {
   private final List<Held> held = new CopyOnWriteArrayList<>();
 
-  synchronized FileLock lock(
-      FileChannel channel, long file, long position, long size, boolean shared) {
-    Held lock = new Held(channel, file, position, size, shared);
-    if (held.stream().anyMatch(other -> other.file == file && other.overlaps(position, size))) {
+  FileLock lock(FileChannel channel, long file, long position, long size, boolean shared) {
+    return take(new Held(channel, file, position, length(position, size), shared));
+  }
+
+  FileLock lock(
+      AsynchronousFileChannel channel, long file, long position, long size, boolean shared) {
+    return take(new Held(channel, file, position, length(position, size), shared));
+  }
+
+  /** Since Java 19, a size of zero stands for all that follows. */
+  private static long length(long position, long size) {
+    return size == 0 && Runtime.version().feature() >= 19 ? Long.MAX_VALUE - position : size;
+  }
+
+  private synchronized FileLock take(Held lock) {
+    if (held.stream()
+        .anyMatch(
+            other -> other.file == lock.file && other.overlaps(lock.position(), lock.size()))) {
       throw new OverlappingFileLockException();
     }
     held.add(lock);
     return lock;
   }
 
-  void releaseAll(FileChannel channel) {
+  void releaseAll(Channel channel) {
     if (!held.isEmpty()) {
-      held.removeIf(lock -> lock.channel().equals(channel));
+      held.removeIf(lock -> lock.acquiredBy().equals(channel));
     }
   }
 
@@ -39,6 +55,11 @@ final class FileLocks {
       this.file = file;
     }
 
+    Held(AsynchronousFileChannel channel, long file, long position, long size, boolean shared) {
+      super(channel, position, size, shared);
+      this.file = file;
+    }
+
     @Override
     public boolean isValid() {
       return held.contains(this);
@@ -46,7 +67,7 @@ final class FileLocks {
 
     @Override
     public void release() throws IOException {
-      if (!channel().isOpen()) {
+      if (!acquiredBy().isOpen()) {
         throw new ClosedChannelException();
       }
       held.remove(this);

@@ -12,6 +12,8 @@ import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.volume.OpenFile;
 import io.github.tarfs.internal.volume.VolumeEditor;
 import java.io.IOException;
+import java.nio.channels.NonReadableChannelException;
+import java.nio.channels.NonWritableChannelException;
 import java.nio.file.LinkOption;
 import java.nio.file.OpenOption;
 import java.nio.file.StandardOpenOption;
@@ -71,6 +73,25 @@ final class OpenMode {
 
   boolean reads() {
     return options.contains(READ) || !writes();
+  }
+
+  /** As {@link #open}, but a directory can be opened to read, as on Linux. */
+  OpenFile openForChannel(TarPath path, FileAttribute<?>... attributes) throws IOException {
+    return writes() || options.contains(DELETE_ON_CLOSE)
+        ? open(path, attributes)
+        : path.getFileSystem().reader.openFileOrDirectory(path, follow);
+  }
+
+  void requireReads() {
+    if (!reads()) {
+      throw new NonReadableChannelException();
+    }
+  }
+
+  void requireWrites() {
+    if (!writes()) {
+      throw new NonWritableChannelException();
+    }
   }
 
   OpenFile open(TarPath path, FileAttribute<?>... attributes) throws IOException {

@@ -1,16 +1,38 @@
 package io.github.tarfs;
 
+import io.github.tarfs.internal.tree.Anchor;
 import io.github.tarfs.internal.tree.Listing;
+import io.github.tarfs.internal.tree.Node;
+import io.github.tarfs.internal.tree.Tree;
 import java.io.IOException;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.file.ClosedDirectoryStreamException;
 import java.nio.file.DirectoryIteratorException;
-import java.nio.file.DirectoryStream;
+import java.nio.file.LinkOption;
+import java.nio.file.OpenOption;
 import java.nio.file.Path;
+import java.nio.file.ProviderMismatchException;
+import java.nio.file.SecureDirectoryStream;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.FileAttributeView;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
+import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The children that a directory had when the stream was opened. */
-final class TarDirectoryStream implements DirectoryStream<Path> {
+/**
+ * The children that a directory had when the stream was opened. A relative path given to it starts
+ * from that directory, whatever has become of its name.
+ */
+final class TarDirectoryStream implements SecureDirectoryStream<Path> {
+  private final TarPath directory;
+
+  /** Where the directory probably was, from the root. */
+  private final byte[] likelyPath;
+
+  private volatile @Nullable Anchor anchor;
   private final TarFileSystem system;
   private final Listing listing;
   private final Filter<? super Path> filter;
@@ -18,8 +40,19 @@ final class TarDirectoryStream implements DirectoryStream<Path> {
   private boolean iterated;
 
   TarDirectoryStream(TarPath directory, Filter<? super Path> filter) throws IOException {
+    this(
+        directory,
+        directory.key(),
+        directory.getFileSystem().reader.list(directory, directory.childPrefix()),
+        filter);
+  }
+
+  private TarDirectoryStream(
+      TarPath directory, byte[] likelyPath, Listing listing, Filter<? super Path> filter) {
     this.system = directory.getFileSystem();
-    this.listing = system.reader.list(directory, directory.childPrefix());
+    this.directory = directory;
+    this.likelyPath = likelyPath;
+    this.listing = listing;
     this.filter = filter;
   }
 
@@ -40,6 +73,88 @@ final class TarDirectoryStream implements DirectoryStream<Path> {
   @Override
   public void close() {
     closed = true;
+  }
+
+  private Anchor anchor() {
+    Anchor known = anchor;
+    if (known == null) {
+      known = new Anchor(listing.key(), likelyPath);
+      anchor = known;
+    }
+    return known;
+  }
+
+  private void requireOpen() {
+    if (closed) {
+      throw new ClosedDirectoryStreamException();
+    }
+  }
+
+  /** The directory in that tree, or null if it has been deleted. */
+  @Nullable Node find(Tree tree) throws IOException {
+    requireOpen();
+    return anchor().find(tree);
+  }
+
+  private TarPath fromHere(Path path) {
+    TarPath given = TarPath.of(path);
+    return new TarPath(system, given.key(), 0, given.isAbsolute() ? null : this);
+  }
+
+  /** Fails before anything is done, which for a move includes the other stream. */
+  private TarPath checked(Path path) {
+    TarPath start = fromHere(path);
+    requireOpen();
+    return start;
+  }
+
+  @Override
+  public SecureDirectoryStream<Path> newDirectoryStream(Path path, LinkOption... options)
+      throws IOException {
+    TarPath child = checked(path);
+    TarPath shown = TarPath.of(directory.resolve(child));
+    return new TarDirectoryStream(
+        shown,
+        child.isAbsolute() ? child.key() : anchor().likelyPathOf(child.key()),
+        system.reader.list(child, OpenMode.follows(options), shown.childPrefix()),
+        entry -> true);
+  }
+
+  @Override
+  public SeekableByteChannel newByteChannel(
+      Path path, Set<? extends OpenOption> options, FileAttribute<?>... attributes)
+      throws IOException {
+    return system.provider().newByteChannel(checked(path), options, attributes);
+  }
+
+  @Override
+  public void deleteFile(Path path) throws IOException {
+    system.editor.delete(checked(path), false);
+  }
+
+  @Override
+  public void deleteDirectory(Path path) throws IOException {
+    system.editor.delete(checked(path), true);
+  }
+
+  @Override
+  public void move(Path from, SecureDirectoryStream<Path> targetDirectory, Path to)
+      throws IOException {
+    if (!(Objects.requireNonNull(targetDirectory) instanceof TarDirectoryStream target)) {
+      throw new ProviderMismatchException("not a directory in a tar archive");
+    }
+    Copier.move(checked(from), target.checked(to), StandardCopyOption.ATOMIC_MOVE);
+  }
+
+  @Override
+  public <V extends FileAttributeView> @Nullable V getFileAttributeView(Class<V> type) {
+    return getFileAttributeView(system.getPath("."), type);
+  }
+
+  @Override
+  public <V extends FileAttributeView> @Nullable V getFileAttributeView(
+      Path path, Class<V> type, LinkOption... options) {
+    return AttributeViews.of(fromHere(path), type, OpenMode.follows(options));
   }
 
   private final class Children implements Iterator<Path> {

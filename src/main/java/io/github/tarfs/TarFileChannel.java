@@ -1,5 +1,7 @@
 package io.github.tarfs;
 
+import io.github.tarfs.internal.storage.MappedCopy;
+import io.github.tarfs.internal.storage.Mapper;
 import io.github.tarfs.internal.volume.OpenFile;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -7,9 +9,8 @@ import java.nio.ByteBuffer;
 import java.nio.MappedByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
+import java.nio.channels.FileChannel.MapMode;
 import java.nio.channels.FileLock;
-import java.nio.channels.NonReadableChannelException;
-import java.nio.channels.NonWritableChannelException;
 import java.nio.channels.ReadableByteChannel;
 import java.nio.channels.WritableByteChannel;
 import java.util.Objects;
@@ -17,19 +18,22 @@ import java.util.concurrent.locks.ReentrantLock;
 import org.apache.commons.io.function.IOSupplier;
 
 /**
- * A channel to a file. An interrupted thread's read or write fails before it starts, and unlike the
- * JDK's channels this one then stays open for everyone else.
+ * A channel to a file. If it is interruptible, an interrupted thread's read or write fails before
+ * it starts, and unlike the JDK's channels this one then stays open for everyone else. {@link
+ * ArenaChannels} makes its only subclass.
  */
-final class TarFileChannel extends FileChannel {
+class TarFileChannel extends FileChannel {
   private static final int TRANSFER_BUFFER = 128 << 10;
 
   private final TarFileSystem system;
   private final OpenFile file;
   private final OpenMode mode;
+  private final boolean interruptible;
   private final ReentrantLock positionLock = new ReentrantLock();
   private volatile long position;
 
-  TarFileChannel(TarFileSystem system, OpenFile file, OpenMode mode) {
+  TarFileChannel(TarFileSystem system, OpenFile file, OpenMode mode, boolean interruptible) {
+    this.interruptible = interruptible;
     this.system = system;
     this.file = file;
     this.mode = mode;
@@ -37,27 +41,23 @@ final class TarFileChannel extends FileChannel {
 
   private void requireReadable() throws IOException {
     file.requireOpen();
-    if (!mode.reads()) {
-      throw new NonReadableChannelException();
-    }
+    mode.requireReads();
     requireUninterrupted();
   }
 
   private void requireWritable() throws IOException {
     file.requireOpen();
-    if (!mode.writes()) {
-      throw new NonWritableChannelException();
-    }
+    mode.requireWrites();
     requireUninterrupted();
   }
 
-  private static void requireUninterrupted() throws InterruptedIOException {
-    if (Thread.currentThread().isInterrupted()) {
+  private void requireUninterrupted() throws InterruptedIOException {
+    if (interruptible && Thread.currentThread().isInterrupted()) {
       throw new InterruptedIOException("the thread is interrupted");
     }
   }
 
-  private static void requireNotNegative(long value, String what) {
+  static void requireNotNegative(long value, String what) {
     if (value < 0) {
       throw new IllegalArgumentException("Negative " + what);
     }
@@ -209,7 +209,8 @@ final class TarFileChannel extends FileChannel {
   public long transferFrom(ReadableByteChannel source, long at, long count) throws IOException {
     requireTransfer(at, count, source.isOpen());
     requireWritable();
-    if (at > size()) {
+    // Since Java 21, a transfer to beyond the end grows the file.
+    if (at > size() && Runtime.version().feature() < 21) {
       return 0;
     }
     ByteBuffer buffer = ByteBuffer.allocate((int) Math.min(count, TRANSFER_BUFFER));
@@ -233,8 +234,36 @@ final class TarFileChannel extends FileChannel {
   }
 
   @Override
-  public MappedByteBuffer map(MapMode mapMode, long at, long size) {
-    throw new UnsupportedOperationException("a file in a tar archive cannot be mapped");
+  public MappedByteBuffer map(MapMode mapMode, long at, long size) throws IOException {
+    if (size > Integer.MAX_VALUE) {
+      throw new IllegalArgumentException("Size exceeds Integer.MAX_VALUE");
+    }
+    return mapWith(FileChannel::map, mapMode, at, size);
+  }
+
+  final <T> T mapWith(Mapper<T> mapper, MapMode mapMode, long at, long size) throws IOException {
+    file.requireOpen();
+    requireNotNegative(at, "position");
+    requireNotNegative(size, "size");
+    if (at + size < 0) {
+      throw new IllegalArgumentException("Position + size overflow");
+    } else if (!mapMode.equals(MapMode.READ_ONLY)) {
+      mode.requireWrites();
+    }
+    requireReadable();
+    if (!mapMode.equals(MapMode.READ_ONLY) && !mapMode.equals(MapMode.PRIVATE)) {
+      throw new UnsupportedOperationException(
+          "a file in a tar archive can be mapped READ_ONLY or PRIVATE, but not " + mapMode);
+    }
+    if (at + size > size()) {
+      if (!mode.writes()) {
+        throw new IOException("Channel not open for writing - cannot extend file to required size");
+      }
+      file.extend(at + size);
+    }
+    Mapper.Request<T> request = new Mapper.Request<>(mapper, mapMode, size);
+    T inPlace = file.mapInPlace(at, request);
+    return inPlace != null ? inPlace : MappedCopy.map(file, at, request, system.tempSpace());
   }
 
   @Override
@@ -244,9 +273,7 @@ final class TarFileChannel extends FileChannel {
     } else {
       requireWritable();
     }
-    // Since Java 19, a size of zero stands for all that follows.
-    boolean toEnd = size == 0 && Runtime.version().feature() >= 19;
-    return system.locks.lock(this, file.key(), at, toEnd ? Long.MAX_VALUE - at : size, shared);
+    return system.locks.lock(this, file.key(), at, size, shared);
   }
 
   @Override

@@ -2,6 +2,7 @@ package io.github.tarfs;
 
 import io.github.tarfs.entry.TarEntry;
 import io.github.tarfs.internal.storage.Closer;
+import io.github.tarfs.internal.storage.TempSpace;
 import io.github.tarfs.internal.volume.Volume;
 import io.github.tarfs.internal.volume.VolumeEditor;
 import io.github.tarfs.internal.volume.VolumeReader;
@@ -35,9 +36,13 @@ public final class TarFileSystem extends FileSystem {
   final VolumeEditor editor;
   final Origin origin;
   final long maxExpandedBytes;
+  private final Mounter mounter;
   final FileLocks locks = new FileLocks();
 
-  /** The open channels. Streams need no list: they ask whether the volume is open. */
+  /**
+   * The open channels and watch services. Streams need no list: they ask whether the volume is
+   * open.
+   */
   final Set<Closeable> channels = ConcurrentHashMap.newKeySet();
 
   /** The open file systems of archives that are members of this one. */
@@ -46,16 +51,17 @@ public final class TarFileSystem extends FileSystem {
   private final TarPath root = new TarPath(this, new byte[] {'/'});
   private final FileStore store = new TarFileStore(this);
 
-  private TarFileSystem(Volume volume, Origin origin, long maxExpandedBytes) {
+  private TarFileSystem(Volume volume, Origin origin, Mounter mounter) {
+    this.mounter = mounter;
     this.volume = volume;
     this.reader = new VolumeReader(volume);
     this.editor = new VolumeEditor(volume);
     this.origin = origin;
-    this.maxExpandedBytes = maxExpandedBytes;
+    this.maxExpandedBytes = mounter.maxExpandedBytes();
   }
 
   static TarFileSystem start(Volume volume, Origin origin, Mounter mounter) {
-    TarFileSystem system = new TarFileSystem(volume, origin, mounter.maxExpandedBytes());
+    TarFileSystem system = new TarFileSystem(volume, origin, mounter);
     Registry.opened(system);
     if (origin.outer != null) {
       origin.outer.nested.add(system);
@@ -198,6 +204,10 @@ public final class TarFileSystem extends FileSystem {
     return root;
   }
 
+  TempSpace tempSpace() {
+    return mounter.tempSpace();
+  }
+
   FileStore store() {
     return store;
   }
@@ -240,10 +250,13 @@ public final class TarFileSystem extends FileSystem {
     return Principals.LOOKUP;
   }
 
-  /** Always throws {@link UnsupportedOperationException}. */
+  /**
+   * {@return a service that reports the changes made through this file system, rollbacks included}
+   * It does not see what others do to the archive, and is closed with the file system.
+   */
   @Override
   public WatchService newWatchService() {
-    throw new UnsupportedOperationException("a tar archive cannot be watched");
+    return TarWatchService.open(this);
   }
 
   /** {@return the archive's path, or what kind of source it came from} */

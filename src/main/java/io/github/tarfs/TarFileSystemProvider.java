@@ -9,10 +9,12 @@ import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.storage.http.Urls;
 import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.volume.FileStatus;
+import io.github.tarfs.internal.volume.OpenFile;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.URI;
+import java.nio.channels.AsynchronousFileChannel;
 import java.nio.channels.FileChannel;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.AccessDeniedException;
@@ -37,6 +39,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -92,7 +95,23 @@ public final class TarFileSystemProvider extends FileSystemProvider {
   @Override
   public TarFileSystem newFileSystem(Path archive, Map<String, ?> environment) throws IOException {
     try {
-      TarFileSystem system = TarFileSystems.open(archive, TarOptions.from(environment));
+      return openOrDecline(archive, TarOptions.from(environment));
+    } catch (IllegalArgumentException badOption) {
+      // The options may be meant for the provider of another kind of file.
+      TarOptions firstMemberOnly =
+          TarOptions.defaults().withAccessMode(TarOptions.AccessMode.READ_ONLY).withMaxEntries(1);
+      try {
+        openOrDecline(archive, firstMemberOnly).close();
+      } catch (IOException e) {
+        // It is a longer tar archive, or cannot be judged.
+      }
+      throw badOption;
+    }
+  }
+
+  private static TarFileSystem openOrDecline(Path archive, TarOptions options) throws IOException {
+    try {
+      TarFileSystem system = TarFileSystems.open(archive, options);
       if (system.volume.isDoubtful() && !archive.toString().endsWith(".tar")) {
         system.close();
         throw new UnsupportedOperationException(Errors.shown(archive) + " holds no tar member");
@@ -148,16 +167,27 @@ public final class TarFileSystemProvider extends FileSystemProvider {
     return new TarOutputStream(mode.open(TarPath.of(path)), mode.appends());
   }
 
+  /**
+   * Opens a channel that takes no notice of interrupts, so that {@link Files#readAllBytes} works on
+   * an interrupted thread as it does on a disk.
+   */
   @Override
   public SeekableByteChannel newByteChannel(
       Path path, Set<? extends OpenOption> options, FileAttribute<?>... attributes)
       throws IOException {
-    return newFileChannel(path, options, attributes);
+    TarPath file = TarPath.of(path);
+    OpenMode mode = new OpenMode(options);
+    TarFileSystem system = file.getFileSystem();
+    FileChannel channel =
+        new TarFileChannel(system, mode.openForChannel(file, attributes), mode, false);
+    system.channels.add(channel);
+    return channel;
   }
 
   /**
-   * Opens a channel that cannot be mapped, and whose {@code force} does not commit. A read or write
-   * by an interrupted thread throws {@link java.io.InterruptedIOException} and leaves it open.
+   * Opens a channel that can be mapped read-only or privately, and whose {@code force} does not
+   * commit. A read or write by an interrupted thread throws {@link java.io.InterruptedIOException}
+   * and leaves it open.
    */
   @Override
   public FileChannel newFileChannel(
@@ -166,9 +196,25 @@ public final class TarFileSystemProvider extends FileSystemProvider {
     TarPath file = TarPath.of(path);
     OpenMode mode = new OpenMode(options);
     TarFileSystem system = file.getFileSystem();
-    FileChannel channel = new TarFileChannel(system, mode.open(file, attributes), mode);
+    OpenFile opened = mode.openForChannel(file, attributes);
+    // Java 21 has the Arena overload of map as a preview, which Lucene uses.
+    FileChannel channel =
+        Runtime.version().feature() >= 21
+            ? ArenaChannels.open(system, opened, mode)
+            : new TarFileChannel(system, opened, mode, true);
     system.channels.add(channel);
     return channel;
+  }
+
+  @Override
+  public AsynchronousFileChannel newAsynchronousFileChannel(
+      Path path,
+      Set<? extends OpenOption> options,
+      @Nullable ExecutorService executor,
+      FileAttribute<?>... attributes)
+      throws IOException {
+    return TarAsynchronousChannel.open(
+        TarPath.of(path), new OpenMode(options), executor, attributes);
   }
 
   @Override

@@ -2,6 +2,9 @@ package io.github.tarfs;
 
 import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.tree.EntryPath;
+import io.github.tarfs.internal.tree.Errors;
+import io.github.tarfs.internal.tree.Node;
+import io.github.tarfs.internal.tree.Tree;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -28,6 +31,9 @@ final class TarPath implements Path, EntryPath {
 
   private final long hint;
 
+  /** The open directory that the path starts from, if not the root. No caller sees such a path. */
+  private final @Nullable TarDirectoryStream base;
+
   /** Where each name starts, and last the length plus one. */
   private volatile int @Nullable [] starts;
 
@@ -38,6 +44,11 @@ final class TarPath implements Path, EntryPath {
   }
 
   TarPath(TarFileSystem system, byte[] bytes, long hint) {
+    this(system, bytes, hint, null);
+  }
+
+  TarPath(TarFileSystem system, byte[] bytes, long hint, @Nullable TarDirectoryStream base) {
+    this.base = base;
     this.system = system;
     this.bytes = bytes;
     this.hint = hint;
@@ -77,6 +88,15 @@ final class TarPath implements Path, EntryPath {
   @Override
   public long hint() {
     return hint;
+  }
+
+  @Override
+  public Node start(Tree tree) throws IOException {
+    Node start = base == null ? tree.root : base.find(tree);
+    if (start == null) {
+      throw Errors.missing(this);
+    }
+    return start;
   }
 
   /** What a child's name follows in its path. */
@@ -277,9 +297,9 @@ final class TarPath implements Path, EntryPath {
 
   @Override
   public WatchKey register(
-      WatchService watcher, WatchEvent.Kind<?>[] events, WatchEvent.Modifier... modifiers) {
-    Objects.requireNonNull(watcher);
-    throw new ProviderMismatchException("a tar archive cannot be watched");
+      WatchService watcher, WatchEvent.Kind<?>[] events, WatchEvent.Modifier... modifiers)
+      throws IOException {
+    return TarWatchService.register(watcher, this, events, modifiers);
   }
 
   @Override

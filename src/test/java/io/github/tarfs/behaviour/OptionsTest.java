@@ -4,12 +4,19 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
+import io.github.tarfs.TarFileSystemProvider;
 import io.github.tarfs.TarOptions;
+import io.github.tarfs.testing.Trees;
+import java.io.IOException;
+import java.nio.file.FileSystems;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.ProviderNotFoundException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -70,6 +77,20 @@ class OptionsTest {
       OnArchive.assertMentions(
           key,
           assertThrows(IllegalArgumentException.class, () -> TarOptions.from(Map.of(key, bad))));
+    }
+  }
+
+  @Test
+  void aFileThatIsNoTarIsDeclinedWhateverTheOptions(@TempDir Path work) throws IOException {
+    Map<String, String> foreign = Map.of("compression", "lzma2");
+    Path other = Files.write(work.resolve("a.7z"), Trees.randomBytes(1, 2000));
+    assertThrows(ProviderNotFoundException.class, () -> FileSystems.newFileSystem(other, foreign));
+    Path archive = work.resolve("a.tar");
+    Trees.archive(archive, "a", "1", "b", "2");
+    for (Path path : List.of(archive, work.resolve("missing.tar"))) {
+      assertThrows(
+          IllegalArgumentException.class,
+          () -> new TarFileSystemProvider().newFileSystem(path, foreign));
     }
   }
 }

@@ -3,8 +3,6 @@ package io.github.tarfs.contract;
 import static io.github.tarfs.contract.Difference.INTERRUPT_LEAVES_A_CHANNEL_OPEN;
 import static io.github.tarfs.contract.Difference.JIMFS_CHANNELS;
 import static io.github.tarfs.contract.Difference.JIMFS_LOCKS;
-import static io.github.tarfs.contract.Difference.NO_ASYNCHRONOUS_CHANNELS;
-import static io.github.tarfs.contract.Difference.NO_MAPPING;
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
@@ -21,7 +19,6 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.AsynchronousFileChannel;
 import java.nio.channels.Channels;
 import java.nio.channels.ClosedByInterruptException;
 import java.nio.channels.ClosedChannelException;
@@ -30,6 +27,7 @@ import java.nio.channels.FileLock;
 import java.nio.channels.NonReadableChannelException;
 import java.nio.channels.NonWritableChannelException;
 import java.nio.channels.OverlappingFileLockException;
+import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -275,24 +273,29 @@ class ChannelContractTest extends Contract {
   }
 
   @Test
-  void mapping() throws IOException {
-    if (has(NO_MAPPING)) {
-      assertThrows(
-          UnsupportedOperationException.class,
-          () -> channel.map(FileChannel.MapMode.READ_ONLY, 0, 1));
-    } else {
-      assertEquals('0', channel.map(FileChannel.MapMode.READ_ONLY, 0, 1).get());
-    }
+  void aTransferToBeyondTheEndIsAsTheJavaVersionSays() throws IOException {
+    unless(JIMFS_CHANNELS);
+    boolean grows = Runtime.version().feature() >= 21;
+    assertEquals(
+        grows ? 1 : 0,
+        channel.transferFrom(
+            Channels.newChannel(new ByteArrayInputStream(new byte[] {'x'})), 12, 1));
+    assertHolds(grows ? DIGITS + "\0\0x" : DIGITS, file);
   }
 
   @Test
-  void asynchronousChannels() throws IOException {
-    if (has(NO_ASYNCHRONOUS_CHANNELS)) {
-      assertThrows(UnsupportedOperationException.class, () -> AsynchronousFileChannel.open(file));
-    } else {
-      try (AsynchronousFileChannel other = AsynchronousFileChannel.open(file)) {
-        assertEquals(10, other.size());
+  void anInterruptedThreadReadsAWholeFile() throws IOException {
+    unless(JIMFS_CHANNELS);
+    Thread.currentThread().interrupt();
+    try (SeekableByteChannel plain = Files.newByteChannel(file)) {
+      assertHolds(DIGITS, file);
+      if (has(Difference.BYTE_CHANNEL_IGNORES_INTERRUPTS)) {
+        assertEquals(1, plain.read(ByteBuffer.allocate(1)));
+      } else {
+        assertThrows(ClosedByInterruptException.class, () -> plain.read(ByteBuffer.allocate(1)));
       }
+    } finally {
+      assertTrue(Thread.interrupted());
     }
   }
 

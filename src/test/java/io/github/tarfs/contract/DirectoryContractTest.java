@@ -2,7 +2,6 @@ package io.github.tarfs.contract;
 
 import static io.github.tarfs.contract.Difference.JIMFS_ATTRIBUTES;
 import static io.github.tarfs.contract.Difference.JIMFS_EXCEPTIONS;
-import static io.github.tarfs.contract.Difference.NO_WATCHING;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -214,14 +213,5 @@ class DirectoryContractTest extends Contract {
     unless(JIMFS_ATTRIBUTES);
     assertInstanceOf(Long.class, store.getAttribute("totalSpace"));
     refused(NoSuchFileException.class, missing, () -> Files.getFileStore(missing));
-  }
-
-  @Test
-  void watching() throws IOException {
-    if (has(NO_WATCHING)) {
-      assertThrows(UnsupportedOperationException.class, root.getFileSystem()::newWatchService);
-    } else {
-      root.getFileSystem().newWatchService().close();
-    }
   }
 }

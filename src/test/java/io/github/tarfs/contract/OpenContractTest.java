@@ -32,6 +32,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
+import java.nio.channels.NonWritableChannelException;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
@@ -178,7 +179,12 @@ class OpenContractTest extends Contract {
     if (has(DIRECTORY_CANNOT_BE_OPENED)) {
       refused(FileSystemException.class, dir, () -> FileChannel.open(dir));
     } else {
-      FileChannel.open(dir).close();
+      try (FileChannel channel = FileChannel.open(dirLink)) {
+        channel.force(true);
+        assertThrows(IOException.class, () -> channel.read(ByteBuffer.allocate(1)));
+        assertThrows(NonWritableChannelException.class, () -> channel.write(bytes("x")));
+      }
+      refused(FileSystemException.class, dir, () -> FileChannel.open(dir, WRITE));
     }
   }
 

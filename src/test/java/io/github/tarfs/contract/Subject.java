@@ -45,7 +45,11 @@ enum Subject {
     return Jimfs.newFileSystem(
         Configuration.unix().toBuilder()
             .setAttributeViews("basic", "owner", "posix", "unix", "user")
-            .setSupportedFeatures(Feature.LINKS, Feature.SYMBOLIC_LINKS, Feature.FILE_CHANNEL)
+            .setSupportedFeatures(
+                Feature.LINKS,
+                Feature.SYMBOLIC_LINKS,
+                Feature.FILE_CHANNEL,
+                Feature.SECURE_DIRECTORY_STREAM)
             .build());
   }
 

@@ -7,6 +7,8 @@ import static java.nio.file.StandardOpenOption.APPEND;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertNotNull;
+import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -15,10 +17,14 @@ import com.google.common.jimfs.Configuration;
 import com.google.common.jimfs.Jimfs;
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
+import io.github.tarfs.internal.storage.FileLocation;
+import io.github.tarfs.internal.storage.Mapper;
+import io.github.tarfs.internal.storage.Source;
 import io.github.tarfs.testing.Tools;
 import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;
+import java.nio.channels.FileChannel;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystemException;
 import java.nio.file.FileSystems;
@@ -246,6 +252,35 @@ class OneWriterTest {
     }
     assertEquals(2 + 2 * Rival.COMMITS, names.size(), names::toString);
     assertHolds(names.toArray(String[]::new));
+  }
+
+  @Test
+  void mappingKeepsTheLockThoughItIsInterrupted() throws IOException {
+    try (Child child = new Child();
+        TarFileSystem tar = TarFileSystems.open(archive)) {
+      put(tar, "first", 1);
+      Files.delete(claimFile());
+      try (TarFileSystem reader = TarFileSystems.open(archive);
+          FileChannel channel = FileChannel.open(reader.getPath("one"))) {
+        assertEquals(1, channel.map(FileChannel.MapMode.READ_ONLY, 0, 1).capacity());
+      }
+      Mapper<Object> interrupted =
+          (file, mode, at, size) -> {
+            Thread.currentThread().interrupt();
+            return file.map(mode, at, size);
+          };
+      try (Source bytes = FileLocation.at(archive).open()) {
+        assertNull(
+            bytes.mapInPlace(
+                0, new Mapper.Request<>(interrupted, FileChannel.MapMode.READ_ONLY, 1)));
+        assertTrue(Thread.interrupted());
+        assertNotNull(
+            bytes.mapInPlace(
+                0, new Mapper.Request<>(FileChannel::map, FileChannel.MapMode.READ_ONLY, 1)));
+      }
+      assertEquals(DONE, child.tell("open " + archive));
+      assertSays(BUSY, child.tell("put second"));
+    }
   }
 
   static final class Rival {

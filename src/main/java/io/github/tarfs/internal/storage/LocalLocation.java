@@ -55,7 +55,7 @@ final class LocalLocation extends RenamingLocation {
 
   @Override
   public Source open() throws IOException {
-    SharedReader reader = SharedReader.open(file);
+    SharedReader reader = SharedReader.open(file, file);
     stamp = reader.stamp();
     return reader;
   }
@@ -155,7 +155,7 @@ final class LocalLocation extends RenamingLocation {
   Source switchTo(Path sibling, Store store, IORunnable move) throws IOException {
     store.close();
     // Opened before the move, so that nothing can fail after it.
-    SharedReader reader = SharedReader.open(sibling);
+    SharedReader reader = SharedReader.open(sibling, file);
     try {
       move.run();
     } catch (Throwable e) {

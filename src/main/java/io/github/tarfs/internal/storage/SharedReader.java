@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.ReentrantLock;
 import org.apache.commons.io.IOUtils;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A reader of a local file that shares one descriptor with all others in the process. On Unix,
@@ -22,6 +23,7 @@ final class SharedReader implements Source {
   private static final class Descriptor {
     final LocalFile file;
     int users;
+    @Nullable MappingDescriptors forMapping;
 
     Descriptor(LocalFile file) {
       this.file = file;
@@ -30,15 +32,18 @@ final class SharedReader implements Source {
 
   private final Descriptor descriptor;
   private final FileStamp stamp;
+  private final Path name;
   private final AtomicBoolean closed = new AtomicBoolean();
 
-  private SharedReader(Descriptor descriptor, FileStamp stamp) {
+  private SharedReader(Descriptor descriptor, FileStamp stamp, Path name) {
+    this.name = name;
     this.descriptor = descriptor;
     this.stamp = stamp;
     descriptor.users++;
   }
 
-  static SharedReader open(Path path) throws IOException {
+  /** Opens the file at {@code path}, which is, or is about to be, called {@code name}. */
+  static SharedReader open(Path path, Path name) throws IOException {
     path.getFileSystem().provider().checkAccess(path, AccessMode.READ);
     LOCK.lock();
     try {
@@ -46,14 +51,14 @@ final class SharedReader implements Source {
         FileStamp stamp = FileStamp.of(path);
         Descriptor known = OPEN.get(stamp.key());
         if (known != null) {
-          return new SharedReader(known, stamp);
+          return new SharedReader(known, stamp, name);
         }
         Descriptor opened = new Descriptor(LocalLocation.openToRead(path));
         if (isStillThere(path, stamp, opened.file)) {
           if (!stamp.key().isEmpty()) {
             OPEN.put(stamp.key(), opened);
           }
-          return new SharedReader(opened, stamp);
+          return new SharedReader(opened, stamp, name);
         }
       }
     } finally {
@@ -88,13 +93,31 @@ final class SharedReader implements Source {
     return descriptor.file.read(position, into);
   }
 
+  /** Windows, which has no file keys, would neither cut nor replace a file that is mapped. */
+  @Override
+  public <T> @Nullable T mapInPlace(long position, Mapper.Request<T> request) throws IOException {
+    MappingDescriptors forMapping;
+    LOCK.lock();
+    try {
+      if (closed.get() || stamp.key().isEmpty()) {
+        return null;
+      } else if (descriptor.forMapping == null) {
+        descriptor.forMapping = new MappingDescriptors(stamp.key());
+      }
+      forMapping = descriptor.forMapping;
+    } finally {
+      LOCK.unlock();
+    }
+    return forMapping.map(name, position, request);
+  }
+
   @Override
   public void close() throws IOException {
     LOCK.lock();
     try {
       if (!closed.getAndSet(true) && --descriptor.users == 0) {
         OPEN.remove(stamp.key());
-        descriptor.file.close();
+        Closer.closeAll(descriptor.file, descriptor.forMapping);
       }
     } finally {
       LOCK.unlock();

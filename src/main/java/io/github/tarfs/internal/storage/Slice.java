@@ -3,6 +3,7 @@ package io.github.tarfs.internal.storage;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** A range of another source. Closing it leaves that source open. */
 public record Slice(Source whole, long start, long size) implements Source {
@@ -21,4 +22,9 @@ public record Slice(Source whole, long start, long size) implements Source {
 
   @Override
   public void close() {}
+
+  @Override
+  public <T> @Nullable T mapInPlace(long position, Mapper.Request<T> request) throws IOException {
+    return whole.mapInPlace(start + position, request);
+  }
 }

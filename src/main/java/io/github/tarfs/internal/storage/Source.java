@@ -4,6 +4,7 @@ import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Bytes read by position, from any number of threads. An interrupt never closes a source or spoils
@@ -14,6 +15,14 @@ public interface Source extends Closeable {
 
   /** Reads at least one byte if {@code into} has room; returns the count, or -1 at the end. */
   int read(long position, ByteBuffer into) throws IOException;
+
+  /**
+   * Maps the bytes from {@code position} on where they lie, or returns null unless that is in a
+   * local file in which they never change.
+   */
+  default <T> @Nullable T mapInPlace(long position, Mapper.Request<T> request) throws IOException {
+    return null;
+  }
 
   /** Forgets what it has cached, because the bytes may have changed. */
   default void refresh() {}

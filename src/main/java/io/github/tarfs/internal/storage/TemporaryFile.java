@@ -15,10 +15,10 @@ import java.util.Set;
 
 /** A file of temporary space, whose errors say where that is and how to choose another place. */
 final class TemporaryFile implements Store {
-  private final Path directory;
+  final Path directory;
   private final Store file;
 
-  private TemporaryFile(Path directory, Store file) {
+  TemporaryFile(Path directory, Store file) {
     this.directory = directory;
     this.file = file;
   }
@@ -37,7 +37,7 @@ final class TemporaryFile implements Store {
     }
   }
 
-  private static IOException failure(Path directory, String action, IOException cause) {
+  static IOException failure(Path directory, String action, IOException cause) {
     if (cause instanceof ClosedChannelException) {
       return cause;
     }

@@ -9,7 +9,8 @@ import java.nio.file.NoSuchFileException;
 
 /** The exceptions, and the wording, of the default file system on Linux. */
 public final class Errors {
-  static final String NOT_DIRECTORY = "Not a directory";
+  private static final String NOT_DIRECTORY = "Not a directory";
+  private static final String IS_DIRECTORY = "Is a directory";
 
   private Errors() {}
 
@@ -35,7 +36,15 @@ public final class Errors {
   }
 
   public static FileSystemException isDirectory(EntryPath path) {
-    return failure(path, "Is a directory");
+    return failure(path, IS_DIRECTORY);
+  }
+
+  public static boolean saysIsDirectory(FileSystemException failure) {
+    return IS_DIRECTORY.equals(failure.getReason());
+  }
+
+  public static boolean saysNotDirectory(FileSystemException failure) {
+    return NOT_DIRECTORY.equals(failure.getReason());
   }
 
   public static FileSystemException notDirectory(EntryPath path) {

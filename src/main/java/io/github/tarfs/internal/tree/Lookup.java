@@ -28,7 +28,7 @@ public final class Lookup {
 
   public static Spot locate(Tree tree, EntryPath location, boolean followLast) throws IOException {
     byte[] path = location.key();
-    Node directory = tree.root;
+    Node directory = location.start(tree);
     int links = 0;
     for (int at = 0, end; at < path.length; at = end + 1) {
       end = Keys.indexOf(path, at, '/');
@@ -93,14 +93,15 @@ public final class Lookup {
   }
 
   /** A file in the way counts the same whether it is the last name or an earlier one. */
-  private static Node directory(Tree tree, EntryPath location) throws IOException {
+  public static Node directory(Tree tree, EntryPath location, boolean follow) throws IOException {
     try {
-      Node node = peek(tree, location, true);
+      Node node = peek(tree, location, follow);
       if (tree.isDirectory(node)) {
         return node;
       }
+      Errors.requireOpenable(location, tree.type(node));
     } catch (FileSystemException e) {
-      if (!Errors.NOT_DIRECTORY.equals(e.getReason())) {
+      if (!Errors.saysNotDirectory(e)) {
         throw e;
       }
     }
@@ -108,10 +109,11 @@ public final class Lookup {
   }
 
   /** The children of a directory, each path being {@code prefix} and the child's name. */
-  public static Listing list(Tree tree, EntryPath location, byte[] prefix) throws IOException {
-    Node directory = directory(tree, location);
+  public static Listing list(Tree tree, EntryPath location, boolean follow, byte[] prefix)
+      throws IOException {
+    Node directory = directory(tree, location, follow);
     int count = tree.childCount(directory);
-    Listing listing = new Listing(new byte[count][], new long[count]);
+    Listing listing = new Listing(tree.key(directory), new byte[count][], new long[count]);
     if (tree.mutable) {
       List<Node> children = tree.children(directory);
       Arrays.setAll(listing.paths(), i -> splice(prefix, tree.name(children.get(i)).bytes, 0));

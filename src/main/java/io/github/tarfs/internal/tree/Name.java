@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.tree;
 
+import io.github.tarfs.internal.format.Keys;
 import java.util.Arrays;
 
 /** One component of a path, as a map key. */
@@ -27,5 +28,10 @@ public final class Name implements Comparable<Name> {
   @Override
   public int compareTo(Name other) {
     return Arrays.compareUnsigned(bytes, other.bytes);
+  }
+
+  @Override
+  public String toString() {
+    return Keys.text(bytes);
   }
 }

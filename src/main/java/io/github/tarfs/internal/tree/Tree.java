@@ -80,6 +80,11 @@ public final class Tree {
     return new Tree(next, version + 1, false, implied.modified(), next == archive ? this : null);
   }
 
+  /** This tree under an index that was made afresh. Implied directories keep their keys. */
+  public Tree rescanned(Archive next) {
+    return new Tree(next, version + 1, false, implied.modified(), this);
+  }
+
   /** The committed member that holds the node's data; IMPLIED if there is none. */
   public int holder(Node node) {
     int member = node.isNew() ? IMPLIED : names.member(node.base);
@@ -215,7 +220,7 @@ public final class Tree {
   }
 
   /** Committed children in archive order, then the others in the order they came. */
-  List<Node> children(Node directory) {
+  public List<Node> children(Node directory) {
     List<Node> children = new ArrayList<>();
     Map<Name, Node> changes = directory.changes;
     int first = directory.isNew() ? NONE : names.firstChild(directory.base);

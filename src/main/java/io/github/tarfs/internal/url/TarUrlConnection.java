@@ -3,6 +3,7 @@ package io.github.tarfs.internal.url;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.github.tarfs.internal.storage.http.Urls;
+import io.github.tarfs.internal.tree.Errors;
 import java.io.ByteArrayInputStream;
 import java.io.FileNotFoundException;
 import java.io.FilterInputStream;
@@ -12,6 +13,7 @@ import java.net.URI;
 import java.net.URL;
 import java.net.URLConnection;
 import java.nio.file.ClosedFileSystemException;
+import java.nio.file.FileSystemException;
 import java.nio.file.FileSystemNotFoundException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -77,7 +79,10 @@ final class TarUrlConnection extends URLConnection {
         IOUtils.closeQuietly(target, e::addSuppressed);
         throw e;
       }
-    } catch (NoSuchFileException e) {
+    } catch (FileSystemException e) {
+      if (!(e instanceof NoSuchFileException) && !Errors.saysNotDirectory(e)) {
+        throw e;
+      }
       // What callers of URL expect.
       throw (IOException) new FileNotFoundException(shown).initCause(e);
     } catch (FileSystemNotFoundException | ClosedFileSystemException e) {

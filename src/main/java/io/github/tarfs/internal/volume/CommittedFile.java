@@ -2,6 +2,7 @@ package io.github.tarfs.internal.volume;
 
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.index.Archive;
+import io.github.tarfs.internal.storage.Mapper;
 import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +28,15 @@ final class CommittedFile extends OpenFile {
       archive.users().release();
       throw e;
     }
+  }
+
+  @Override
+  public <T> @Nullable T mapInPlace(long position, Mapper.Request<T> request) throws IOException {
+    return sparseMap() != null
+        ? null
+        : archive
+            .plain()
+            .mapInPlace(archive.index().members().dataOffset(member) + position, request);
   }
 
   @Override

@@ -123,6 +123,10 @@ final class Committer {
       volume.endTransaction();
       try (transaction) {
         volume.replaceTree(() -> volume.contents.rollBack(transaction.tree()));
+        Observers observers = volume.observers;
+        if (observers != null) {
+          observers.rolledBack(transaction.tree(), volume.tree());
+        }
         volume.contents.sweep();
         volume.contents.evacuate(true);
       }

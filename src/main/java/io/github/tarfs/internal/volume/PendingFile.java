@@ -8,6 +8,9 @@ import io.github.tarfs.internal.content.ScratchSpace;
 import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.storage.Buffers;
+import io.github.tarfs.internal.storage.Mapper;
+import io.github.tarfs.internal.storage.Source;
+import io.github.tarfs.internal.tree.Anchor;
 import io.github.tarfs.internal.tree.EntryPath;
 import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.tree.Inode;
@@ -24,6 +27,9 @@ final class PendingFile extends OpenFile {
   private final Inode inode;
   private final FileContent content;
   private final boolean writer;
+
+  /** Finds the name under which to report changes, once anyone watches. */
+  private @Nullable Anchor anchor;
 
   /** Call under the writer lock. */
   PendingFile(Volume volume, EntryPath path, Inode inode, FileContent content, boolean writer) {
@@ -136,7 +142,20 @@ final class PendingFile extends OpenFile {
       transaction.requireSound();
       transaction.stage(staged);
     }
+    Observers observers = volume.observers;
+    if (current && observers != null) {
+      anchor = anchor != null ? anchor : new Anchor(inode.key, path.key());
+      observers.modified(volume.tree(), anchor.find(volume.tree()));
+    }
     volume.contents.scratch.shrink();
+  }
+
+  @Override
+  public <T> @Nullable T mapInPlace(long position, Mapper.Request<T> request) throws IOException {
+    Source base = volume.exclusively(() -> content.isJustBase() ? content.base() : null);
+    return base == null || position + request.size() > base.size()
+        ? null
+        : base.mapInPlace(position, request);
   }
 
   @Override

@@ -11,6 +11,8 @@ import io.github.tarfs.internal.index.StaleIndexException;
 import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.Closer;
 import io.github.tarfs.internal.storage.SharedResources;
+import io.github.tarfs.internal.tree.EntryPath;
+import io.github.tarfs.internal.tree.Lookup;
 import io.github.tarfs.internal.tree.Tree;
 import java.io.Closeable;
 import java.io.IOException;
@@ -25,6 +27,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.concurrent.locks.StampedLock;
+import java.util.function.LongFunction;
 import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IOFunction;
 import org.apache.commons.io.function.IORunnable;
@@ -63,6 +66,9 @@ public final class Volume implements Closeable {
   private @Nullable Throwable whyLost;
   private @Nullable Transaction transaction;
   private long lastKey;
+
+  /** Null until a directory is watched. */
+  volatile @Nullable Observers observers;
 
   /** How many saved indexes were given up that may have shown another tree. */
   private final AtomicInteger doubtfulIndexes = new AtomicInteger();
@@ -246,7 +252,7 @@ public final class Volume implements Closeable {
     if (transaction != null || !tree.touched.isEmpty()) {
       throw (IOException) stale.changed().initCause(cause);
     }
-    Tree fresh = tree.successor(stale.rescan());
+    Tree fresh = tree.rescanned(stale.rescan());
     if (!stale.isConfirmed()) {
       doubtfulIndexes.incrementAndGet();
     }
@@ -328,6 +334,32 @@ public final class Volume implements Closeable {
   /** Leaves the transaction to the caller, who closes it. */
   void endTransaction() {
     transaction = null;
+  }
+
+  /**
+   * Has the observer hear of changes, and gives {@code start} the directory's key before there can
+   * be another. That runs under the lock, so it must be our own code.
+   */
+  public <T> T observe(EntryPath directory, DirectoryObserver observer, LongFunction<T> start)
+      throws IOException {
+    return retrying(
+        () ->
+            exclusively(
+                () -> {
+                  tree().archive.requireTrusted();
+                  long key = tree.key(Lookup.directory(tree, directory, true));
+                  Observers known = observers != null ? observers : new Observers();
+                  observers = known;
+                  known.all.addIfAbsent(observer);
+                  return start.apply(key);
+                }));
+  }
+
+  public void forget(DirectoryObserver observer) {
+    Observers known = observers;
+    if (known != null) {
+      known.all.remove(observer);
+    }
   }
 
   public void commit() throws IOException {

@@ -176,6 +176,9 @@ public final class VolumeEditor {
             put(transaction, spot, draft.node);
             // After a commit in between, this transaction has not heard of the file.
             transaction.stage(placement -> placement.named(draft.node, draft.inode));
+            if (file.size() > 0) {
+              reportModified(tree, draft.node);
+            }
             return draft.node;
           });
     }
@@ -242,14 +245,27 @@ public final class VolumeEditor {
   }
 
   public void delete(EntryPath path) throws IOException {
+    volume.edit(tree -> delete(tree, path));
+  }
+
+  private Node delete(Tree tree, EntryPath path) throws IOException {
+    Node node = Checks.deletable(tree, path);
+    Inode inode = countedInode(tree, node);
+    Transaction transaction = volume.begin(tree);
+    volume.changeTree(() -> unlink(transaction, node, inode, true));
+    transaction.stage(Placement::drain);
+    return node;
+  }
+
+  /** Deletes a directory as rmdir(2) does, or anything else as unlink(2) does. */
+  public void delete(EntryPath path, boolean directory) throws IOException {
     volume.edit(
         tree -> {
-          Node node = Checks.deletable(tree, path);
-          Inode inode = countedInode(tree, node);
-          Transaction transaction = volume.begin(tree);
-          volume.changeTree(() -> unlink(transaction, node, inode));
-          transaction.stage(Placement::drain);
-          return node;
+          Node node = Lookup.existing(tree, path, false);
+          if (tree.isDirectory(node) != directory) {
+            throw directory ? Errors.notDirectory(path) : Errors.isDirectory(path);
+          }
+          return delete(tree, path);
         });
   }
 
@@ -280,10 +296,12 @@ public final class VolumeEditor {
                 Spot spot = Lookup.locate(tree, to, false);
                 tree.attach(spot.directory());
                 if (spot.node() != null) {
-                  unlink(transaction, spot.node(), replaced);
+                  unlink(transaction, spot.node(), replaced, !atomic);
                 }
+                reportDeleted(tree, source);
                 tree.remove(source);
                 tree.insert(spot.directory(), name, source);
+                reportCreated(tree, source);
               });
           transaction.renamed(source);
           transaction.stage(Placement::drain);
@@ -310,6 +328,7 @@ public final class VolumeEditor {
                   tree.register(node, inode);
                   inode.metadata = changed;
                   inode.dirty = true;
+                  reportModified(tree, node);
                 });
           }
           return node;
@@ -360,9 +379,10 @@ public final class VolumeEditor {
         () -> {
           tree.attach(spot.directory());
           if (old != null) {
-            unlink(transaction, old, replaced);
+            unlink(transaction, old, replaced, true);
           }
           tree.insert(spot.directory(), tree.name(node), node);
+          reportCreated(tree, node);
         });
     transaction.added();
   }
@@ -372,7 +392,8 @@ public final class VolumeEditor {
     return tree.isLinked(node) ? tree.load(node) : tree.inode(node);
   }
 
-  private void unlink(Transaction transaction, Node node, @Nullable Inode inode)
+  /** {@code nameGoes} is false if the name is never seen to be missing. */
+  private void unlink(Transaction transaction, Node node, @Nullable Inode inode, boolean nameGoes)
       throws IOException {
     Tree tree = transaction.tree();
     tree.attach(node);
@@ -381,12 +402,40 @@ public final class VolumeEditor {
     }
     tree.remove(node);
     transaction.removed(node);
+    if (nameGoes) {
+      reportDeleted(tree, node);
+    }
+    Observers observers = volume.observers;
+    if (observers != null) {
+      observers.removed(tree, node);
+    }
     if (inode != null) {
       inode.links--;
       FileContent content = inode.content;
       if (content != null) {
         volume.contents.dropIfUnused(inode, content);
       }
+    }
+  }
+
+  private void reportCreated(Tree tree, Node node) {
+    Observers observers = volume.observers;
+    if (observers != null) {
+      observers.created(tree, node);
+    }
+  }
+
+  private void reportModified(Tree tree, Node node) {
+    Observers observers = volume.observers;
+    if (observers != null) {
+      observers.modified(tree, node);
+    }
+  }
+
+  private void reportDeleted(Tree tree, Node node) {
+    Observers observers = volume.observers;
+    if (observers != null) {
+      observers.deleted(tree, node);
     }
   }
 }

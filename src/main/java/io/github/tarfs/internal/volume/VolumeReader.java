@@ -83,8 +83,12 @@ public final class VolumeReader {
   }
 
   public Listing list(EntryPath directory, byte[] prefix) throws IOException {
+    return list(directory, true, prefix);
+  }
+
+  public Listing list(EntryPath directory, boolean follow, byte[] prefix) throws IOException {
     return volume.retrying(
-        () -> volume.query(tree -> Lookup.list(trusted(tree), directory, prefix)));
+        () -> volume.query(tree -> Lookup.list(trusted(tree), directory, follow, prefix)));
   }
 
   /** The path without links, dots or a leading slash; with the last link if not {@code follow}. */
@@ -169,6 +173,18 @@ public final class VolumeReader {
               ? volume.exclusively(() -> open(path, find(volume.tree(), path, follow, false)))
               : open(path, found);
         });
+  }
+
+  /** As {@link #open}, but a directory opens too, and fails only when it is read. */
+  public OpenFile openFileOrDirectory(EntryPath path, boolean follow) throws IOException {
+    try {
+      return open(path, follow);
+    } catch (FileSystemException e) {
+      if (!Errors.saysIsDirectory(e)) {
+        throw e;
+      }
+      return OpenDirectory.open(volume, path, stat(path, follow, FileStatus.Detail.BASIC).key());
+    }
   }
 
   private OpenFile open(EntryPath path, Found found) throws IOException {

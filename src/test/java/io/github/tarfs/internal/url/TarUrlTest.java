@@ -211,4 +211,12 @@ class TarUrlTest {
             .map(line -> line.replaceAll(".*] (\\S+) source.*", "$1"))
             .toList());
   }
+
+  @Test
+  void aPathBelowAFileIsNotFound(@TempDir Path directory) throws IOException {
+    Path tar = directory.resolve("below.tar");
+    Trees.archive(tar, "a", "1");
+    assertThrows(
+        FileNotFoundException.class, () -> new URL("tar:" + tar.toUri() + "!/a/x").openStream());
+  }
 }
