@@ -403,6 +403,75 @@
       </build>
     </profile>
 
+    <!-- Lucene and Jetty at work on paths in archives. -->
+    <profile>
+      <id>clients</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-invoker-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>consumers</id>
+                <configuration>
+                  <pomIncludes combine.children="append">
+                    <pomInclude>clients/pom.xml</pomInclude>
+                  </pomIncludes>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
+    <!-- Runs the codec tests, compiled as usual, on the oldest supported libraries. -->
+    <profile>
+      <id>oldest</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <includes>
+                <include>**/internal/codec/**/*Test.java</include>
+                <include>**/internal/seek/*Test.java</include>
+                <include>**/CompressedArchiveTest.java</include>
+              </includes>
+              <classpathDependencyExcludes>
+                <exclude>commons-io:commons-io</exclude>
+                <exclude>org.apache.commons:commons-compress</exclude>
+                <exclude>org.tukaani:xz</exclude>
+                <exclude>com.github.luben:zstd-jni</exclude>
+              </classpathDependencyExcludes>
+              <additionalClasspathDependencies>
+                <dependency>
+                  <groupId>commons-io</groupId>
+                  <artifactId>commons-io</artifactId>
+                  <version>2.15.1</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.apache.commons</groupId>
+                  <artifactId>commons-compress</artifactId>
+                  <version>1.21</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.tukaani</groupId>
+                  <artifactId>xz</artifactId>
+                  <version>1.9</version>
+                </dependency>
+                <dependency>
+                  <groupId>com.github.luben</groupId>
+                  <artifactId>zstd-jni</artifactId>
+                  <version>1.5.6-3</version>
+                </dependency>
+              </additionalClasspathDependencies>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
     <!-- The formatter check and Error Prone on all code; -Xlint and NullAway on the source. -->
     <profile>
       <id>lint</id>

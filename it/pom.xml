@@ -12,6 +12,8 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <tarfs.version>0.1.0-SNAPSHOT</tarfs.version>
+    <!-- The last line of releases that runs on Java 17. -->
+    <lucene.version>9.12.3</lucene.version>
   </properties>
 
   <dependencies>

@@ -37,6 +37,8 @@ public final class Demo {
       shards(spark, directory);
       split(spark, directory.resolve("large.tar"));
       split(spark, directory.resolve("large.tar.gz"));
+      // By the zstd-jni that Spark brings, which is older than the one tarfs is built with.
+      split(spark, directory.resolve("large.tar.zst"));
     }
   }
 
