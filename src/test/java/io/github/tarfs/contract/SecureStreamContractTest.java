@@ -30,6 +30,7 @@ import org.junit.jupiter.api.Test;
 
 /** Operations relative to an open directory. */
 class SecureStreamContractTest extends Contract {
+  @SuppressWarnings("StreamResourceLeak") // The caller closes it.
   private static SecureDirectoryStream<Path> open(Path directory) throws IOException {
     return (SecureDirectoryStream<Path>) Files.newDirectoryStream(directory);
   }
