@@ -3,6 +3,7 @@ package example;
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -31,7 +32,7 @@ public final class Serve {
       ResourceHandler files = new ResourceHandler();
       files.setBaseResource(new TarResource(tar.getPath("/site")));
       files.setDirAllowed(true);
-      Server server = new Server(new InetSocketAddress("127.0.0.1", 0));
+      Server server = new Server(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
       ContextHandler context = new ContextHandler(files, "/");
       context.clearAliasChecks(); // so that it refuses every symbolic link
       server.setHandler(context);
