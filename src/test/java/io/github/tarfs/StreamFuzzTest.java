@@ -1,9 +1,11 @@
 package io.github.tarfs;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarEntry;
+import io.github.tarfs.testing.RawTar;
 import io.github.tarfs.testing.Trickle;
 import java.io.IOException;
 import java.io.InputStream;
@@ -71,5 +73,17 @@ public final class StreamFuzzTest {
   @Test
   void seededMutations() {
     ArchiveFuzzTest.mutate(StreamFuzzTest::check, 100);
+  }
+
+  @Test
+  void aMemberKeepsItsOwnDataWhenALinkBringsOther() {
+    assertTrue(
+        check(
+            new RawTar()
+                .file("f", "old")
+                .pax('x', "size=5")
+                .member('1', "h", "newer", block -> RawTar.put(block, 157, "f"))
+                .end()
+                .bytes()));
   }
 }

@@ -68,12 +68,18 @@ final class CreateCommand extends PackingCommand {
         copy(sources, scratch.getPath(""), shell, false);
         scratch.commit();
         shell.progress.stage("Writing");
+        TreeOptions all = TreeOptions.defaults();
+        if (transfer.filesFrom != null) {
+          all =
+              all.withFilesFrom(
+                  scratch.members().stream()
+                      .map(member -> scratch.getPath(member.name()))
+                      .toList());
+        }
         archive.pack(
             scratch.getPath("/"),
             options(shell),
-            TreeOptions.defaults()
-                .withExtendedAttributes(true)
-                .withCancellation(shell.interruption::isRequested),
+            all.withExtendedAttributes(true).withCancellation(shell.interruption::isRequested),
             shell);
       } finally {
         scratch.rollback();

@@ -15,9 +15,7 @@ final class FlagNames {
   static String in(String message) {
     String plain =
         message
-            .replaceFirst(
-                "(?<=zip archive|ZIP archive|zip|ZIP)\\W+FileSystems.newFileSystem.*",
-                "; NAME!/ enters a zip that is a file")
+            .replaceFirst("(?<=ZIP file)\\. FileSystems.*", "; NAME!/ enters a zip that is a file")
             .replace("withSamePermissions(false)", "--no-same-permissions")
             .replace(" of the archive, or maxBytes of the copy)", " )")
             .replace("accessMode readOnly or with salvage", "--salvage");

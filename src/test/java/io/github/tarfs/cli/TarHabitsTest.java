@@ -98,6 +98,23 @@ class TarHabitsTest extends CommandTestBase {
     fails(2, "either", "add a.tar p -T list");
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"a.tar", "a.tar.gz"})
+  void aListAddsNoParentsToAnyArchive(String archive) throws IOException {
+    Trees.write(directory, "first", "0", "p/d/z", "1", "q/a", "2", "p/a", "3");
+    String absolute = file("q/a").toString();
+    Files.write(file("list"), List.of("p/d/z", absolute, "p/a", "p"));
+    ok("add " + archive + " first");
+    ok("add -q " + archive + " -T list");
+    assertEquals(
+        archive.endsWith(".gz")
+            ? List.of("first", "p/", "p/d/z", "p/a", absolute.substring(1))
+            : List.of("first", "p/d/z", absolute.substring(1), "p/a", "p/"),
+        stored(archive));
+    ok("create -q " + archive + " -T list");
+    assertEquals(List.of("p/d/z", absolute.substring(1), "p/a", "p/"), stored(archive));
+  }
+
   @Test
   void whatCannotBeReadCanBePassedOver() throws IOException {
     Trees.write(directory, "d/a", "1", "d/z", "2");
@@ -268,6 +285,7 @@ class TarHabitsTest extends CommandTestBase {
     ok("add outer.tar a.conda");
     assertEquals("text", ok("cat outer.tar!/a.conda!/about"));
     fails(3, "none", "cat a.conda!/none.tar!/f");
+    fails(4, "NAME!/ enters a zip", "ls a.conda");
     fails(1, "only reads", "rm a.conda!/pkg.tar top.txt");
   }
 

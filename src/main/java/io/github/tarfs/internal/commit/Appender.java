@@ -28,6 +28,7 @@ public final class Appender {
   private final Tree tree;
   private final boolean reordered;
   private final List<Node> changed = new ArrayList<>();
+  private final List<Node> implied = new ArrayList<>();
   private boolean possible = true;
   private long recopied;
 
@@ -54,7 +55,9 @@ public final class Appender {
 
   private void survey(Node node, boolean moved) {
     Inode inode = tree.inode(node);
-    if (node.isNew() || (inode != null && inode.dirty)) {
+    if (tree.needsNoMember(node)) {
+      implied.add(node);
+    } else if (node.isNew() || (inode != null && inode.dirty)) {
       changed.add(node);
       // At the end of the archive, a hard link that lacks its target might find one.
       possible &= tree.type(node) != EntryType.HARD_LINK;
@@ -113,7 +116,7 @@ public final class Appender {
   boolean isSuitable(long maxEntries) throws IOException {
     return possible
         && !StrayHeaders.end(tree.archive)
-        && tree.archive.index().entries() + changed.size() <= maxEntries
+        && tree.archive.index().entries() + changed.size() + implied.size() <= maxEntries
         && recopied <= Math.max(LEAST_WORTH_REWRITING, tree.archive.index().end() / 2);
   }
 
@@ -121,6 +124,7 @@ public final class Appender {
   CommitResult commit(Placement placement, SlotHeaders headers, Tail tail) throws IOException {
     placement.finish(changed);
     CommitResult result = new CommitResult();
+    result.implied.addAll(implied);
     Map<Inode, Node> holders = new HashMap<>();
     for (Slot slot = placement.slots.first(); slot != null; slot = slot.next) {
       result.wrote(tree, slot.node);

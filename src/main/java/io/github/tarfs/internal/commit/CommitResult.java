@@ -19,7 +19,7 @@ public final class CommitResult {
   /** A path of each open file that was written. */
   public final Map<Inode, byte[]> openFiles = new HashMap<>();
 
-  /** The directories that a rewrite left implied. */
+  /** The directories that were left implied. */
   public final List<Node> implied = new ArrayList<>();
 
   void wrote(Tree tree, Node node) {

@@ -180,7 +180,7 @@ public final class Rewriter {
     Inode inode = tree.inode(node);
     if (member == IMPLIED) {
       // An implied directory stays so while a child implies it.
-      if (node.isNew()
+      if ((node.isNew() && !tree.needsNoMember(node))
           || (inode != null && inode.dirty)
           || (node != tree.root && tree.childCount(node) == 0)) {
         added.add(node);

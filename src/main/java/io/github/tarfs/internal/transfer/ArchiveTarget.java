@@ -11,6 +11,7 @@ import io.github.tarfs.internal.volume.OpenFile;
 import io.github.tarfs.internal.volume.VolumeEditor;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.util.Collections;
@@ -81,6 +82,16 @@ final class ArchiveTarget implements TreeTarget {
     if (metadata != null) {
       Metadata wanted = storable(metadata);
       editor.change((EntryPath) path, false, old -> merged(old, wanted));
+    }
+  }
+
+  @Override
+  public boolean imply(Path directory) throws IOException {
+    try {
+      editor.createImplied((EntryPath) directory);
+      return true;
+    } catch (FileAlreadyExistsException e) {
+      return false;
     }
   }
 

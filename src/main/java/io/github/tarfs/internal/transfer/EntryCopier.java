@@ -93,7 +93,8 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     Entry entry = folder.entry;
     try {
       Path path = target.resolve(parent, entry.name());
-      if (folder.passedThrough && settings.exactMembers() && target.impliesDirectories()) {
+      if (folder.passedThrough && settings.exactMembers() && target.imply(path)) {
+        parent.gained(path);
         folder.place = new TargetDirectory(path, true, parent);
         return true;
       }

@@ -46,7 +46,7 @@ final class StreamTarget implements TreeTarget {
   }
 
   @Override
-  public boolean impliesDirectories() {
+  public boolean imply(Path directory) {
     return true;
   }
 

@@ -56,8 +56,8 @@ interface TreeTarget {
   /** Drops what a directory that has been removed was still to get. */
   default void forget(Path directory) {}
 
-  /** Tells whether an entry may be created in a directory that never was. */
-  default boolean impliesDirectories() {
+  /** Has a directory exist with no entry of its own, if the target can and the name is free. */
+  default boolean imply(Path directory) throws IOException {
     return false;
   }
 

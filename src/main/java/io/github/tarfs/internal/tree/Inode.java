@@ -25,6 +25,9 @@ public final class Inode {
   /** Whether a commit must write it. */
   public boolean dirty;
 
+  /** Whether it is a new directory that needs no member while it is unchanged and has children. */
+  public boolean implied;
+
   public Inode(long key, Metadata metadata) {
     this.key = key;
     this.metadata = metadata;

@@ -304,4 +304,15 @@ public final class Tree {
     node.attached = false;
     directory.extraChildren--;
   }
+
+  /** Tells whether a new directory can do without a member, since its children imply it. */
+  public boolean needsNoMember(Node node) {
+    Inode inode = node.inode;
+    return node.isNew()
+        && inode != null
+        && inode.implied
+        && !inode.dirty
+        && childCount(node) > 0
+        && committedChild(Objects.requireNonNull(node.parent), name(node)) == NameTree.NONE;
+  }
 }

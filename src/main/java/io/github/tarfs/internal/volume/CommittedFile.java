@@ -1,8 +1,10 @@
 package io.github.tarfs.internal.volume;
 
+import io.github.tarfs.internal.format.Header;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.storage.Mapper;
+import io.github.tarfs.internal.storage.Slice;
 import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
@@ -11,19 +13,38 @@ import org.jspecify.annotations.Nullable;
 final class CommittedFile extends OpenFile {
   private final Archive archive;
   private final int member;
+  private final boolean overtaken;
 
-  private CommittedFile(Volume volume, Source content, Archive archive, int member) {
+  private CommittedFile(
+      Volume volume, Source content, Archive archive, int member, boolean overtaken) {
     super(volume, content);
+    this.overtaken = overtaken;
     this.archive = archive;
     this.member = member;
   }
 
   static CommittedFile open(Volume volume, Archive archive, int member) throws IOException {
+    return open(volume, archive, member, null);
+  }
+
+  /**
+   * Given its {@code header}, opens the data that a member had before a link brought other data.
+   */
+  static CommittedFile open(Volume volume, Archive archive, int member, @Nullable Header header)
+      throws IOException {
     if (!archive.users().retain()) {
       throw new Volume.Superseded();
     }
     try {
-      return new CommittedFile(volume, archive.content(member), archive, member);
+      if (header == null) {
+        return new CommittedFile(volume, archive.content(member), archive, member, false);
+      }
+      SparseMap sparse = header.sparse();
+      Source own =
+          sparse != null
+              ? sparse.expand(archive.plain(), header.dataOffset())
+              : new Slice(archive.plain(), header.dataOffset(), header.size());
+      return new CommittedFile(volume, own, archive, member, true);
     } catch (IOException | RuntimeException e) {
       archive.users().release();
       throw e;
@@ -46,7 +67,7 @@ final class CommittedFile extends OpenFile {
 
   @Override
   public @Nullable SparseMap sparseMap() throws IOException {
-    return archive.sparseMap(member);
+    return overtaken ? archive.header(member).sparse() : archive.sparseMap(member);
   }
 
   @Override

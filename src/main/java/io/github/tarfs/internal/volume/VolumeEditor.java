@@ -190,6 +190,18 @@ public final class VolumeEditor {
     return spot;
   }
 
+  /** Makes a directory that gets no member, unless it is changed or stays empty. */
+  public void createImplied(EntryPath path) throws IOException {
+    volume.edit(
+        tree -> {
+          Spot spot = freeSpot(tree, path, false);
+          Inode inode = newInode(path, tree.implied);
+          inode.dirty = false;
+          inode.implied = true;
+          return add(tree, spot, newNode(tree, spot, path, inode));
+        });
+  }
+
   private Node add(Tree tree, Spot spot, Node node) throws IOException {
     Transaction transaction = volume.begin(tree);
     put(transaction, spot, node);

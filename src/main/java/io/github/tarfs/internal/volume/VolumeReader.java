@@ -271,6 +271,9 @@ public final class VolumeReader {
         throw Errors.danglingLink(link.name(), link.metadata().linkName());
       }
       try {
+        if (holder != member && header(member).metadata().type() == EntryType.FILE) {
+          return CommittedFile.open(volume, archive, member, header(member));
+        }
         return CommittedFile.open(volume, archive, holder);
       } catch (StaleIndexException e) {
         throw (IOException) archive.changed().initCause(e);

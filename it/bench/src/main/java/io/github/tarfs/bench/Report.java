@@ -152,6 +152,11 @@ public final class Report {
           time("LargeMember.file buffer=" + buffer),
           1.1);
     }
+    row(
+        "Lucene queries in a tar / unpacked",
+        time("LuceneQueries.search system=tarfs"),
+        time("LuceneQueries.search system=directory"),
+        1.1);
     row("Cold tarfs ls / tar -t", time("ColdStart.tarfs"), time("ColdStart.gnuTar"), NO_GOAL);
   }
 

@@ -24,7 +24,16 @@ public final class LzipDecoder extends UnitDecoder {
   private static final int MOST_DICTIONARY = 512 << 20;
 
   private final HeapBudget memory;
-  private final ArrayCache arrays = new BasicArrayCache();
+
+  /** XZ for Java 1.9 takes a used dictionary's last byte for the one before the data. */
+  private final ArrayCache arrays =
+      new BasicArrayCache() {
+        @Override
+        public byte[] getByteArray(int size, boolean fillWithZeros) {
+          return super.getByteArray(size, true);
+        }
+      };
+
   private final CRC32 crc = new CRC32();
   private InputStream member = InputStream.nullInputStream();
   private long memberStart;
