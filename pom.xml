@@ -17,6 +17,8 @@
     <maven.build.timestamp.format>yyyyMMdd-HHmmss</maven.build.timestamp.format>
     <!-- Tests that need gigabytes or minutes. Set this to nothing to run them. -->
     <tarfs.skipTags>large</tarfs.skipTags>
+    <!-- The quick tests are over before the optimising compiler would pay. -->
+    <tarfs.testJvm>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</tarfs.testJvm>
     <!-- Where the build goes. Builds that must not disturb each other set their own. -->
     <tarfs.target>${project.basedir}/target</tarfs.target>
     <!-- Set to -g to see every warning, not only those of the first class that has one. -->
@@ -188,6 +190,8 @@
         <configuration>
           <useModulePath>false</useModulePath>
           <excludedGroups>${tarfs.skipTags}</excludedGroups>
+          <forkCount>2</forkCount>
+          <argLine>${tarfs.testJvm}</argLine>
         </configuration>
       </plugin>
       <plugin>

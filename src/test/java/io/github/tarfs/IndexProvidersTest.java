@@ -25,7 +25,6 @@ import java.nio.file.attribute.PosixFileAttributes;
 import java.nio.file.spi.FileSystemProvider;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -73,7 +72,7 @@ class IndexProvidersTest {
   /** The disk, less one ability. */
   private static final class Lacking extends BareFileSystem {
     private final Lack lack;
-    private final Map<Path, Path> local = new IdentityHashMap<>();
+    private final IdentityHashMap<Path, Path> local = new IdentityHashMap<>();
     private final FileSystemProvider provider = new Provider();
 
     Lacking(Lack lack) {

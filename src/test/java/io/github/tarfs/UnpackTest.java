@@ -266,6 +266,11 @@ class UnpackTest {
         new InputStream() {
           @Override
           public int read() throws IOException {
+            return read(new byte[1], 0, 1);
+          }
+
+          @Override
+          public int read(byte[] bytes, int offset, int length) throws IOException {
             assertEquals("1", Files.readString(out.resolve("a")));
             return -1;
           }

@@ -12,6 +12,7 @@ import io.github.tarfs.internal.storage.SourceStream;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.util.List;
@@ -85,7 +86,7 @@ public final class RangeServer implements Closeable {
 
   private RangeServer(HttpServer server) throws IOException {
     this.server = server;
-    server.bind(new InetSocketAddress("127.0.0.1", 0), 0);
+    server.bind(new InetSocketAddress(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), 0), 0);
     server.setExecutor(threads);
     server.createContext("/", this::answer);
     server.start();

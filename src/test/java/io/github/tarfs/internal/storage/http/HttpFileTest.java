@@ -110,7 +110,7 @@ class HttpFileTest {
           call.breakAfter = 20_000;
         };
     readAll();
-    assertTrue(server.bytes() < 2 * BYTES.length, ranges()::toString);
+    assertTrue(server.bytes() < 2L * BYTES.length, ranges()::toString);
   }
 
   @Test
