@@ -9,6 +9,7 @@ module io.github.tarfs {
   requires static org.apache.commons.compress;
   requires static org.tukaani.xz;
   requires static com.github.luben.zstd_jni;
+  requires static com.fasterxml.jackson.core;
   requires static info.picocli;
 
   exports io.github.tarfs;

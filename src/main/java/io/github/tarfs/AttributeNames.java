@@ -58,7 +58,8 @@ final class AttributeNames {
           "paxHeaders",
           "rawHeader",
           "headerOffset",
-          "dataOffset");
+          "dataOffset",
+          "archive");
 
   private static final Set<String> SETTABLE =
       Set.of(
@@ -165,6 +166,7 @@ final class AttributeNames {
       case "rawHeader" -> file.rawHeader();
       case "headerOffset" -> file.headerOffset();
       case "dataOffset" -> file.dataOffset();
+      case "archive" -> file.archive();
       default -> throw unknown(name);
     };
   }

@@ -104,4 +104,9 @@ final class FullAttributes extends PosixAttributes implements TarFileAttributes 
   public long dataOffset() {
     return stat.dataOffset();
   }
+
+  @Override
+  public String archive() {
+    return stat.archiveName();
+  }
 }

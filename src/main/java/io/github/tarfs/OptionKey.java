@@ -31,7 +31,11 @@ enum OptionKey {
   HTTP_HEADERS("httpHeaders"),
   COMPRESSION_LEVEL("compressionLevel"),
   FORMAT("format"),
-  SPARSE("sparse");
+  SPARSE("sparse"),
+  WHITEOUTS("whiteouts"),
+  TAG("tag"),
+  PLATFORM("platform"),
+  VERIFY_DIGESTS("verifyDigests");
 
   private static final String ASCII_SAMPLE = "az/AZ.09_-\n";
 
@@ -50,6 +54,9 @@ enum OptionKey {
       case FORMAT -> choice(value, TarOptions.Format.values(), "pax, gnu or ustar");
       case SPARSE -> choice(value, TarOptions.Sparse.values(), "auto, never or always");
       case ENCODING -> charset(value);
+      case TAG -> text(value, ".+", "a tag");
+      case PLATFORM ->
+          text(value, "[^/]+/[^/]+(/[^/]+)?", "a platform, such as linux/amd64 or linux/arm/v7");
       case INDEX -> index(value);
       case HTTP_HEADERS -> named(() -> RequestHeaders.parse(value));
       case TEMP_DIRECTORY -> path(value);
@@ -135,6 +142,13 @@ enum OptionKey {
       }
     }
     throw bad(value, "a path");
+  }
+
+  private String text(Object value, String pattern, String expected) {
+    if (!value.toString().matches(pattern)) {
+      throw bad(value, expected);
+    }
+    return value.toString();
   }
 
   private Integer level(Object value) {

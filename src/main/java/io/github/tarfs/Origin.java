@@ -32,6 +32,9 @@ final class Origin {
   private final @Nullable FileLocation location;
   private final @Nullable Path index;
 
+  /** The archives of a merged view. */
+  private final List<Path> parts;
+
   Origin(Path archive, FileLocation location, @Nullable Path index, @Nullable TarFileSystem owned) {
     this.name = archive.toString();
     this.uri = TarUri.ofArchive(archive, number);
@@ -39,11 +42,22 @@ final class Origin {
     this.outer = archive.getFileSystem() instanceof TarFileSystem tar ? tar : null;
     this.ownsOuter = owned != null;
     this.location = location;
+    this.parts = List.of();
     this.index = index;
   }
 
   /** An archive that is no file; {@code url} is null unless it is on a server. */
   Origin(String name, @Nullable URI url, @Nullable Path index) {
+    this(name, url, index, List.of());
+  }
+
+  /** A merged view of these archives. */
+  Origin(String name, List<Path> parts) {
+    this(name, null, null, parts);
+  }
+
+  private Origin(String name, @Nullable URI url, @Nullable Path index, List<Path> parts) {
+    this.parts = parts;
     this.name = name;
     this.uri = url != null ? TarUri.ofUrl(url) : TarUri.ofNameless(number);
     this.realUri = uri;
@@ -68,6 +82,16 @@ final class Origin {
     if (index != null) {
       files.add(index);
     }
+    files.addAll(parts);
+    parts.stream()
+        .map(Path::getFileSystem)
+        .distinct()
+        .forEach(
+            system -> {
+              if (system instanceof TarFileSystem tar) {
+                files.addAll(tar.origin.files());
+              }
+            });
     return files;
   }
 }

@@ -65,4 +65,13 @@ public interface TarFileAttributes extends PosixFileAttributes {
    * format is empty}
    */
   long dataOffset();
+
+  /**
+   * {@return the name of the archive that stores the file, or nothing where the format is empty} In
+   * a merged view that is the path as it was given, and in an image it is the path of the layer.
+   * The offsets count from the start of that archive.
+   */
+  default String archive() {
+    return ""; // a default, so that what was written against the first release still compiles
+  }
 }

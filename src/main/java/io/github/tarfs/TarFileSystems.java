@@ -14,6 +14,7 @@ import java.io.InputStream;
 import java.net.URI;
 import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Objects;
 
 /**
@@ -217,5 +218,56 @@ public final class TarFileSystems {
   public static TarFileSystem inMemory(TarOptions options) throws IOException {
     DetachedLocation location = new DetachedLocation(new MemoryStore(), TempSpace.MEMORY, true);
     return new Mounter(options).mount(location, "(memory)", TempSpace.MEMORY);
+  }
+
+  /**
+   * Opens archives as one read-only tree, later ones over earlier ones.
+   *
+   * @param archives paths on any providers
+   * @return the file system
+   * @throws IOException if an archive cannot be read
+   * @see #merge(List, TarOptions)
+   */
+  public static TarFileSystem merge(List<Path> archives) throws IOException {
+    return merge(archives, TarOptions.defaults());
+  }
+
+  /**
+   * Opens archives as one read-only tree: the one that extracting them in turn would leave. {@link
+   * TarFileAttributes#archive} tells which one a file came from. Only a few are open at a time, so
+   * all must stay as they are while the file system is in use.
+   *
+   * @param archives paths on any providers
+   * @param options how to; the limits hold for all archives together
+   * @return the file system
+   * @throws IOException if an archive cannot be read
+   */
+  public static TarFileSystem merge(List<Path> archives, TarOptions options) throws IOException {
+    return new MergeMounter(options).merge(List.copyOf(archives));
+  }
+
+  /**
+   * Opens the root file system of a container image, read-only.
+   *
+   * @param image what {@code docker save} wrote, or an OCI layout as an archive or a directory
+   * @return the file system
+   * @throws IOException if there is not exactly one image to choose, or it cannot be read
+   * @see #openImage(Path, TarOptions)
+   */
+  public static TarFileSystem openImage(Path image) throws IOException {
+    return openImage(image, TarOptions.defaults());
+  }
+
+  /**
+   * Opens the root file system of a container image, read-only: its layers merged, with whiteouts
+   * applied. Nothing is unpacked. This needs jackson-core.
+   *
+   * @param image what {@code docker save} wrote, or an OCI layout as an archive or a directory
+   * @param options how to, and by {@code tag} and {@code platform} which image
+   * @return the file system
+   * @throws IOException if there is not exactly one image to choose, or it cannot be read
+   */
+  public static TarFileSystem openImage(Path image, TarOptions options) throws IOException {
+    return new MergeMounter(options).openImage(image);
   }
 }

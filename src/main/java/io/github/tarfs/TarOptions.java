@@ -294,6 +294,48 @@ public final class TarOptions {
     return with(OptionKey.HTTP_HEADERS, headers);
   }
 
+  /**
+   * Has {@link TarFileSystems#merge} apply OCI whiteouts, as an image always does. Off by default.
+   *
+   * @param whiteouts whether to
+   * @return the changed options
+   */
+  public TarOptions withWhiteouts(boolean whiteouts) {
+    return with(OptionKey.WHITEOUTS, whiteouts);
+  }
+
+  /**
+   * Chooses among several images by name.
+   *
+   * @param tag such as {@code alpine:3.20}, or only {@code 3.20}
+   * @return the changed options
+   */
+  public TarOptions withTag(String tag) {
+    return with(OptionKey.TAG, tag);
+  }
+
+  /**
+   * Chooses among several images by platform. The default is the only one there is, or else Linux
+   * on this processor.
+   *
+   * @param platform such as {@code linux/amd64} or {@code linux/arm/v7}
+   * @return the changed options
+   */
+  public TarOptions withPlatform(String platform) {
+    return with(OptionKey.PLATFORM, platform);
+  }
+
+  /**
+   * Checks an image's manifests, configuration and layers against their digests when it is opened,
+   * which reads all of them. Off by default.
+   *
+   * @param verifyDigests whether to
+   * @return the changed options
+   */
+  public TarOptions withVerifyDigests(boolean verifyDigests) {
+    return with(OptionKey.VERIFY_DIGESTS, verifyDigests);
+  }
+
   @Override
   @SuppressWarnings("exports") // JSpecify is needed to build tarfs, not to use it.
   public boolean equals(@Nullable Object other) {

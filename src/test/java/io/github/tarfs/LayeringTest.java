@@ -27,6 +27,7 @@ class LayeringTest {
           ".internal.url",
           "",
           ".internal.transfer",
+          ".internal.image",
           ".internal.volume",
           ".internal.commit",
           ".internal.tree",

@@ -27,7 +27,7 @@ import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** One file of tar bytes with its index. It can grow by an append; a rewrite makes a new one. */
-public final class Archive {
+public sealed class Archive permits MergedArchive {
   /** With a saved index, a member up to this size comes in the same read as its header. */
   private static final int READ_WITH_HEADER = 64 << 10;
 
@@ -82,6 +82,15 @@ public final class Archive {
 
   public Index index() {
     return index;
+  }
+
+  public ArchiveLocation location() {
+    return location;
+  }
+
+  /** The name of the archive that stores the member. */
+  public String nameOfArchiveWith(int member) {
+    return options.archive();
   }
 
   /** The file as it is stored. */

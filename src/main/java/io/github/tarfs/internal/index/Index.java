@@ -7,6 +7,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** All that a scan learns of an archive. A later scan can go on where the last one ended. */
 public final class Index {
@@ -15,7 +16,7 @@ public final class Index {
   final Arena arena = new Arena();
   final long seed;
   private final NameTree tree;
-  private final MemberTable members = new MemberTable(arena);
+  private final MemberTable members;
 
   /** Pairs of a data member and a node that was given it by, or for, a hard link. */
   final Pages links = new Pages();
@@ -41,8 +42,22 @@ public final class Index {
   private int namesValidAt;
 
   Index(long seed) {
+    this(seed, null);
+  }
+
+  private Index(long seed, @Nullable MemberTable shared) {
     this.seed = seed;
     this.tree = new NameTree(arena, seed);
+    this.members = shared != null ? shared : new MemberTable(arena);
+  }
+
+  /** What it takes to read this archive's members once they have been copied to {@code table}. */
+  Index over(MemberTable table) {
+    Index rest = new Index(seed, table);
+    for (int i = 0; i < globalCount(); i++) {
+      rest.addGlobal(globalStart(i), globalEnd(i));
+    }
+    return rest;
   }
 
   public NameTree tree() {

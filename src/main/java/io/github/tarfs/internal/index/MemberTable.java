@@ -111,6 +111,41 @@ public final class MemberTable {
     return member;
   }
 
+  /**
+   * Adds a member of another table, in which no link is resolved, and returns its number.
+   *
+   * @param previous the member of that table that was copied last, or -1
+   */
+  int copy(MemberTable from, int original, int previous) {
+    int member = count();
+    long row = rows.grow(ROW);
+    long source = row(original);
+    rows.putLong(row + PLACE, from.rows.getLong(source + PLACE));
+    rows.putLong(
+        row + SIZE,
+        switch (from.type(original)) {
+          case SYMBOLIC_LINK -> arena.addBytes(from.linkTarget(original));
+          case HARD_LINK -> member;
+          default -> from.rows.getLong(source + SIZE);
+        });
+    rows.putLong(row + MODIFIED, from.modifiedNanos(original));
+    boolean sameOwner =
+        previous >= 0
+            && from.rows.getInt(source + OWNER) == from.rows.getInt(row(previous) + OWNER);
+    rows.putInt(row + OWNER, sameOwner ? lastOwnerRecord : ownerRecord(from.owner(original)));
+    rows.putInt(row + BITS, from.bits(original));
+    if (from.is(original, MORE_TIMES)) {
+      putTimes(member, from.accessedNanos(original), from.createdNanos(original));
+    }
+    return member;
+  }
+
+  private void putTimes(int member, long accessed, long created) {
+    times.growTo(16L * member + 16);
+    times.putLong(16L * member, accessed);
+    times.putLong(16L * member + 8, created);
+  }
+
   private int addTimes(
       int member, long modified, @Nullable FileTime accessed, @Nullable FileTime created) {
     if (accessed == null && created == null) {
@@ -118,9 +153,7 @@ public final class MemberTable {
     }
     long first = accessed == null ? modified : Times.nanos(accessed);
     long second = created == null ? modified : Times.nanos(created);
-    times.growTo(16L * member + 16);
-    times.putLong(16L * member, first);
-    times.putLong(16L * member + 8, second);
+    putTimes(member, first, second);
     return MORE_TIMES | (first == Times.FAR || second == Times.FAR ? FAR_TIMES : 0);
   }
 

@@ -7,6 +7,7 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.function.IntPredicate;
 
 /**
  * The committed tree, with no object per name. A node is a record that holds its own name. A
@@ -220,6 +221,35 @@ public final class NameTree {
       }
     }
     return -node;
+  }
+
+  /** Takes children out of a directory, in one pass over all of them. */
+  void removeChildren(int directory, IntPredicate unwanted) {
+    int record = record(directory);
+    int count = 0;
+    int last = NONE;
+    int node = firstChild(directory);
+    arena.set(record, FIRST, NONE);
+    for (int next; node != NONE; node = next) {
+      next = nextSibling(node);
+      arena.set(node, NEXT, NONE);
+      if (!unwanted.test(node)) {
+        if (count++ == 0) {
+          arena.set(record, FIRST, node);
+        } else {
+          arena.set(last, NEXT, node);
+        }
+        last = node;
+      }
+    }
+    arena.set(record, LAST, last);
+    arena.set(record, COUNT, count);
+    if (count > MOST_WITHOUT_TABLE) {
+      rebuildTable(record, arena.get(record, TABLE_BITS));
+    } else {
+      arena.set(record, TABLE, NONE);
+      arena.set(record, TABLE_BITS, 0);
+    }
   }
 
   private void rebuildTable(int record, int bits) {

@@ -161,6 +161,11 @@ public final class FileStatus {
     return member == NameTree.IMPLIED ? -1 : members().dataOffset(member);
   }
 
+  /** The archive that stores the file as it is now; empty if none does. */
+  public String archiveName() {
+    return member == NameTree.IMPLIED ? "" : archive.nameOfArchiveWith(member);
+  }
+
   /** The stored header, or null if the file is not stored as it is now. */
   public @Nullable Header header() throws IOException {
     if (header == null && member != NameTree.IMPLIED) {

@@ -1,0 +1,106 @@
+package io.github.tarfs;
+
+import io.github.tarfs.internal.commit.WriteOptions;
+import io.github.tarfs.internal.image.Image;
+import io.github.tarfs.internal.image.ImageLayout;
+import io.github.tarfs.internal.index.Archive;
+import io.github.tarfs.internal.index.Merger;
+import io.github.tarfs.internal.index.ReadOptions;
+import io.github.tarfs.internal.storage.NamedFile;
+import io.github.tarfs.internal.tree.Errors;
+import io.github.tarfs.internal.volume.Volume;
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.commons.io.IOUtils;
+import org.jspecify.annotations.Nullable;
+
+/** Turns several archives, or the layers of an image, into one open file system. */
+final class MergeMounter {
+  private final TarOptions options;
+  private final ResolvedOptions resolved;
+  private final WriteOptions writing;
+
+  MergeMounter(TarOptions options) {
+    this.options = options;
+    this.resolved = new ResolvedOptions(options);
+    this.writing = resolved.writing("");
+    for (OptionKey key : List.of(OptionKey.CREATE, OptionKey.INDEX)) {
+      Object value = options.get(key, Object.class);
+      if (value != null && !value.equals(false)) {
+        throw key.bad(value, "possible for a merged view or an image");
+      }
+    }
+  }
+
+  TarFileSystem merge(List<Path> archives) throws IOException {
+    String name = "(" + archives.size() + " merged)";
+    requireReadOnly(name);
+    List<NamedFile> files = new ArrayList<>();
+    for (Path archive : archives) {
+      NamedFile file = new NamedFile(archive, Errors.shown(archive));
+      Mounter.requireRegularFile(archive, file.name());
+      files.add(file);
+    }
+    return mount(name, files, options.isOn(OptionKey.WHITEOUTS), List.of(), null);
+  }
+
+  TarFileSystem openImage(Path path) throws IOException {
+    String name = Errors.shown(path);
+    requireReadOnly(name);
+    if (Files.isDirectory(path)) {
+      String separator = path.getFileSystem().getSeparator();
+      return mount(
+          name,
+          new ImageLayout(path, name, name.endsWith(separator) ? name : name + separator),
+          null);
+    }
+    TarFileSystem outer =
+        new Mounter(options.withAccessMode(TarOptions.AccessMode.READ_ONLY)).mount(path, null);
+    Registry.closed(outer); // no URI may find a file system that closes with another
+    try {
+      return mount(name, new ImageLayout(outer.root(), name, name + "!/"), outer);
+    } catch (Throwable e) {
+      IOUtils.closeQuietly(outer, e::addSuppressed);
+      throw e;
+    }
+  }
+
+  private void requireReadOnly(String name) throws AccessDeniedException {
+    if (options.get(OptionKey.ACCESS_MODE, TarOptions.AccessMode.class)
+        == TarOptions.AccessMode.READ_WRITE) {
+      throw new AccessDeniedException(
+          name, null, "accessMode is readWrite, but a merged view or an image is read-only");
+    }
+  }
+
+  private TarFileSystem mount(String name, ImageLayout layout, @Nullable TarFileSystem outer)
+      throws IOException {
+    Image image =
+        layout.choose(
+            options.get(OptionKey.TAG, String.class),
+            options.get(OptionKey.PLATFORM, String.class));
+    if (options.isOn(OptionKey.VERIFY_DIGESTS)) {
+      image.verify();
+    }
+    List<String> warnings = new ArrayList<>(outer == null ? List.of() : outer.warnings());
+    warnings.addAll(image.warnings());
+    return mount(name, image.layers(), true, warnings, outer);
+  }
+
+  private TarFileSystem mount(
+      String name,
+      List<NamedFile> files,
+      boolean whiteouts,
+      List<String> warnings,
+      @Nullable TarFileSystem owned)
+      throws IOException {
+    Origin origin = new Origin(name, files.stream().map(NamedFile::path).toList());
+    ReadOptions reading = resolved.reading(name, resolved.tempSpace(), null, null);
+    Archive archive = new Merger(files, reading, whiteouts, owned).merge(warnings);
+    return TarFileSystem.start(Volume.of(archive, reading, writing), origin, new Mounter(options));
+  }
+}

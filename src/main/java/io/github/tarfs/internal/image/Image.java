@@ -1,0 +1,133 @@
+package io.github.tarfs.internal.image;
+
+import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.codec.Compression;
+import io.github.tarfs.internal.codec.CorruptStreamException;
+import io.github.tarfs.internal.format.Blocks;
+import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.storage.NamedFile;
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.security.DigestOutputStream;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** One image of a layout. */
+public final class Image {
+  private final ImageLayout layout;
+  private final List<Blob> manifests;
+  private final Blob config;
+  private final List<Blob> layers;
+  private final List<String> warnings;
+
+  /** {@code manifests} holds the image's own and the indexes that lead to it. */
+  Image(
+      ImageLayout layout,
+      List<Blob> manifests,
+      Blob config,
+      List<Blob> layers,
+      List<String> warnings) {
+    this.layout = layout;
+    this.manifests = manifests;
+    this.config = config;
+    this.layers = layers;
+    this.warnings = warnings;
+  }
+
+  Blob config() {
+    return config;
+  }
+
+  /** The layers, lowest first. */
+  public List<NamedFile> layers() throws IOException {
+    List<NamedFile> files = new ArrayList<>();
+    for (Blob layer : layers) {
+      files.add(layout.find(layer));
+    }
+    return files;
+  }
+
+  public List<String> warnings() {
+    return warnings;
+  }
+
+  /**
+   * Checks every blob against its digest and size, and each layer's tar bytes against the config.
+   */
+  public void verify() throws IOException {
+    for (Blob blob : Stream.of(manifests, List.of(config), layers).flatMap(List::stream).toList()) {
+      NamedFile file = layout.find(blob);
+      if (!blob.digest().isEmpty()) {
+        requireDigest(file, blob.digest(), false);
+      }
+      long size = Files.size(file.path());
+      if (!blob.size().isEmpty() && !blob.size().equals(Long.toString(size))) {
+        throw damaged(file, "it has " + size + " bytes, but its descriptor says " + blob.size());
+      }
+    }
+    List<Json> diffIds = layout.read(config).get("rootfs").elements("diff_ids");
+    if (diffIds.size() == layers.size()) {
+      for (int i = 0; i < layers.size(); i++) {
+        requireDigest(layout.find(layers.get(i)), diffIds.get(i).text(), true);
+      }
+    } else if (warnings.isEmpty()) {
+      throw damaged(
+          layout.find(config),
+          "it has digests for " + diffIds.size() + " layers, but the image has " + layers.size());
+    }
+  }
+
+  private static void requireDigest(NamedFile file, String expected, boolean decompress)
+      throws IOException {
+    String algorithm = expected.substring(0, expected.indexOf(':') + 1);
+    MessageDigest hash;
+    try {
+      hash =
+          MessageDigest.getInstance(
+              switch (algorithm) {
+                case "sha256:" -> "SHA-256";
+                case "sha512:" -> "SHA-512";
+                default ->
+                    throw damaged(file, "the digest '" + expected + "' is of an unknown kind");
+              });
+    } catch (NoSuchAlgorithmException e) {
+      throw new IOException(e);
+    }
+    try (InputStream stored = new BufferedInputStream(Files.newInputStream(file.path()), 1 << 16);
+        InputStream in = decompress ? tarBytes(stored) : stored) {
+      in.transferTo(new DigestOutputStream(OutputStream.nullOutputStream(), hash));
+    } catch (CorruptStreamException e) {
+      throw (IOException) damaged(file, String.valueOf(e.getMessage())).initCause(e);
+    }
+    String found = algorithm + HexFormat.of().formatHex(hash.digest());
+    if (!found.equals(expected)) {
+      throw damaged(
+          file,
+          (decompress ? "the digest of its tar bytes is " : "its digest is ")
+              + found
+              + ", but should be "
+              + expected);
+    }
+  }
+
+  private static InputStream tarBytes(InputStream stored) throws IOException {
+    byte[] block = new byte[Blocks.SIZE];
+    stored.mark(block.length);
+    int length = stored.readNBytes(block, 0, block.length);
+    stored.reset();
+    Compression compression =
+        Blocks.isHeader(block) ? Compression.NONE : Compression.detect(block, length);
+    return compression == Compression.NONE ? stored : compression.decompress(stored);
+  }
+
+  private static TarFormatException damaged(NamedFile file, String problem) {
+    return new TarFormatException(file.name(), 0, null, Keys.printable(problem));
+  }
+}

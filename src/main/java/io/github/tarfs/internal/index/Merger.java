@@ -1,0 +1,166 @@
+package io.github.tarfs.internal.index;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.codec.Workers;
+import io.github.tarfs.internal.storage.Closer;
+import io.github.tarfs.internal.storage.NamedFile;
+import io.github.tarfs.internal.storage.SharedResources;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.FileSystemException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/** Scans archives side by side, and lays each over those before it as extraction in turn would. */
+public final class Merger {
+  /** Scans that may be ahead of the merge. Each holds its names, and its file while it runs. */
+  private static final int MOST_AHEAD = PartPool.MOST_OPEN / 2;
+
+  private final PartPool pool;
+  private final SharedResources users;
+  private final ReadOptions options;
+  private final boolean whiteouts;
+  private final Index index = new Index(ThreadLocalRandom.current().nextLong());
+  private final NavigableMap<Integer, MergedArchive.Origin> origins = new TreeMap<>();
+
+  /** The name of the member being placed. */
+  private CleanName current = CleanName.of(new byte[0]);
+
+  /** Takes over {@code container}, which holds the files, if there is one. */
+  public Merger(
+      List<NamedFile> files,
+      ReadOptions options,
+      boolean whiteouts,
+      @Nullable Closeable container) {
+    this.pool = new PartPool(files, options, container);
+    this.users = new SharedResources(pool);
+    this.options = options;
+    this.whiteouts = whiteouts;
+    index.tree().createRoot();
+  }
+
+  /** Makes the archive, whose warnings begin with those given. On failure all is closed. */
+  public Archive merge(List<String> warnings) throws IOException {
+    warnings.forEach(index::warn);
+    Workers workers = new Workers(Math.min(MOST_AHEAD, Runtime.getRuntime().availableProcessors()));
+    try {
+      addAll(workers);
+      return new MergedArchive(pool, users, options, index, origins);
+    } catch (Arena.Full e) {
+      throw pastLimit("the names exceed the limit of 8 GiB", e);
+    } catch (OutOfMemoryError e) {
+      throw pastLimit("its index exceeds the limit of the Java heap; raise -Xmx", e);
+    } finally {
+      // Unless an archive now shares the pool, this closes it and so ends the scans.
+      Closer.closeAll(users::release, workers::stop);
+    }
+  }
+
+  private IOException pastLimit(String reason, Throwable cause) {
+    return (IOException) new FileSystemException(options.archive(), null, reason).initCause(cause);
+  }
+
+  private void addAll(Workers workers) throws IOException {
+    Deque<FutureTask<Part.Scan>> scans = new ArrayDeque<>();
+    Iterator<Part> unscanned = pool.parts().iterator();
+    for (Part part : pool.parts()) {
+      while (scans.size() < MOST_AHEAD && unscanned.hasNext()) {
+        FutureTask<Part.Scan> scan = new FutureTask<>(unscanned.next()::scan);
+        scans.add(scan);
+        workers.execute(scan);
+      }
+      add(part, finish(scans.remove()));
+    }
+  }
+
+  private static Part.Scan finish(FutureTask<Part.Scan> scan) throws IOException {
+    scan.run(); // returns at once if a worker has begun it
+    boolean interrupted = false;
+    try {
+      while (true) {
+        try {
+          return scan.get();
+        } catch (InterruptedException e) {
+          interrupted = true;
+        } catch (ExecutionException e) {
+          if (e.getCause() instanceof RuntimeException unchecked) {
+            throw unchecked;
+          } else if (e.getCause() instanceof Error error) {
+            throw error;
+          }
+          throw e.getCause() instanceof IOException failure ? failure : new IOException(e);
+        }
+      }
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  private void add(Part part, Part.Scan scan) throws IOException {
+    String archive = part.options.archive();
+    MemberTable members = index.members();
+    Archive reader =
+        new Archive(
+            part,
+            new SharedResources(),
+            part,
+            scan.compression(),
+            pool,
+            part.options,
+            scan.index().over(members),
+            null,
+            IndexFit.CONFIRMED);
+    origins.put(members.count(), new MergedArchive.Origin(part, reader));
+    scan.warnings().forEach(warning -> index.warn(archive + ": " + warning));
+
+    TreeBuilder builder =
+        new TreeBuilder(
+            index, problem -> index.warn(archive + ": member " + current.shown() + ": " + problem));
+    List<CleanName> names = scan.names().all();
+    Map<Integer, String> hardLinks = scan.names().hardLinks();
+    Map<String, Integer> lowerTargets = new HashMap<>();
+    if (whiteouts) {
+      // A layer may link to a lower file and also remove that file's name.
+      hardLinks.values().forEach(target -> lowerTargets.put(target, builder.findTarget(target)));
+      Whiteouts.apply(names, index.tree());
+    }
+    MemberTable own = scan.index().members();
+    for (int original = 0, previous = -1; original < names.size(); original++) {
+      current = names.get(original);
+      EntryType type = own.type(original);
+      if (type == EntryType.LABEL || (whiteouts && Whiteouts.isReserved(current))) {
+        continue;
+      }
+      int member = members.copy(own, original, previous);
+      previous = original;
+      // Its headers mean what they say only in its own archive, so writeTo must write new ones.
+      members.mark(member, MemberTable.REROUTED);
+      String target = type == EntryType.HARD_LINK ? hardLinks.get(original) : null;
+      builder.add(
+          member,
+          current,
+          target,
+          target == null ? NameTree.NONE : lowerTargets.getOrDefault(target, NameTree.NONE));
+      if (index.entries > options.maxEntries()) {
+        throw new TarFormatException(
+            archive,
+            own.headerOffset(original),
+            null,
+            "the archives have more than maxEntries = " + options.maxEntries() + " entries");
+      }
+    }
+  }
+}

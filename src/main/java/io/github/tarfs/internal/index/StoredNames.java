@@ -1,0 +1,31 @@
+package io.github.tarfs.internal.index;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.format.MemberReader;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** The names of an archive's members in stored order, kept until they can be put in a tree. */
+final class StoredNames {
+  private final List<CleanName> names = new ArrayList<>();
+  private final Map<Integer, String> hardLinks = new HashMap<>();
+
+  void add(MemberReader reader) throws TarFormatException {
+    if (reader.type() == EntryType.HARD_LINK) {
+      hardLinks.put(names.size(), reader.fields().linkName());
+    }
+    names.add(TreeBuilder.nameOf(reader));
+  }
+
+  List<CleanName> all() {
+    return names;
+  }
+
+  /** The target of each hard link, by member. */
+  Map<Integer, String> hardLinks() {
+    return hardLinks;
+  }
+}
