@@ -8,6 +8,7 @@ import io.github.tarfs.internal.storage.NamedFile;
 import io.github.tarfs.internal.storage.SharedResources;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -16,7 +17,10 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.Queue;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.ThreadLocalRandom;
@@ -27,6 +31,9 @@ public final class Merger {
   /** Scans that may be ahead of the merge. Each holds its names, and its file while it runs. */
   private static final int MOST_AHEAD = PartPool.MOST_OPEN / 2;
 
+  private static final int SCAN_BUFFER = 128 << 10;
+
+  private final Queue<ByteBuffer> spareBuffers = new ConcurrentLinkedQueue<>();
   private final PartPool pool;
   private final SharedResources users;
   private final ReadOptions options;
@@ -76,11 +83,23 @@ public final class Merger {
     Iterator<Part> unscanned = pool.parts().iterator();
     for (Part part : pool.parts()) {
       while (scans.size() < MOST_AHEAD && unscanned.hasNext()) {
-        FutureTask<Part.Scan> scan = new FutureTask<>(unscanned.next()::scan);
+        Part next = unscanned.next();
+        FutureTask<Part.Scan> scan = new FutureTask<>(() -> scan(next));
         scans.add(scan);
         workers.execute(scan);
       }
       add(part, finish(scans.remove()));
+    }
+  }
+
+  private Part.Scan scan(Part part) throws IOException {
+    ByteBuffer buffer =
+        Objects.requireNonNullElseGet(
+            spareBuffers.poll(), () -> ByteBuffer.allocateDirect(SCAN_BUFFER));
+    try {
+      return part.scan(buffer);
+    } finally {
+      spareBuffers.add(buffer);
     }
   }
 

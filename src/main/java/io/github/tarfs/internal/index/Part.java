@@ -70,9 +70,9 @@ final class Part implements Source {
     return using(open -> open.location.wasWrittenTo());
   }
 
-  Scan scan() throws IOException {
+  Scan scan(ByteBuffer buffer) throws IOException {
     try {
-      return using(this::scan);
+      return using(open -> scan(open, buffer));
     } catch (CorruptStreamException | NotTarException e) {
       throw (IOException)
           new TarFormatException(options.archive(), 0, null, String.valueOf(e.getMessage()))
@@ -80,10 +80,11 @@ final class Part implements Source {
     }
   }
 
-  private Scan scan(Opened open) throws IOException {
+  private Scan scan(Opened open, ByteBuffer buffer) throws IOException {
     // Reading through this part, not the open file, lets closing the pool stop the scan.
     boolean compressed = open.compression != Compression.NONE;
     Window window = compressed ? new Window(this) : Window.ofFile(this, false);
+    window.use(buffer);
     if (!options.salvage()) {
       requireTar(window, open.compression);
     }
