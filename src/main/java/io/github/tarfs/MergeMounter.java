@@ -51,7 +51,10 @@ final class MergeMounter {
   TarFileSystem openImage(Path path) throws IOException {
     String name = Errors.shown(path);
     requireReadOnly(name);
-    if (Files.isDirectory(path)) {
+    if (path instanceof TarPath inTar && inTar.equals(inTar.getRoot())) {
+      String archive = Errors.shown(inTar.getFileSystem());
+      return mount(archive, new ImageLayout(path, archive, archive + "!/"), null);
+    } else if (Files.isDirectory(path)) {
       String separator = path.getFileSystem().getSeparator();
       return mount(
           name,
