@@ -40,7 +40,7 @@ class RealImagesTest {
     "dive--test-oci-gzip-image.tar,,,README.md",
     "dive--test-oci-zstd-image.tar,,,README.md",
     "dive--test-oci-uncompressed-image.tar,,linux/arm64,README.md",
-    "dive--test-oci-estargz-image.tar,,,.no.prefetch.landmark README.md stargz.index.json",
+    "dive--test-oci-estargz-image.tar,,,README.md",
     "stereoscope--valid-oci.tar,sample,,README.md",
     "stereoscope--multiplatform_oci_dir,,linux/amd64,linux/amd64/README.md",
     "stereoscope--multiplatform_oci_dir,multi-platform,linux/arm64/v8,linux/arm64/README.md"
