@@ -159,15 +159,14 @@ public final class Merger {
     MemberTable own = scan.index().members();
     for (int original = 0, previous = -1; original < names.size(); original++) {
       current = names.get(original);
-      EntryType type = own.type(original);
-      if (type == EntryType.LABEL || (whiteouts && Whiteouts.isReserved(current))) {
+      if (own.type(original) == EntryType.LABEL || (whiteouts && Whiteouts.isReserved(current))) {
         continue;
       }
       int member = members.copy(own, original, previous);
       previous = original;
       // Its headers mean what they say only in its own archive, so writeTo must write new ones.
       members.mark(member, MemberTable.REROUTED);
-      String target = type == EntryType.HARD_LINK ? hardLinks.get(original) : null;
+      String target = hardLinks.isEmpty() ? null : hardLinks.get(original);
       builder.add(
           member,
           current,
@@ -181,5 +180,6 @@ public final class Merger {
             "the archives have more than maxEntries = " + options.maxEntries() + " entries");
       }
     }
+    builder.finish();
   }
 }

@@ -171,13 +171,8 @@ final class Part implements Source {
       }
       stamp = location.stamp();
       file = location.file();
-      byte[] block = new byte[Blocks.SIZE];
-      Compression compression = Sniffer.compression(block, raw.readUpTo(0, ByteBuffer.wrap(block)));
-      Source stream =
-          compression == Compression.NONE
-              ? null
-              : Decompressed.open(
-                  compression, raw, pool.space, options.maxExpandedBytes(), seekPoints);
+      Compression compression = Sniffer.compression(raw);
+      Source stream = compression == Compression.NONE ? null : decompress(compression, raw);
       return new Opened(
           location,
           compression,
@@ -189,6 +184,12 @@ final class Part implements Source {
       IOUtils.closeQuietly(location, e::addSuppressed);
       throw e;
     }
+  }
+
+  private Source decompress(Compression compression, Source raw) throws IOException {
+    return seekPoints == null
+        ? LayeredStream.open(compression, raw, options)
+        : Decompressed.open(compression, raw, pool.space, options.maxExpandedBytes(), seekPoints);
   }
 
   /** Closes the file once the reads under way are over, and keeps what makes it quick to reopen. */

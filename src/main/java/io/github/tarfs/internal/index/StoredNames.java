@@ -1,6 +1,5 @@
 package io.github.tarfs.internal.index;
 
-import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.format.MemberReader;
 import java.util.ArrayList;
@@ -14,8 +13,9 @@ final class StoredNames {
   private final Map<Integer, String> hardLinks = new HashMap<>();
 
   void add(MemberReader reader) throws TarFormatException {
-    if (reader.type() == EntryType.HARD_LINK) {
-      hardLinks.put(names.size(), reader.fields().linkName());
+    String linkName = TreeBuilder.linkNameOf(reader);
+    if (linkName != null) {
+      hardLinks.put(names.size(), linkName);
     }
     names.add(TreeBuilder.nameOf(reader));
   }
