@@ -93,7 +93,9 @@ final class ArchiveArgument implements Closeable {
       throw new IllegalArgumentException("the archive's name is empty");
     }
     int divider = UrlArgument.isUrl(rest) ? rest.indexOf(DIVIDER) : divider(rest, this::locate);
-    if (divider < 0 || !enteredZip(rest, divider)) {
+    if (command.readsImage()) {
+      openImage(divider < 0 ? rest : rest.substring(0, divider));
+    } else if (divider < 0 || !enteredZip(rest, divider)) {
       openOutermost(divider < 0 ? rest : rest.substring(0, divider));
     }
     while (divider >= 0) {
@@ -151,6 +153,18 @@ final class ArchiveArgument implements Closeable {
                 ? TarOptions.AccessMode.READ_ONLY
                 : TarOptions.AccessMode.READ_WRITE)
         .withCreate(access == Access.CREATE);
+  }
+
+  private void openImage(String name) throws IOException {
+    boolean unpacked =
+        !name.equals(STANDARD_STREAM)
+            && !UrlArgument.isUrl(name)
+            && Files.isDirectory(shell.path(name));
+    if (!unpacked) {
+      openOutermost(name);
+    }
+    entered(
+        TarFileSystems.openImage(unpacked ? shell.path(name) : archive().getPath("/"), options()));
   }
 
   private void openOutermost(String name) throws IOException {

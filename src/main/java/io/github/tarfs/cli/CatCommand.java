@@ -21,9 +21,10 @@ import picocli.CommandLine.Parameters;
       "  tarfs cat a.tar.gz README.md",
       "  tarfs cat 'a.tar!/b.tar.gz!/f.txt'",
       "  tarfs cat a.tar 'logs/*.log' | grep ERROR",
+      "  tarfs cat --image alpine.tar etc/os-release",
       "  tarfs cat a.tar --member 7        an old version, as numbered by ls -a"
     })
-final class CatCommand extends Subcommand {
+final class CatCommand extends ReadingCommand {
   @Parameters(index = "1..*", paramLabel = "PATH", description = "Files to print, or globs.")
   List<String> paths = new ArrayList<>();
 

@@ -23,7 +23,7 @@ import picocli.CommandLine.Parameters;
       "  tarfs extract 'a.tar!/app-1.0' -C app    the contents of one directory",
       "  sudo tarfs extract -p backup.tar -C /    with owners, setuid bits and devices"
     })
-final class ExtractCommand extends Subcommand {
+final class ExtractCommand extends ReadingCommand {
   @Parameters(
       index = "1..*",
       paramLabel = "PATH",
@@ -74,6 +74,7 @@ final class ExtractCommand extends Subcommand {
     boolean onePass =
         paths.isEmpty()
             && listed == null
+            && !image
             && !salvage
             && !ignoreZeros
             && (file == null

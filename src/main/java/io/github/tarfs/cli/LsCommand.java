@@ -29,7 +29,7 @@ import picocli.CommandLine.Parameters;
       "  tarfs ls a.tar 'src/**/*.java'    what matches",
       "  tarfs ls --json -R a.tar | jq -r '.[].path'"
     })
-final class LsCommand extends Subcommand {
+final class LsCommand extends ReadingCommand {
   @Parameters(index = "1..*", paramLabel = "PATH", description = "Entries to list, or globs.")
   List<String> paths = new ArrayList<>();
 

@@ -17,7 +17,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     header = "Show all that is stored about entries.",
     footer = {"  tarfs stat a.tar bin/run.sh", "  tarfs stat --json 'a.tar!/bin/run.sh'"})
-final class StatCommand extends Subcommand {
+final class StatCommand extends ReadingCommand {
   private static final int LABEL_WIDTH = 14;
 
   @Parameters(index = "1..*", paramLabel = "PATH", description = "Entries to show, or globs.")
@@ -63,6 +63,9 @@ final class StatCommand extends Subcommand {
         Row.of(entry.toString().isEmpty() ? "/" : entry.toString(), file).fields();
     fields.put("nlink", file.nlink());
     if (!file.format().isEmpty()) {
+      if (image) {
+        fields.put("archive", file.archive());
+      }
       fields.put("format", file.format());
       fields.put("headerOffset", file.headerOffset());
       fields.put("dataOffset", file.dataOffset());

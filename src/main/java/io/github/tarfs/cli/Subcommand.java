@@ -133,6 +133,11 @@ abstract class Subcommand {
     return TarOptions.from(values);
   }
 
+  /** Tells whether the outermost archive is to be shown as the image that it holds. */
+  boolean readsImage() {
+    return false;
+  }
+
   /** Hears of an archive's file before it is opened and locked. */
   void opening(Path file, Shell shell) throws IOException {}
 

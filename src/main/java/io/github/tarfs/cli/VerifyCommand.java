@@ -1,6 +1,7 @@
 package io.github.tarfs.cli;
 
 import io.github.tarfs.TarFileSystem;
+import io.github.tarfs.TarOptions;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarEntry;
 import java.io.IOException;
@@ -16,9 +17,10 @@ import picocli.CommandLine.Command;
         "Tar has checksums for headers only. Content is checked if the archive is compressed.",
     footer = {
       "  tarfs verify backup.tar.zst",
-      "  tarfs verify --salvage broken.tar    what can be saved"
+      "  tarfs verify --salvage broken.tar    what can be saved",
+      "  tarfs verify --image app.tar         also every digest of an image"
     })
-final class VerifyCommand extends Subcommand {
+final class VerifyCommand extends ReadingCommand {
   private static final int TYPE_FLAG = 156;
 
   /** A saved index would stand in for the very scan that is to be made. */
@@ -28,12 +30,19 @@ final class VerifyCommand extends Subcommand {
   }
 
   @Override
+  TarOptions options(Shell shell) {
+    return super.options(shell).withVerifyDigests(image);
+  }
+
+  @Override
   int run(Shell shell) throws IOException {
     try (ArchiveArgument place = read(shell, ArchiveArgument.Wanted.ARCHIVE)) {
       TarFileSystem archive = place.archive();
       List<TarEntry> members = archive.members();
       TarEntry last = members.isEmpty() ? null : members.get(members.size() - 1);
-      long end = last == null ? 0 : last.dataOffset() + (isSparse(last) ? 0 : last.size());
+      // Offsets start over in each layer of an image, so they give no total.
+      long end =
+          last == null || image ? -1 : last.dataOffset() + (isSparse(last) ? 0 : last.size());
       shell.progress.stage("Verifying");
       byte[] buffer = new byte[1 << 17];
       long bytes = 0;
