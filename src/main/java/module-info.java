@@ -10,6 +10,7 @@ module io.github.tarfs {
   requires static org.apache.commons.compress;
   requires static org.tukaani.xz;
   requires static com.github.luben.zstd_jni;
+  requires static com.fasterxml.jackson.core;
   requires static org.lz4.java;
   requires static info.picocli;
 

@@ -24,7 +24,7 @@ import picocli.CommandLine.Parameters;
       "  tarfs extract 'a.tar!/app-1.0' -C app    the contents of one directory",
       "  sudo tarfs extract -p backup.tar -C /    with owners, setuid bits and devices"
     })
-final class ExtractCommand extends Subcommand {
+final class ExtractCommand extends ReadingCommand {
   @Parameters(
       index = "1..*",
       paramLabel = "PATH",
@@ -75,6 +75,7 @@ final class ExtractCommand extends Subcommand {
     boolean onePass =
         paths.isEmpty()
             && listed == null
+            && !image
             && !salvage
             && !ignoreZeros
             && (file == null
