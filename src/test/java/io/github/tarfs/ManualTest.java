@@ -64,8 +64,17 @@ class ManualTest {
   @Test
   void theReadmeExamples() throws IOException {
     Trees.write(temp, "docs/guide/a.md", "text");
+    Path image =
+        Trees.write(
+            temp.resolve("image"),
+            "manifest.json",
+            "[{\"Config\":\"config\",\"Layers\":[\"layer.tar\"]}]",
+            "config",
+            "{}");
+    Trees.archive(image.resolve("layer.tar"), "etc/os-release", "Alpine");
+    TarFiles.pack(image, temp.resolve("alpine.tar"));
     assertEquals(
-        List.of("/", "/VERSION", "/docs", "/docs/guide", "/docs/guide/a.md", "1.0"),
+        List.of("/", "/VERSION", "/docs", "/docs/guide", "/docs/guide/a.md", "1.0", "Alpine"),
         runExamplesOf("README.md"));
     assertEquals(Trees.contents(temp.resolve("docs")), Trees.contents(temp.resolve("unpacked")));
     assertEquals(Trees.contents(temp.resolve("docs")), Trees.contents(temp.resolve("copy")));

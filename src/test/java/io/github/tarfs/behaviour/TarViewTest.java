@@ -102,7 +102,7 @@ class TarViewTest extends OnArchive {
           Set<String> own = new TreeSet<>(Files.readAttributes(root, "tar:*").keySet());
           own.removeAll(Files.readAttributes(root, "posix:*").keySet());
           assertEquals(
-              "checksum dataOffset devMajor devMinor format gid headerOffset linkName mode nlink paxHeaders rawHeader type uid",
+              "archive checksum dataOffset devMajor devMinor format gid headerOffset linkName mode nlink paxHeaders rawHeader type uid",
               String.join(" ", own));
         });
   }

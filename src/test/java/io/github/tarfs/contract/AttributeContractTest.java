@@ -218,7 +218,8 @@ class AttributeContractTest extends Contract {
 
   @Test
   void permissionsAndAccess() throws IOException {
-    assertTrue(Files.isReadable(file) && Files.isWritable(file) && Files.isExecutable(dir));
+    assertTrue(Files.isReadable(file) && Files.isExecutable(dir));
+    assertEquals(!isReadOnly(), Files.isWritable(file));
     assertFalse(Files.isReadable(missing));
     Files.setPosixFilePermissions(link, PosixFilePermissions.fromString("rwxrw---x"));
     assertEquals("rwxrw---x", mode(file));

@@ -43,7 +43,7 @@ class ChannelContractTest extends Contract {
 
   @BeforeEach
   void open() throws IOException {
-    channel = FileChannel.open(file, READ, WRITE);
+    channel = isReadOnly() ? FileChannel.open(file, READ) : FileChannel.open(file, READ, WRITE);
   }
 
   @AfterEach

@@ -10,16 +10,20 @@ import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.testing.Trees;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.NonWritableChannelException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.ReadOnlyFileSystemException;
 import java.nio.file.attribute.FileTime;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.extension.TestExecutionExceptionHandler;
 import org.junit.jupiter.api.function.Executable;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.Parameter;
@@ -35,6 +39,20 @@ abstract class Contract {
 
   @Parameter Subject subject;
   @TempDir Path work;
+
+  /** Skips what is left of a test once the merged view has refused a change. */
+  @RegisterExtension
+  final TestExecutionExceptionHandler skipAtChange =
+      (context, failure) -> {
+        for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+          assumeFalse(
+              isReadOnly()
+                  && (cause instanceof ReadOnlyFileSystemException
+                      || cause instanceof NonWritableChannelException));
+        }
+        throw failure;
+      };
+
   Path root;
 
   /** Holds {@link #DIGITS}, with the time {@link #THEN} and mode 0640. */
@@ -107,6 +125,10 @@ abstract class Contract {
 
   final Path path(String text) {
     return root.getFileSystem().getPath(text);
+  }
+
+  final boolean isReadOnly() {
+    return subject == Subject.TAR_MERGED;
   }
 
   final boolean has(Difference difference) {

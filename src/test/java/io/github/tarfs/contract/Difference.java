@@ -52,6 +52,6 @@ enum Difference {
   }
 
   boolean appliesTo(Subject subject) {
-    return subjects.contains(subject);
+    return subjects.contains(subject == Subject.TAR_MERGED ? TAR_COMMITTED : subject);
   }
 }

@@ -203,8 +203,10 @@ class DirectoryContractTest extends Contract {
   void theStore() throws IOException {
     FileStore store = Files.getFileStore(file);
     assertEquals(store, Files.getFileStore(dir));
-    assertFalse(store.isReadOnly() || store.name().isEmpty() || store.type().isEmpty());
-    assertTrue(store.getUsableSpace() > 0 && store.getTotalSpace() >= store.getUsableSpace());
+    assertFalse(store.name().isEmpty() || store.type().isEmpty());
+    assertEquals(isReadOnly(), store.isReadOnly());
+    assertEquals(isReadOnly(), store.getUsableSpace() == 0);
+    assertTrue(store.getTotalSpace() >= store.getUsableSpace());
     assertTrue(store.supportsFileAttributeView(PosixFileAttributeView.class));
     assertTrue(store.supportsFileAttributeView("basic"));
     assertFalse(store.supportsFileAttributeView("acl"));

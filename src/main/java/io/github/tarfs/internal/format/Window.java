@@ -57,6 +57,13 @@ public final class Window {
     return window;
   }
 
+  /** Reads into {@code buffer}, which saves growing one for each of many small archives. */
+  public void use(ByteBuffer buffer) {
+    bytes = buffer;
+    length = 0;
+    mostRead = buffer.capacity();
+  }
+
   /** Drops all that has been read and stops reading ahead, so that the next bytes are fresh. */
   public void clear() {
     length = 0;

@@ -41,6 +41,7 @@ final class ArchiveScanner implements MemberReader.Listener {
   private final List<String> tailWarnings = new ArrayList<>();
   private final Leftovers leftovers;
   private MemberPass.@Nullable Hook hook;
+  private @Nullable StoredNames unplaced;
   private long position;
   private boolean onlyOtherBytes;
   private boolean endedEarly;
@@ -56,7 +57,7 @@ final class ArchiveScanner implements MemberReader.Listener {
     this.compressed = compressed;
     this.options = options;
     this.reader = new MemberReader(window, options.archive(), options.charset(), this);
-    this.builder = new TreeBuilder(index, reader);
+    this.builder = new TreeBuilder(index, reader::warn);
     this.leftovers = new Leftovers(source, options);
     this.position = index.end;
   }
@@ -74,6 +75,11 @@ final class ArchiveScanner implements MemberReader.Listener {
   /** Has each member handed to {@code hook} as soon as its headers are read. */
   void announceTo(MemberPass.Hook hook) {
     this.hook = hook;
+  }
+
+  /** Has the names put in {@code names} instead of in the tree. */
+  void listIn(StoredNames names) {
+    this.unplaced = names;
   }
 
   /** Scans, and returns the warnings about how the archive ends. */
@@ -235,7 +241,13 @@ final class ArchiveScanner implements MemberReader.Listener {
   }
 
   private void place() throws IOException {
-    int node = builder.add();
+    if (unplaced != null) {
+      unplaced.add(reader);
+      index.members().add(reader);
+      index.entries++;
+      return;
+    }
+    int node = builder.add(reader);
     if (hook != null && index.entries <= options.maxEntries()) {
       hook.placed(reader, node, builder.linkedNode());
     }

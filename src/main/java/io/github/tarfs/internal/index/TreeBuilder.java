@@ -13,6 +13,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Puts each member where extraction would leave it. */
@@ -20,7 +21,7 @@ final class TreeBuilder {
   private final Index index;
   private final NameTree tree;
   private final MemberTable members;
-  private final MemberReader reader;
+  private final Consumer<String> warnings;
 
   /** The last name placed, whose directory the next one nearly always shares. */
   private byte @Nullable [] lastName;
@@ -37,11 +38,12 @@ final class TreeBuilder {
   /** For each link whose data is now that of a file, the member that first held that file. */
   private final Map<Integer, Integer> firstHolders = new HashMap<>();
 
-  TreeBuilder(Index index, MemberReader reader) {
+  /** Tells {@code warnings} what is odd about the member being added. */
+  TreeBuilder(Index index, Consumer<String> warnings) {
     this.index = index;
     this.tree = index.tree();
     this.members = index.members();
-    this.reader = reader;
+    this.warnings = warnings;
   }
 
   /** The node that the last member named as its target, if it is a hard link that has one. */
@@ -52,38 +54,66 @@ final class TreeBuilder {
   /**
    * Adds the member that the reader has just read, and returns its node, or NONE if it has none.
    */
-  int add() throws TarFormatException {
-    linkedNode = NONE;
+  int add(MemberReader reader) throws TarFormatException {
+    CleanName name = nameOf(reader);
+    return add(members.add(reader), name, linkNameOf(reader), NONE);
+  }
+
+  static CleanName nameOf(MemberReader reader) throws TarFormatException {
     CleanName name = CleanName.of(reader.name());
     if (name.components() > Limits.PATH_COMPONENTS) {
       throw reader.damage(reader.headerOffset(), Limits.PATH_TOO_DEEP);
     }
-    int member = members.add(reader);
+    return name;
+  }
+
+  /** The target of a hard link, also of one that carries data; null for other members. */
+  static @Nullable String linkNameOf(MemberReader reader) {
+    return reader.type() == EntryType.HARD_LINK || reader.isLinkWithData()
+        ? reader.fields().linkName()
+        : null;
+  }
+
+  /**
+   * Places a member of the table.
+   *
+   * @param linkName as {@link #linkNameOf} gives it
+   * @param formerTarget the node to link to if that name is gone, or NONE
+   */
+  int add(int member, CleanName name, @Nullable String linkName, int formerTarget) {
+    linkedNode = NONE;
+    EntryType type = members.type(member);
     index.entries++;
-    if (reader.type() == EntryType.LABEL) {
+    if (type == EntryType.LABEL) {
       return NONE;
     }
     if (name.hadDotDot()) {
       members.mark(member, MemberTable.DOT_DOT);
     }
-    boolean linked = reader.type() == EntryType.HARD_LINK && resolveHardLink(member);
+    boolean linked = false;
     int sharer = NONE;
-    if (reader.isLinkWithData()) {
-      members.mark(member, MemberTable.REROUTED);
-      sharer = linkTarget();
+    if (linkName != null) {
+      int found = findTarget(linkName);
+      int target = found != NONE ? found : formerTarget;
+      if (type == EntryType.HARD_LINK) {
+        linked = resolveHardLink(member, linkName, target);
+      } else {
+        members.mark(member, MemberTable.REROUTED);
+        sharer = target;
+      }
     }
     int formerHolder = sharer == NONE ? member : members.holder(tree.member(sharer));
-    if (name.length() == 0 && reader.type() != EntryType.DIRECTORY) {
-      reader.warn("it has no name and is left out of the tree");
+    if (name.length() == 0 && type != EntryType.DIRECTORY) {
+      warnings.accept("it has no name and is left out of the tree");
       return NONE;
     }
     int node = name.length() == 0 ? ROOT : place(name, member);
     if (node == NONE || (name.hadDotDot() && node > 0 && !mayDisplace(node))) {
-      reader.warn("its name holds '..' and leads to a name already taken; it is left out");
+      warnings.accept("its name holds '..' and leads to a name already taken; it is left out");
       return NONE;
     }
     if (name.hadDotDot()) {
-      reader.warn("its name holds '..'; it is listed as /" + name.shown());
+      warnings.accept("its name holds '..'; it is listed as /" + name.shown());
     }
     if (linked && node == linkedNode && members.holder(member) > tree.member(node)) {
       return NONE; // a link to its own name must not hide that the name is older than its data
@@ -97,7 +127,7 @@ final class TreeBuilder {
       lastName = null; // the replaced node may be on the remembered way
     }
     node = Math.abs(node);
-    if (reader.type() == EntryType.DIRECTORY) {
+    if (type == EntryType.DIRECTORY) {
       tree.setDirectory(node, member);
     } else {
       tree.setLeaf(node, member);
@@ -209,9 +239,9 @@ final class TreeBuilder {
     return directory;
   }
 
-  /** The node that the member's link name leads to, or NONE if that is a directory or missing. */
-  private int linkTarget() {
-    CleanName name = CleanName.of(Keys.of(reader.fields().linkName()));
+  /** The node that a link name leads to now, or NONE if that is a directory or missing. */
+  int findTarget(String linkName) {
+    CleanName name = CleanName.of(Keys.of(linkName));
     startLookup();
     int directory = findDirectory(ROOT, name.bytes(), name.leafStart());
     int node =
@@ -222,12 +252,11 @@ final class TreeBuilder {
   }
 
   /** Gives a hard link the content its target has now, and tells whether there is a target. */
-  private boolean resolveHardLink(int link) {
-    int node = linkTarget();
+  private boolean resolveHardLink(int link, String stored, int node) {
     int holder = node == NONE ? link : members.holder(tree.member(node));
     if (members.type(holder) == EntryType.HARD_LINK) {
-      String stored = reader.fields().linkName();
-      reader.warn("it is a hard link to '" + Keys.printable(stored) + "', which is missing");
+
+      warnings.accept("it is a hard link to '" + Keys.printable(stored) + "', which is missing");
       return false;
     }
     members.setHolder(link, holder);

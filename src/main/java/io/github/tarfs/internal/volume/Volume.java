@@ -120,6 +120,11 @@ public final class Volume implements Closeable {
     }
   }
 
+  /** Shows an archive that is already indexed, read-only, and takes it over. */
+  public static Volume of(Archive archive, ReadOptions reading, WriteOptions writing) {
+    return new Volume(archive.location(), reading, writing, archive, true);
+  }
+
   /** See {@link Archive#isDoubtful}. */
   public boolean isDoubtful() {
     return tree.archive.isDoubtful();

@@ -157,6 +157,13 @@ public final class Report {
         time("LuceneQueries.search system=tarfs"),
         time("LuceneQueries.search system=directory"),
         1.1);
+    row("Open an image of SRC / umoci unpack", time("Merge.image"), time("Merge.umoci"), 0.25);
+    row("Merge 1,000 shards / open MANY", time("Merge.shards"), open, 1.5);
+    row(
+        "Heap of those shards / MANY",
+        new Figure("B", Merge::heap).per(Many.COUNT, "B"),
+        heap,
+        1.5);
     row("Cold tarfs ls / tar -t", time("ColdStart.tarfs"), time("ColdStart.gnuTar"), NO_GOAL);
   }
 
