@@ -16,6 +16,7 @@ import java.nio.file.SecureDirectoryStream;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.FileAttributeView;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
 import java.util.Objects;
@@ -113,10 +114,13 @@ final class TarDirectoryStream implements SecureDirectoryStream<Path> {
       throws IOException {
     TarPath child = checked(path);
     TarPath shown = TarPath.of(directory.resolve(child));
+    Listing children = system.reader.list(child, OpenMode.follows(options), shown.childPrefix());
+    // This directory may have moved, and the paths that are shown would then lead elsewhere.
+    Arrays.fill(children.hints(), 0);
     return new TarDirectoryStream(
         shown,
         child.isAbsolute() ? child.key() : anchor().likelyPathOf(child.key()),
-        system.reader.list(child, OpenMode.follows(options), shown.childPrefix()),
+        children,
         entry -> true);
   }
 

@@ -135,14 +135,17 @@ class TarFileChannel extends FileChannel {
   public long write(ByteBuffer[] buffers, int offset, int length) throws IOException {
     Objects.checkFromIndexSize(offset, length, buffers.length);
     requireWritable();
+    // In one step, so that no other writer's bytes come in between.
     return atPosition(
-        () -> {
-          long total = 0;
-          for (int i = offset; i < offset + length; i++) {
-            total += write(buffers[i]);
-          }
-          return total;
-        });
+        () ->
+            file.inOneStep(
+                () -> {
+                  long total = 0;
+                  for (int i = offset; i < offset + length; i++) {
+                    total += write(buffers[i]);
+                  }
+                  return total;
+                }));
   }
 
   @Override
@@ -213,9 +216,14 @@ class TarFileChannel extends FileChannel {
     if (at > size() && Runtime.version().feature() < 21) {
       return 0;
     }
-    ByteBuffer buffer = ByteBuffer.allocate((int) Math.min(count, TRANSFER_BUFFER));
+    // The source may be this very file, which grows as it is written.
+    long wanted =
+        source instanceof TarFileChannel other && other.system.equals(system) && other.mode.reads()
+            ? Math.max(0, Math.min(count, other.size() - other.position()))
+            : count;
+    ByteBuffer buffer = ByteBuffer.allocate((int) Math.min(wanted, TRANSFER_BUFFER));
     long done = 0;
-    while (done < count && source.read(limited(buffer, count - done)) > 0) {
+    while (done < wanted && source.read(limited(buffer, wanted - done)) > 0) {
       done += write(buffer.flip(), at + done);
     }
     return done;

@@ -93,7 +93,8 @@ public final class Appender {
       return tree.type(now) == EntryType.SYMBOLIC_LINK && !mayLeadOutside(committedTarget(old));
     }
     // The old file would bar the way of one that is staged before the directory.
-    return !(reordered && tree.isDirectory(now));
+    Inode inode = tree.inode(now);
+    return !(tree.isDirectory(now) && (reordered || (inode != null && inode.implied)));
   }
 
   private byte[] committedTarget(Node link) {
@@ -169,7 +170,7 @@ public final class Appender {
 
   /** A name under which the archive already holds the file as it is, for a hard link to use. */
   private @Nullable Node committedName(Inode inode) {
-    if (inode.dirty) {
+    if (inode.dirty || inode.member == Inode.NO_MEMBER) {
       return null;
     }
     return tree.committedNames(inode).stream()

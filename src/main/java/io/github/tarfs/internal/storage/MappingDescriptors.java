@@ -18,6 +18,9 @@ import org.jspecify.annotations.Nullable;
  * on the file, so all stay open for as long as it has a {@link SharedReader}.
  */
 final class MappingDescriptors implements Closeable {
+  /** Each interrupt during a mapping costs a descriptor. Beyond this many, copies are mapped. */
+  private static final int MOST = 8;
+
   private final String key;
   private final List<Descriptor> all = new ArrayList<>();
   private boolean closed;
@@ -66,7 +69,7 @@ final class MappingDescriptors implements Closeable {
         return known.getChannel();
       }
     }
-    if (closed || !isAt(path)) {
+    if (closed || all.size() >= MOST || !isAt(path)) {
       return null;
     }
     try {

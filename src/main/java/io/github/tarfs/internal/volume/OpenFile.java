@@ -7,6 +7,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.NonWritableChannelException;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** A file's content while a channel or stream has it open. */
@@ -52,6 +53,11 @@ public abstract class OpenFile implements Source {
   /** Writes all of {@code from}, and returns the position after it. */
   public long write(long position, ByteBuffer from) throws IOException {
     throw new NonWritableChannelException();
+  }
+
+  /** Runs our own code with no other writer in between. */
+  public final <T> T inOneStep(IOSupplier<T> writes) throws IOException {
+    return volume.exclusively(writes);
   }
 
   /** Cuts the file to {@code size} bytes if it is longer. */

@@ -61,6 +61,10 @@ final class PendingFile extends OpenFile {
         });
   }
 
+  void openedAs(byte[] name) {
+    anchor = new Anchor(inode.key, name);
+  }
+
   private void requireFormat(long size) throws IOException {
     if (size > Integer.MAX_VALUE) {
       volume.writing.format().require("a file", inode.metadata, size);

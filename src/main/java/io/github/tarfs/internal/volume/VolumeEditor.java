@@ -118,6 +118,9 @@ public final class VolumeEditor {
     FileContent content = Objects.requireNonNull(inode.content);
     PendingFile file = new PendingFile(volume, path, inode, content, true);
     try {
+      if (volume.observers != null) {
+        file.openedAs(transaction.tree().path(node));
+      }
       if (truncate) {
         file.resize(0);
       }
@@ -342,6 +345,8 @@ public final class VolumeEditor {
                   inode.dirty = true;
                   reportModified(tree, node);
                 });
+          } else {
+            reportModified(tree, node);
           }
           return node;
         });
