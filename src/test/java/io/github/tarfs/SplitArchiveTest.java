@@ -151,4 +151,13 @@ class SplitArchiveTest {
     assertEquals(1, TarFiles.unpack(parts.get(0), temp, replace).skipped().size());
     assertEquals(1500, Files.size(parts.get(1)));
   }
+
+  @Test
+  void aMiddlePartThatLooksLikeAnArchiveIsOnlyRead(@TempDir Path parts) throws IOException {
+    Path middle = Files.write(parts.resolve("a.tar.002"), new RawTar().file("b", "2").bytes());
+    Files.write(parts.resolve("a.tar.003"), new RawTar().file("c", "3").end().bytes());
+    try (TarFileSystem tar = TarFileSystems.open(middle)) {
+      assertTrue(tar.isReadOnly());
+    }
+  }
 }

@@ -16,6 +16,10 @@ final class FlagNames {
     String plain =
         message
             .replaceFirst("(?<=ZIP file)\\. FileSystems.*", "; NAME!/ enters a zip that is a file")
+            .replace("accessMode is readWrite, but ", "it cannot be changed: ")
+            .replace(
+                "not a tar archive but a directory",
+                "not a tar archive but a directory; --image opens an OCI layout")
             .replace("withSamePermissions(false)", "--no-same-permissions")
             .replace(" of the archive, or maxBytes of the copy)", " )")
             .replace("accessMode readOnly or with salvage", "--salvage");

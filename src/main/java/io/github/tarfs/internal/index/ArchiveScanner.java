@@ -25,6 +25,8 @@ import org.jspecify.annotations.Nullable;
  * when it is read again after looking for one, or is really there.
  */
 final class ArchiveScanner implements MemberReader.Listener {
+  static final String BYTES_FOLLOW = "bytes follow the end of the archive, at byte ";
+
   /** How far past the end blocks a reader looks for other bytes. A writer looks at all of them. */
   private static final int TAIL_LOOKAHEAD = 16 << 20;
 
@@ -317,7 +319,7 @@ final class ArchiveScanner implements MemberReader.Listener {
     }
     onlyOtherBytes = index.end == 0 && !header;
     tailWarnings.add(
-        "bytes follow the end of the archive, at byte "
+        BYTES_FOLLOW
             + other
             + (header ? "; they start with a tar header, which the ignoreZeros option reads" : ""));
     return false;

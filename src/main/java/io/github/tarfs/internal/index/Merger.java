@@ -143,7 +143,12 @@ public final class Merger {
             null,
             IndexFit.CONFIRMED);
     origins.put(members.count(), new MergedArchive.Origin(part, reader));
-    scan.warnings().forEach(warning -> index.warn(archive + ": " + warning));
+    for (String warning : scan.warnings()) {
+      // Layers in the eStargz format keep a table of contents there.
+      if (!whiteouts || !warning.startsWith(ArchiveScanner.BYTES_FOLLOW)) {
+        index.warn(archive + ": " + warning);
+      }
+    }
 
     TreeBuilder builder =
         new TreeBuilder(

@@ -25,6 +25,25 @@ public record PartNames(Path first, String stem, int firstNumber, int digits) {
         : null;
   }
 
+  /** Tells whether the path has a part's number, and the part after it exists. */
+  public static boolean isContinued(Path path) {
+    String name = String.valueOf(path.getFileName());
+    int start = name.lastIndexOf('.') + 1;
+    if (start == 0
+        || start == name.length()
+        || !Character.isDigit(name.charAt(start))
+        || !name.substring(start).matches("[0-9]{2,9}")) {
+      return false;
+    }
+    return Files.exists(
+        new PartNames(
+                path,
+                name.substring(0, start),
+                Integer.parseInt(name.substring(start)),
+                name.length() - start)
+            .path(1));
+  }
+
   /** The name of a part, counting from 0. */
   public String name(int part) {
     String number = Integer.toString(firstNumber + part);

@@ -11,6 +11,8 @@ import io.github.tarfs.internal.index.ReadOptions;
 import io.github.tarfs.internal.index.StaleIndexException;
 import io.github.tarfs.internal.storage.ArchiveLocation;
 import io.github.tarfs.internal.storage.Closer;
+import io.github.tarfs.internal.storage.FileLocation;
+import io.github.tarfs.internal.storage.PartNames;
 import io.github.tarfs.internal.storage.SharedResources;
 import io.github.tarfs.internal.storage.SplitLocation;
 import io.github.tarfs.internal.tree.EntryPath;
@@ -80,7 +82,8 @@ public final class Volume implements Closeable {
       ReadOptions reading,
       WriteOptions writing,
       Archive archive,
-      boolean readOnly) {
+      boolean readOnly)
+      throws IOException {
     this.location = location;
     this.reading = reading;
     this.writing = writing;
@@ -92,7 +95,7 @@ public final class Volume implements Closeable {
       whyReadOnly = "it was opened read-only";
     } else if (reading.salvage()) {
       whyReadOnly = "it was opened with the salvage option";
-    } else if (location instanceof SplitLocation) {
+    } else if (location instanceof SplitLocation || isMiddlePart(location, archive)) {
       whyReadOnly = SplitLocation.WHY_READ_ONLY;
     } else if (archive.plain() instanceof LayeredStream) {
       whyReadOnly = LayeredStream.WHY_READ_ONLY;
@@ -437,5 +440,12 @@ public final class Volume implements Closeable {
     retired.forEach(users -> all.add(users::revoke));
     all.add(location);
     Closer.closeAll(all);
+  }
+
+  private static boolean isMiddlePart(ArchiveLocation location, Archive archive)
+      throws IOException {
+    return location instanceof FileLocation at
+        && PartNames.isContinued(at.file())
+        && archive.plain().size() <= archive.index().end();
   }
 }
