@@ -3,6 +3,7 @@ package io.github.tarfs.image;
 import static io.github.tarfs.testing.OciLayout.json;
 import static io.github.tarfs.testing.OciLayout.tagged;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -212,6 +213,61 @@ class LayoutTest {
               .getCause()
               .getMessage();
       assertTrue(message.contains("com.fasterxml.jackson.core:jackson-core"), message);
+    }
+  }
+
+  @Test
+  void aDamagedImageIsNotPassedOverForAnotherPlatform() throws IOException {
+    String platform =
+        ",'platform':{'os':'linux','architecture':'" + System.getProperty("os.arch") + "'}";
+    for (String manifest : List.of("{", "{}", "{'config':{'digest':'sha256:00'}}")) {
+      layout.list(
+          layout.blob(OciLayout.MANIFEST, json(manifest)) + platform,
+          layout.image("mips", layer("other")));
+      assertRefused(DEFAULTS, "blobs/sha256");
+    }
+  }
+
+  @Test
+  void aTagMeansOneImage() throws IOException {
+    String here = System.getProperty("os.arch");
+    layout.list(
+        tagged("alpine", layout.image(here, layer("nginx"))),
+        tagged("docker.io/library/alpine:latest", layout.image(here, layer("alpine"))),
+        tagged("a:1", layout.image("mips", layer("a"))),
+        tagged("b:1", layout.image(here, layer("b"))));
+    assertEquals("alpine", read(DEFAULTS.withTag("alpine")));
+    assertRefused(DEFAULTS.withTag("1"), "several");
+  }
+
+  @Test
+  void aSavedManifestIsChecked() throws IOException {
+    save("[{'Config':'c.json','Layers':'l.tar'}]");
+    assertRefused(DEFAULTS, "not a list");
+    String name = "0".repeat(64) + ".json";
+    Files.write(root.resolve(name), json("{}"));
+    save("[{'Config':'./" + name + "','Layers':[]}]");
+    assertRefused(VERIFYING, "its digest is");
+  }
+
+  @Test
+  void linksReachLowerFilesButNeverChangeThem() throws IOException {
+    layout.list(
+        layout.image(
+            "amd64",
+            new RawTar().file("f", "old").file("a", "1").file("y", "2").end().bytes(),
+            new RawTar()
+                .pax('x', "size=3")
+                .member('1', "g", "new", block -> RawTar.put(block, 157, "f"))
+                .file("a/x", "3")
+                .hardLink("b", "a")
+                .file("a/../.wh.y", "")
+                .end()
+                .bytes()));
+    assertEquals("old", read(DEFAULTS));
+    try (TarFileSystem image = TarFileSystems.openImage(root)) {
+      assertFalse(Files.isDirectory(image.getPath("b")));
+      assertFalse(Files.exists(image.getPath("y")));
     }
   }
 }

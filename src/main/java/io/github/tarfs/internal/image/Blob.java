@@ -13,7 +13,7 @@ import java.util.regex.Pattern;
 record Blob(String name, String digest, String size) {
   private static final Pattern DIGEST = Pattern.compile("[a-z0-9][a-z0-9+._-]*:[a-zA-Z0-9=_-]+");
   private static final Pattern NAMED_BY_DIGEST =
-      Pattern.compile("(?:blobs/sha256/|sha256:)([0-9a-f]{64})|([0-9a-f]{64})\\.json");
+      Pattern.compile("(?s)(?:.*/)?(?:(?:sha256/+|sha256:)([0-9a-f]{64})|([0-9a-f]{64})\\.json)");
 
   /** The blob that an OCI descriptor points at. */
   static Blob described(Json descriptor) {

@@ -3,6 +3,7 @@ package io.github.tarfs.internal.image;
 import io.github.tarfs.internal.format.Keys;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
+import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -62,6 +63,13 @@ final class Catalogue {
     return catalogue.found;
   }
 
+  private List<Json> layersOf(Json manifest, String key) throws IOException {
+    if (!manifest.get(key).mayBeList()) {
+      throw layout.failure("'" + key + "' in a manifest is not a list");
+    }
+    return manifest.elements(key);
+  }
+
   private void count() throws IOException {
     if (++descriptors > MOST_DESCRIPTORS) {
       throw layout.failure("it lists more than the limit of " + MOST_DESCRIPTORS + " manifests");
@@ -76,8 +84,8 @@ final class Catalogue {
     }
     List<String> tags = entry.elements("RepoTags").stream().map(Json::text).toList();
     List<Blob> layers =
-        entry.elements("Layers").stream().map(name -> Blob.named(name.text())).toList();
-    Image image = new Image(layout, List.of(), config, layers, List.of());
+        layersOf(entry, "Layers").stream().map(name -> Blob.named(name.text())).toList();
+    Image image = new Image(layout, List.of(), config, layers, layers, List.of());
     add(config.name(), tags, ImagePlatform.NONE, image);
   }
 
@@ -122,13 +130,15 @@ final class Catalogue {
       document = layout.read(blob);
     } catch (FileSystemException e) {
       // docker save lists every platform of an image, and holds only those that were pulled.
-      found.add(new Candidate(blob.digest(), tags, platform, null, e));
+      found.add(
+          new Candidate(
+              blob.digest(), tags, platform, null, e, e.getCause() instanceof NoSuchFileException));
       return;
     }
     if (!document.elements("manifests").isEmpty()) {
       addIndex(document, way, tags);
     } else if (isImage(document)) {
-      List<Json> all = document.elements("layers");
+      List<Json> all = layersOf(document, "layers");
       List<Blob> layers = all.stream().filter(Catalogue::isLayer).map(Blob::described).toList();
       List<String> warnings =
           all.stream()
@@ -146,7 +156,22 @@ final class Catalogue {
           blob.digest(),
           tags,
           platform,
-          new Image(layout, way, Blob.described(document.get("config")), layers, warnings));
+          new Image(
+              layout,
+              way,
+              Blob.described(document.get("config")),
+              layers,
+              all.stream().map(Blob::described).toList(),
+              warnings));
+    } else if (platform.isStated() && document.get("config").text("digest").isEmpty()) {
+      found.add(
+          new Candidate(
+              blob.digest(),
+              tags,
+              platform,
+              null,
+              layout.failure(blob.name() + " is not an image's manifest"),
+              false));
     }
   }
 
@@ -170,9 +195,9 @@ final class Catalogue {
       Json config = layout.read(image.config());
       found.add(
           new Candidate(
-              id, tags, listed.isStated() ? listed : ImagePlatform.of(config), image, null));
+              id, tags, listed.isStated() ? listed : ImagePlatform.of(config), image, null, false));
     } catch (FileSystemException e) {
-      found.add(new Candidate(id, tags, listed, null, e));
+      found.add(new Candidate(id, tags, listed, null, e, false));
     }
   }
 }

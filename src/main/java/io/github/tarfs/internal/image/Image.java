@@ -25,6 +25,10 @@ public final class Image {
   private final List<Blob> manifests;
   private final Blob config;
   private final List<Blob> layers;
+
+  /** The layers, and those of unknown kinds between them. */
+  private final List<Blob> listed;
+
   private final List<String> warnings;
 
   /** {@code manifests} holds the image's own and the indexes that lead to it. */
@@ -33,7 +37,9 @@ public final class Image {
       List<Blob> manifests,
       Blob config,
       List<Blob> layers,
+      List<Blob> listed,
       List<String> warnings) {
+    this.listed = listed;
     this.layout = layout;
     this.manifests = manifests;
     this.config = config;
@@ -62,7 +68,12 @@ public final class Image {
    * Checks every blob against its digest and size, and each layer's tar bytes against the config.
    */
   public void verify() throws IOException {
-    for (Blob blob : Stream.of(manifests, List.of(config), layers).flatMap(List::stream).toList()) {
+    for (Blob blob : Stream.of(manifests, List.of(config), listed).flatMap(List::stream).toList()) {
+      if (listed.contains(blob)
+          && !layers.contains(blob)
+          && (blob.hasMalformedDigest() || !layout.has(blob.name()))) {
+        continue; // it is not needed
+      }
       NamedFile file = layout.find(blob);
       if (!blob.digest().isEmpty()) {
         requireDigest(file, blob.digest(), false);
@@ -73,11 +84,14 @@ public final class Image {
       }
     }
     List<Json> diffIds = layout.read(config).get("rootfs").elements("diff_ids");
-    if (diffIds.size() == layers.size()) {
-      for (int i = 0; i < layers.size(); i++) {
-        requireDigest(layout.find(layers.get(i)), diffIds.get(i).text(), true);
+    List<Blob> counted = diffIds.size() == listed.size() ? listed : layers;
+    if (diffIds.size() == counted.size()) {
+      for (int i = 0; i < counted.size(); i++) {
+        if (layers.contains(counted.get(i))) {
+          requireDigest(layout.find(counted.get(i)), diffIds.get(i).text(), true);
+        }
       }
-    } else if (warnings.isEmpty()) {
+    } else {
       throw damaged(
           layout.find(config),
           "it has digests for " + diffIds.size() + " layers, but the image has " + layers.size());

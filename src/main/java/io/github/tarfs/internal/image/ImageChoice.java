@@ -14,8 +14,8 @@ record ImageChoice(ImageLayout layout, List<Candidate> all) {
     List<Candidate> left = tag == null ? all : tagged(tag);
     if (platform != null) {
       left = runningOn(platform, left);
-    } else if (tag != null || namesAgree(left)) {
-      left = orAll(filter(left, candidate -> candidate.image() != null), left);
+    } else if (namesAgree(left)) {
+      left = orAll(filter(left, candidate -> !candidate.absent()), left);
       left = orAll(runningOn(ImagePlatform.linuxOnThisProcessor(), left), left);
     }
     if (left.isEmpty()) {
@@ -46,6 +46,10 @@ record ImageChoice(ImageLayout layout, List<Candidate> all) {
   private List<Candidate> tagged(String tag) {
     List<Predicate<String>> closestFirst =
         List.of(
+            // docker save gives nginx:alpine the bare name "alpine" too, which must not hide
+            // alpine:latest.
+            name -> name.contains(":") && name.equals(tag),
+            name -> name.contains(":") && shortForm(name).equals(shortForm(tag)),
             tag::equals,
             name -> shortForm(name).equals(shortForm(tag)),
             name -> name.endsWith(":" + tag));

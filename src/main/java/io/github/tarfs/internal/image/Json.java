@@ -75,6 +75,10 @@ final class Json {
     return fields.getOrDefault(key, EMPTY);
   }
 
+  boolean mayBeList() {
+    return text.isEmpty() && fields.isEmpty();
+  }
+
   String text() {
     return text;
   }

@@ -153,6 +153,7 @@ public final class Merger {
     TreeBuilder builder =
         new TreeBuilder(
             index, problem -> index.warn(archive + ": member " + current.shown() + ": " + problem));
+    builder.firstChangeable = members.count();
     List<CleanName> names = scan.names().all();
     Map<Integer, String> hardLinks = scan.names().hardLinks();
     Map<String, Integer> lowerTargets = new HashMap<>();

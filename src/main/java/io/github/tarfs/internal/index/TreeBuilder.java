@@ -35,6 +35,9 @@ final class TreeBuilder {
   private int linksLeft;
   private int linkedNode;
 
+  /** The members before this one are another archive's, whose data no link replaces. */
+  int firstChangeable;
+
   /** For each link whose data is now that of a file, the member that first held that file. */
   private final Map<Integer, Integer> firstHolders = new HashMap<>();
 
@@ -94,7 +97,10 @@ final class TreeBuilder {
     int sharer = NONE;
     if (linkName != null) {
       int found = findTarget(linkName);
-      int target = found != NONE ? found : formerTarget;
+      int target =
+          found != NONE || formerTarget == NONE || tree.isDirectory(formerTarget)
+              ? found
+              : formerTarget;
       if (type == EntryType.HARD_LINK) {
         linked = resolveHardLink(member, linkName, target);
       } else {
@@ -118,7 +124,9 @@ final class TreeBuilder {
     if (linked && node == linkedNode && members.holder(member) > tree.member(node)) {
       return NONE; // a link to its own name must not hide that the name is older than its data
     }
-    if (formerHolder != member && members.type(formerHolder) == EntryType.FILE) {
+    if (formerHolder != member
+        && formerHolder >= firstChangeable
+        && members.type(formerHolder) == EntryType.FILE) {
       replaceData(formerHolder, member);
       index.addLink(member, sharer);
       linked = true;

@@ -36,8 +36,7 @@ final class Whiteouts {
     Map<Integer, Set<Integer>> removed = new HashMap<>();
     for (CleanName name : layer) {
       int leaf = name.leafStart();
-      int directory =
-          hasPrefix(name, leaf) && !name.hadDotDot() ? directoryOf(name, tree) : NameTree.NONE;
+      int directory = hasPrefix(name, leaf) ? directoryOf(name, tree) : NameTree.NONE;
       if (directory == NameTree.NONE) {
         continue;
       }

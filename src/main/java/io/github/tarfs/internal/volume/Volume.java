@@ -124,7 +124,8 @@ public final class Volume implements Closeable {
   }
 
   /** Shows an archive that is already indexed, read-only, and takes it over. */
-  public static Volume of(Archive archive, ReadOptions reading, WriteOptions writing) {
+  public static Volume of(Archive archive, ReadOptions reading, WriteOptions writing)
+      throws IOException {
     return new Volume(archive.location(), reading, writing, archive, true);
   }
 
