@@ -15,8 +15,8 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
     <maven.build.timestamp.format>yyyyMMdd-HHmmss</maven.build.timestamp.format>
-    <!-- Tests that need gigabytes or minutes. Set this to nothing to run them. -->
-    <tarfs.skipTags>large</tarfs.skipTags>
+    <!-- Tests that need gigabytes, and those that take seconds each. Set this to nothing to run them. -->
+    <tarfs.skipTags>large,slow</tarfs.skipTags>
     <!-- The quick tests are over before the optimising compiler would pay. -->
     <tarfs.testJvm>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</tarfs.testJvm>
     <!-- Where the build goes. Builds that must not disturb each other set their own. -->

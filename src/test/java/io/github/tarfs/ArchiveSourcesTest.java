@@ -33,6 +33,7 @@ import org.apache.sshd.server.SshServer;
 import org.apache.sshd.server.keyprovider.SimpleGeneratorHostKeyProvider;
 import org.apache.sshd.sftp.client.SftpClientFactory;
 import org.apache.sshd.sftp.server.SftpSubsystemFactory;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -215,6 +216,7 @@ class ArchiveSourcesTest {
   }
 
   @Test
+  @Tag("slow")
   void overSftp() throws IOException {
     Path served = Files.createDirectory(temp.resolve("served"));
     try (TarFileSystem tar = TarFileSystems.create(served.resolve("large.tar"))) {

@@ -79,6 +79,7 @@ class CompressedArchiveTest {
         "pzstd -1 -q",
         "lz4"
       })
+  @Tag("slow")
   void archivesFromEachToolAreKnownByContentAndReadInParallel(String tool) throws IOException {
     Tools.require(tool.replaceAll(" .*", ""));
     try (TarFileSystem tar = TarFileSystems.create(temp.resolve("plain"))) {

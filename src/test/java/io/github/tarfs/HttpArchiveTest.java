@@ -42,6 +42,7 @@ import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.function.Executable;
 import org.junit.jupiter.api.io.TempDir;
@@ -134,6 +135,7 @@ class HttpArchiveTest {
     "true, true, 1500",
     "false, false, 380"
   })
+  @Tag("slow")
   void anIndexMakesReadsCheap(boolean compressed, boolean published, int count) throws IOException {
     byte[] archive = many(count, compressed);
     URI url = server.put("/a", archive);

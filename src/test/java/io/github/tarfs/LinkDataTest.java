@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -66,6 +67,7 @@ class LinkDataTest {
   }
 
   @Test
+  @Tag("slow")
   void randomLinksLeaveWhatADiskWould() throws IOException {
     TarOptions indexed = TarOptions.defaults().withIndex(true).withDurable(false);
     for (int seed = 0; seed < 100; seed++) {

@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -46,6 +47,7 @@ class ReproducibleTest {
   }
 
   @Test
+  @Tag("slow")
   void oneHashWhateverTheOrderZoneUmaskAndCores() throws IOException {
     Path first = build(1, "022", "UTC", 1, "1700000000");
     Path second = build(2, "077", "Asia/Tokyo", 5, "1700000000");

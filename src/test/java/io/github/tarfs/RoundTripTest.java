@@ -60,6 +60,7 @@ class RoundTripTest {
 
   @ParameterizedTest
   @ValueSource(ints = {99, 100, 101, 155, 156, 255, 256, 257, 1000})
+  @Tag("slow")
   void namesAndLinkTargetsOfAnyLength(int bytes) throws IOException {
     List<String> names =
         List.of(
@@ -219,6 +220,7 @@ class RoundTripTest {
 
   @ParameterizedTest
   @ValueSource(ints = {513, 1024, 1536, 2048, 2100, 10240, 1 << 20})
+  @Tag("slow")
   void appendsInPlaceAgainAndAgainWhateverThePadding(int length) throws IOException {
     byte[] original = new RawTar().file("first", "1").bytes();
     Files.write(archive(), Arrays.copyOf(original, length));

@@ -37,6 +37,7 @@ import java.util.zip.GZIPInputStream;
 import org.apache.commons.compress.compressors.gzip.GzipCompressorOutputStream;
 import org.apache.commons.compress.compressors.gzip.GzipParameters;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -123,6 +124,7 @@ class SavedIndexTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"a.tar.gz", "a.tar.zst"})
+  @Tag("slow")
   void aCompressedArchiveIsNotDecompressedAgain(String name) throws IOException {
     archive = temp.resolve(name);
     try (TarFileSystem tar = TarFileSystems.create(archive, indexed)) {
@@ -350,6 +352,7 @@ class SavedIndexTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"a.tar", "a.tar.gz"})
+  @Tag("slow")
   void damageAnywhereInItChangesNoResult(String name) throws IOException {
     archive = temp.resolve(name);
     try (TarFileSystem tar = TarFileSystems.create(archive, indexed)) {

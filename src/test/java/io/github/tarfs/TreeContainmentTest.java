@@ -23,6 +23,7 @@ import java.util.stream.Stream;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -339,6 +340,7 @@ class TreeContainmentTest {
   }
 
   @Test
+  @Tag("slow")
   void theDeepestTreeNeedsNoStack() throws IOException {
     String deep = "d/".repeat(4000) + "f";
     try (TarFileSystem tar = TarFileSystems.inMemory()) {

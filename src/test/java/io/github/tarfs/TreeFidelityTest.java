@@ -32,6 +32,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
 import org.junit.jupiter.api.condition.EnabledOnOs;
@@ -142,6 +143,7 @@ class TreeFidelityTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"C", "C.UTF-8"})
+  @Tag("slow")
   void goesInAndComesOutAsWithGnuTar(String locale) throws IOException {
     shell(MAKE_TREE + "tar -cf ../gnu.tar .");
     Object[] command =
@@ -248,6 +250,7 @@ class TreeFidelityTest {
   /** After 300 files, the one that fails is in the hands of another thread. */
   @ParameterizedTest
   @ValueSource(ints = {0, 300})
+  @Tag("slow")
   void aWriteThatFailsLeavesNoPartOfTheFile(int filesBefore) throws IOException {
     try (TarFileSystem tar = TarFileSystems.create(temp.resolve("a.tar"))) {
       for (int i = 0; i < filesBefore; i++) {
@@ -269,6 +272,7 @@ class TreeFidelityTest {
   }
 
   @Test
+  @Tag("slow")
   void holesSurviveBothWays() throws IOException {
     shell(
         """

@@ -21,6 +21,7 @@ import java.nio.file.attribute.FileTime;
 import java.util.List;
 import java.util.Map;
 import org.apache.commons.io.function.IOConsumer;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -66,6 +67,7 @@ class WrittenFormatsTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"pax", "gnu", "ustar"})
+  @Tag("slow")
   void everyReaderExtractsEachFormat(String format) throws IOException {
     String name = "d".repeat(90) + "/" + "n".repeat(format.equals("ustar") ? 100 : 130);
     Path tree = Trees.write(temp.resolve("tree"), name, "1", "zeros", "\0".repeat(2 * MIB));
@@ -114,6 +116,7 @@ class WrittenFormatsTest {
 
   @ParameterizedTest
   @CsvSource({"auto,1", "never,2", "always,0"})
+  @Tag("slow")
   void theSparseOptionSaysWhichZerosAreStored(String sparse, int storedWhole) throws IOException {
     Path tree = Trees.write(temp.resolve("tree"), "zeros", "\0".repeat(4 * MIB) + "x");
     try (FileChannel holes = FileChannel.open(tree.resolve("holes"), CREATE_NEW, WRITE)) {

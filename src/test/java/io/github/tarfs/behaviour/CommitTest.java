@@ -22,6 +22,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.commons.io.function.IOConsumer;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -165,6 +166,7 @@ class CommitTest extends OnArchive {
 
   @ParameterizedTest
   @MethodSource("changesToTheHolder")
+  @Tag("slow")
   void hardLinksActAsOnLinuxInTheStoredArchive(IOConsumer<Path> change) throws IOException {
     Path tree = Trees.write(work.resolve("tree"), "a", "shared", "other", "other");
     Files.createLink(tree.resolve("b"), tree.resolve("a"));
@@ -212,6 +214,7 @@ class CommitTest extends OnArchive {
 
   @ParameterizedTest
   @ValueSource(strings = {"old", "/old", "../old"})
+  @Tag("slow")
   void aLinksNewTargetIsTheOneExtracted(String old) throws IOException {
     edit(root -> Files.createSymbolicLink(root.resolve("l"), root.getFileSystem().getPath(old)));
     edit(root -> Files.setAttribute(root.resolve("l"), "tar:linkName", "new", NOFOLLOW_LINKS));

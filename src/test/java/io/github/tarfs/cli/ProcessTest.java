@@ -65,6 +65,7 @@ class ProcessTest {
 
   @ParameterizedTest
   @CsvSource({"INT, 130, a.tar", "TERM, 143, a.tar!/in.tar!/", "TERM, 143, new.tar.gz"})
+  @Tag("slow")
   void aSignalWhileWaitingForInputChangesNothing(String signal, int status, String place)
       throws Exception {
     try (TarFileSystem tar = TarFileSystems.create(directory.resolve("a.tar"))) {
@@ -84,6 +85,7 @@ class ProcessTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"old.tar.xz", "new.tar.xz"})
+  @Tag("slow")
   void aSignalDuringALongRewriteChangesNothing(String archive) throws Exception {
     Trees.archive(directory.resolve("old.tar.xz"), "old", "old");
     Files.write(directory.resolve("slow"), Trees.randomBytes(1, 32 << 20));
@@ -113,6 +115,7 @@ class ProcessTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"C", "C.UTF-8"})
+  @Tag("slow")
   void namesAreExactInAnyLocale(String locale) throws IOException {
     Tools.require("tar");
     assertEquals(
@@ -124,15 +127,16 @@ class ProcessTest {
             latin=$'l\\xe9'
             mkdir wö; cd wö; printf 1 >日本; printf 2 >"$latin"
             tarfs add -v é.tar 日本 "$latin"
-            tarfs cat é.tar 日本 "$latin"; echo
+            tarfs cat -q é.tar 日本 "$latin"; echo
             tar -tf é.tar "$latin"
-            tarfs extract é.tar -C ü
+            tarfs extract -q é.tar -C ü
             cat ü/日本 "ü/$latin"
             cd ..; rm -r wö
             """));
   }
 
   @Test
+  @Tag("slow")
   void onlyATerminalGetsAProgressBar() throws IOException {
     Tools.require("script");
     String add = "{ head -c 1M /dev/zero; sleep 2; } | tarfs add a.tar - --name f";

@@ -23,6 +23,7 @@ class SmallSpaceTest extends CommandTestBase {
   private static final List<String> SMALL = List.of("-Xmx64m", "-XX:TieredStopAtLevel=1");
 
   @Test
+  @Tag("slow")
   void theCommonJobs() throws IOException {
     Path tree = Files.createDirectory(file("tree"));
     for (int i = 0; i < 5; i++) {

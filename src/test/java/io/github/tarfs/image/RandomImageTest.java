@@ -18,6 +18,7 @@ import java.util.Random;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -41,6 +42,7 @@ class RandomImageTest {
 
   @ParameterizedTest
   @MethodSource("seeds")
+  @Tag("slow")
   void givesWhatUmociUnpacks(int seed) throws IOException {
     random.setSeed(seed);
     byte[][] layers = new byte[2 + random.nextInt(5)][];

@@ -25,6 +25,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.stream.Stream;
 import org.apache.commons.io.function.IORunnable;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -125,6 +126,7 @@ class CallerCodeTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"commit", "compact", "rollback", "change"})
+  @Tag("slow")
   void writeToGivesTheTreeOfOneMomentWhateverItsStreamDoes(String use) throws IOException {
     try (TarFileSystem tar = TarFileSystems.create(directory.resolve("a.tar"))) {
       Archives.put(tar, "committed", SIZE);

@@ -71,6 +71,7 @@ class KillTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"a.tar", "a.tar.gz"})
+  @Tag("slow")
   void aFewKills(String name) throws Exception {
     kill(directory.resolve(name), 3);
   }

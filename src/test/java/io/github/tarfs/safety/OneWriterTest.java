@@ -39,6 +39,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import org.apache.commons.io.IOUtils;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -240,6 +241,7 @@ class OneWriterTest {
   }
 
   @Test
+  @Tag("slow")
   void processesThatKeepDroppingTheirLocksLoseNoCommit() throws IOException {
     List<String> names = new ArrayList<>(List.of("one", "two"));
     try (Child first = new Child(List.of(), Rival.class, archive, "a");

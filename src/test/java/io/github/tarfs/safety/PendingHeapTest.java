@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -34,6 +35,7 @@ class PendingHeapTest {
     "streams, a.tar, 4000",
     "memory, none, 1100000"
   })
+  @Tag("slow")
   void bytesForEachEntry(String pattern, String name, long most) throws IOException {
     String[] command =
         Tools.java(

@@ -49,6 +49,7 @@ class ResourceTest {
     "failing, a.tar, 4",
     "failing, a.tar.gz, 4"
   })
+  @Tag("slow")
   void withMegabytes(String job, String name, int megabytes) throws IOException {
     Tools.Result result =
         Tools.attempt(

@@ -24,6 +24,7 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -145,6 +146,7 @@ class StagingCostTest {
 
   @ParameterizedTest
   @ValueSource(ints = {0, 9, 2000, 60_000})
+  @Tag("slow")
   void everyReaderPassesOverTheGapThatAFileLeft(int size) throws IOException {
     write("gone", size);
     write("big", 2 * MIB);
@@ -182,6 +184,7 @@ class StagingCostTest {
     "40, 1048576, 200, false",
     "3, 5000, 9000, true"
   })
+  @Tag("slow")
   void deadVersionsDoNotPileUp(int files, int size, int versions, boolean byMove)
       throws IOException {
     for (int i = 0; i < versions; i++) {
@@ -207,6 +210,7 @@ class StagingCostTest {
 
   @ParameterizedTest
   @ValueSource(ints = {8192, 2 * MIB})
+  @Tag("slow")
   void filesThatKeepGrowingAreNotCopiedAround(int writeSize) throws IOException {
     piece = writeSize;
     for (int i = 0; i < 300; i++) {
@@ -226,6 +230,7 @@ class StagingCostTest {
 
   @ParameterizedTest
   @CsvSource({"0, 100", "0, 6000000", "1048576, 6000000", "2000000, 100"})
+  @Tag("slow")
   void aStreamLeftOpenHoldsNothingUp(int logged, int size) throws IOException {
     try (OutputStream log = Files.newOutputStream(tar.getPath("log"))) {
       log.write(BYTES, 0, logged);

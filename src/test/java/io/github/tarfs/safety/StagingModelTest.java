@@ -22,6 +22,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -49,6 +50,7 @@ class StagingModelTest {
 
   @ParameterizedTest
   @MethodSource("seeds")
+  @Tag("slow")
   void theArchiveHoldsWhatWasWritten(long seed) throws IOException {
     random = new Random(new Random(seed).nextLong());
     largest = List.of(3000, 400_000, 3_000_000, 9_000_000).get((int) (seed % 4));

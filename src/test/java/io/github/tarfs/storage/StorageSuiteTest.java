@@ -68,6 +68,7 @@ class StorageSuiteTest {
 
   @ParameterizedTest
   @MethodSource("quickTrials")
+  @Tag("slow")
   void aFaultLeavesTheOldArchiveOrTheNew(Storage storage, FaultTrial trial, StandIn.Fault fault)
       throws IOException {
     try (Storage.Site site = storage.open(temp)) {
@@ -85,6 +86,7 @@ class StorageSuiteTest {
 
   /** Only the default provider gets the code that a real Windows would run. */
   @Test
+  @Tag("slow")
   void allHoldsWithWindowsRulesOnTheDefaultFileSystem() throws IOException {
     List<String> options =
         List.of(

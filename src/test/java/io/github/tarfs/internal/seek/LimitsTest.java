@@ -83,6 +83,7 @@ class LimitsTest {
 
   @ParameterizedTest
   @EnumSource(names = {"GZIP", "BZIP2", "XZ", "ZSTD"})
+  @Tag("slow")
   void writingAndReadingFitInASmallHeap(Compression format) throws IOException {
     assertEquals("ok", inSmallHeap(RoundTrip.class, format, format == Compression.BZIP2 ? 4 : 9));
   }
@@ -94,6 +95,7 @@ class LimitsTest {
   }
 
   @Test
+  @Tag("slow")
   void manyOpenArchivesShareASmallHeap() throws IOException {
     assertEquals("ok", inSmallHeap(ManyOpen.class));
   }

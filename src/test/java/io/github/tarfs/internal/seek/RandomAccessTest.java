@@ -32,6 +32,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -80,6 +81,7 @@ class RandomAccessTest {
     "compress -f,8000000",
     "compress -f -b12,8000000"
   })
+  @Tag("slow")
   void readsAtRandomWhatToolsWrite(String command, long tempLimit) throws Exception {
     Source raw = new ArraySource(Samples.filter(directory, command + " -c", PLAIN));
     byte[] points;
@@ -119,6 +121,7 @@ class RandomAccessTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"zstd", "lz4", "xz -0 -T1", "xz -0 --block-size=6MiB", "xz -0 -T2"})
+  @Tag("slow")
   void twoPassesInOrderNeedNoTemporarySpace(String command) throws IOException {
     byte[] plain = Samples.concat(PLAIN, PLAIN);
     Source raw = new ArraySource(Samples.filter(directory, command + " -c", plain));

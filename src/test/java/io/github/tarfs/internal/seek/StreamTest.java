@@ -21,6 +21,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import org.apache.commons.io.input.BrokenInputStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -108,6 +109,7 @@ class StreamTest {
 
   @ParameterizedTest
   @MethodSource("commands")
+  @Tag("slow")
   void soundCutAndDamagedStreamsReadAsFilesDo(String command) throws IOException {
     byte[] raw = Samples.filter(directory, command, PLAIN);
     Compression format = Samples.detect(raw);

@@ -25,6 +25,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.zip.GZIPInputStream;
 import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
 import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -48,6 +49,7 @@ class WriterTest {
 
   @ParameterizedTest
   @EnumSource(names = {"GZIP", "BZIP2", "XZ", "ZSTD"})
+  @Tag("slow")
   void theToolAcceptsEverySizeAndWeSeekInIt(Compression format) throws IOException {
     int block = Codecs.encoder(format).blockSize();
     for (int size : new int[] {0, 1, 10240, block, 2 * block + 1}) {
@@ -66,6 +68,7 @@ class WriterTest {
 
   @ParameterizedTest
   @EnumSource(names = {"GZIP", "BZIP2", "XZ", "ZSTD"})
+  @Tag("slow")
   void bytesDependOnTheContentAlone(Compression format) throws IOException {
     byte[] plain = sample(Codecs.encoder(format).blockSize() * 5 / 2);
     byte[] expected = Samples.compress(format, plain);
