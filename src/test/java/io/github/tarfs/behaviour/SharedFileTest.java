@@ -62,8 +62,8 @@ class SharedFileTest {
   void aPathListedThroughAMovedDirectoryMeansWhatItSays() throws IOException {
     try (TarFileSystem tar = TarFileSystems.inMemory()) {
       Trees.write(tar.getPath("/"), "x/s/f", "old");
-      try (SecureDirectoryStream<Path> moved =
-          (SecureDirectoryStream<Path>) Files.newDirectoryStream(tar.getPath("/x"))) {
+      try (DirectoryStream<Path> opened = Files.newDirectoryStream(tar.getPath("/x"))) {
+        SecureDirectoryStream<Path> moved = (SecureDirectoryStream<Path>) opened;
         Files.move(tar.getPath("/x"), tar.getPath("/y"));
         Trees.write(tar.getPath("/"), "x/s/f", "new");
         tar.commit();
