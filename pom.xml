@@ -373,6 +373,10 @@
                   <exclude>io.github.tarfs.internal</exclude>
                   <exclude>io.github.tarfs.cli</exclude>
                 </excludes>
+                <!-- Internal types may have moved since the release. -->
+                <ignoreMissingClassesByRegularExpressions>
+                  <regex>io\.github\.tarfs\.internal\..*</regex>
+                </ignoreMissingClassesByRegularExpressions>
                 <onlyModified>true</onlyModified>
                 <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
                 <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
