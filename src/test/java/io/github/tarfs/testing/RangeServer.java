@@ -22,7 +22,9 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import javax.net.ssl.SSLContext;
 
@@ -159,6 +161,8 @@ public final class RangeServer implements Closeable {
       if (call.stalls) {
         hang();
       }
+      // The JDK's client drops bytes that arrive together with the end of the connection.
+      LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(call.breakAfter > 1000 ? 30 : 0));
       throw new IOException("the server drops the connection");
     }
     exchange.close();
