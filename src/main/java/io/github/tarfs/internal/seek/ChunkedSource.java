@@ -3,7 +3,6 @@ package io.github.tarfs.internal.seek;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
-import org.jspecify.annotations.Nullable;
 
 /** Plain bytes served from the cache, from the spool, or by decoding them again. */
 abstract class ChunkedSource implements Decompressed {
@@ -26,9 +25,9 @@ abstract class ChunkedSource implements Decompressed {
   /** What is known once the byte at {@code position}, or else the end, has been reached. */
   abstract DecodedExtent reach(long position) throws IOException;
 
-  /** Returns a chunk that the cache lacks, or null if the spool has it by now. */
-  byte @Nullable [] decodeAgain(long start, DecodedExtent decoded) throws IOException {
-    return replay.chunk(start, decoded);
+  /** Reads what the cache lacks; -1 if the spool has it by now. */
+  int decodeAgain(long position, ByteBuffer into, DecodedExtent decoded) throws IOException {
+    return replay.read(position, into, decoded);
   }
 
   @Override
@@ -42,20 +41,14 @@ abstract class ChunkedSource implements Decompressed {
     } else if (!into.hasRemaining()) {
       return 0;
     }
-    long start = ChunkCache.startOf(position);
-    byte[] chunk = cache.get(start);
-    while (chunk == null) {
-      int count = spool.read(position, into);
-      if (count >= 0) {
-        return count;
-      } else if (closed) {
+    replay.noteRead(position);
+    int count = cache.read(position, into);
+    while (count < 0 && (count = spool.read(position, into)) < 0) {
+      if (closed) {
         throw new ClosedChannelException();
       }
-      chunk = decodeAgain(start, decoded);
+      count = decodeAgain(position, into, decoded);
     }
-    int offset = (int) (position - start);
-    int count = Math.min(into.remaining(), chunk.length - offset);
-    into.put(chunk, offset, count);
     return count;
   }
 

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /** A decoder that knows its place, and decodes again what a first pass has verified. */
 final class Cursor {
   /** A reader that has come this far without a seek is taken to read on. */
-  private static final int LONG_RUN = 8 << 20;
+  static final int LONG_RUN = 8 << 20;
 
   private final CompressedStream stream;
   private final Semaphore cores;

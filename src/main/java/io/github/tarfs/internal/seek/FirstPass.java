@@ -103,7 +103,8 @@ final class FirstPass {
   }
 
   private boolean decodeChunk(RawInput from, Decoder with) throws IOException {
-    byte[] chunk = new byte[ChunkCache.SIZE];
+    long start = decoded.size();
+    byte[] chunk = cache.arrayFor(start, outgrowsCache(start, from.position()));
     int size = 0;
     int count = 0;
     CorruptStreamException damage = null;
@@ -117,7 +118,6 @@ final class FirstPass {
     boolean complete = count < 0;
     long end = from.position();
     long trailer = complete && from.passZeros() ? end : -1;
-    long start = decoded.size();
     if (size < chunk.length) {
       chunk = Arrays.copyOf(chunk, size);
     }
@@ -129,6 +129,11 @@ final class FirstPass {
     fault = damage;
     decoded = new DecodedExtent(start + size, complete, trailer, with.footprint());
     return !complete && damage == null;
+  }
+
+  /** Tells whether the stream, if it goes on as it began, is far too long to keep. */
+  private boolean outgrowsCache(long plain, long compressed) {
+    return (double) plain * stream.pages().size() > 2.0 * cache.capacity() * compressed;
   }
 
   private void dropDecoder() {

@@ -1,14 +1,13 @@
 package io.github.tarfs.internal.seek;
 
-import io.github.tarfs.internal.codec.SeekPoint;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
-import org.jspecify.annotations.Nullable;
 
 /** Decodes chunks again from seek points, for any number of threads. */
 final class Replay {
@@ -28,6 +27,11 @@ final class Replay {
   private final Map<Long, Integer> starts = new ConcurrentHashMap<>();
 
   private final int freeStarts;
+
+  /** The chunk that was read last, and the one from which reads have led straight up to it. */
+  private volatile long lastRead;
+
+  private volatile long runStart;
   private volatile boolean spoolRefused;
   private volatile boolean closed;
 
@@ -43,25 +47,40 @@ final class Replay {
     Arrays.setAll(spanLocks, i -> new ReentrantLock());
   }
 
-  /** Returns the chunk at {@code start}, or null if it has reached the spool meanwhile. */
-  byte @Nullable [] chunk(long start, DecodedExtent decoded) throws IOException {
+  /** Hears of every read. Threads may race here, since only speed depends on it. */
+  void noteRead(long position) {
+    long start = ChunkCache.startOf(position);
+    long step = start - lastRead;
+    if (step != 0) {
+      lastRead = start;
+      if (step != ChunkCache.SIZE) {
+        runStart = start;
+      }
+    }
+  }
+
+  /** Returns the count, or -1 if the byte at {@code position} has reached the spool meanwhile. */
+  int read(long position, ByteBuffer into, DecodedExtent decoded) throws IOException {
+    long start = ChunkCache.startOf(position);
     SeekPoints.Span span = points.spanAt(start);
     if (stream.seeksAnywhere()) {
-      return decode(span, start, decoded);
+      return decode(span, position, into, decoded);
     }
     // Blocks are costly, so readers of the same one wait for each other's results.
     ReentrantLock lock = spanLocks[(int) (span.start() / ChunkCache.SIZE % STRIPES)];
     lock.lock();
     try {
-      byte[] chunk = cache.get(start);
-      return chunk != null || spool.has(start) ? chunk : decode(span, start, decoded);
+      int count = cache.read(position, into);
+      return count >= 0 || spool.has(start) ? count : decode(span, position, into, decoded);
     } finally {
       lock.unlock();
     }
   }
 
-  private byte[] decode(SeekPoints.Span span, long start, DecodedExtent decoded)
+  private int decode(SeekPoints.Span span, long position, ByteBuffer into, DecodedExtent decoded)
       throws IOException {
+    long start = ChunkCache.startOf(position);
+    boolean passing = start - runStart > Cursor.LONG_RUN && decoded.size() > cache.capacity();
     long spanEnd = Math.min(span.end(), decoded.size());
     boolean huge = stream.isHuge(spanEnd - span.start());
     boolean thrashing = !stream.seeksAnywhere() && passedOver.get() / 2 > decoded.size();
@@ -83,25 +102,37 @@ final class Replay {
       passedOver.addAndGet(start - cursor.position());
       int unaligned = (int) (-cursor.position() & (ChunkCache.SIZE - 1));
       cursor.readFully(new byte[unaligned], unaligned);
-      byte[] wanted = SeekPoint.NO_STATE;
+      int count = 0;
+      byte[] unkept = {};
       for (long at = cursor.position(); at <= last; at += ChunkCache.SIZE) {
         if (closed) {
           throw new ClosedChannelException();
         }
-        byte[] chunk = new byte[(int) Math.min(ChunkCache.SIZE, decoded.size() - at)];
-        cursor.readFully(chunk, chunk.length);
-        if (Math.abs(start - at) < cache.capacity()) {
-          cache.put(at, chunk);
+        int length = (int) Math.min(ChunkCache.SIZE, decoded.size() - at);
+        boolean near = Math.abs(start - at) < cache.capacity();
+        if (!near && unkept.length != length) {
+          unkept = new byte[length];
         }
+        byte[] chunk =
+            !near
+                ? unkept
+                : length < ChunkCache.SIZE ? new byte[length] : cache.arrayFor(at, passing);
+        cursor.readFully(chunk, chunk.length);
         if (keep) {
           spool.put(at, chunk);
         } else if (thrashing && !huge) {
           spoolIfPossible(at, chunk);
         }
-        wanted = at == start ? chunk : wanted;
+        if (at == start) {
+          count = ChunkCache.copy(chunk, position, into.duplicate());
+        }
+        if (near) {
+          cache.put(at, chunk);
+        }
       }
       usable = true;
-      return wanted;
+      into.position(into.position() + count);
+      return count;
     } finally {
       cursors.giveBack(cursor, usable);
     }

@@ -7,7 +7,7 @@ import io.github.tarfs.internal.codec.StaleSeekPointsException;
 import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
 import java.io.OutputStream;
-import org.jspecify.annotations.Nullable;
+import java.nio.ByteBuffer;
 
 /** A stream opened with saved seek points, which needs no first pass. */
 final class RestoredSource extends ChunkedSource {
@@ -33,9 +33,9 @@ final class RestoredSource extends ChunkedSource {
   }
 
   @Override
-  byte @Nullable [] decodeAgain(long start, DecodedExtent decoded) throws IOException {
+  int decodeAgain(long position, ByteBuffer into, DecodedExtent decoded) throws IOException {
     try {
-      return super.decodeAgain(start, decoded);
+      return super.decodeAgain(position, into, decoded);
     } catch (CorruptStreamException e) {
       // Points are saved only for a sound stream, so they cannot be this one's.
       throw (IOException) new StaleSeekPointsException("they lead nowhere").initCause(e);

@@ -5,7 +5,7 @@ import io.github.tarfs.internal.codec.HeapBudget;
 import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
 import java.io.OutputStream;
-import org.jspecify.annotations.Nullable;
+import java.nio.ByteBuffer;
 
 /** A stream opened without saved seek points, so that a first pass has to find them. */
 final class ScannedSource extends ChunkedSource {
@@ -41,9 +41,11 @@ final class ScannedSource extends ChunkedSource {
   }
 
   @Override
-  byte @Nullable [] decodeAgain(long start, DecodedExtent decoded) throws IOException {
-    byte[] chunk = firstPass.chunkBeforeFault(start);
-    return chunk != null ? chunk : super.decodeAgain(start, decoded);
+  int decodeAgain(long position, ByteBuffer into, DecodedExtent decoded) throws IOException {
+    byte[] chunk = firstPass.chunkBeforeFault(ChunkCache.startOf(position));
+    return chunk != null
+        ? ChunkCache.copy(chunk, position, into)
+        : super.decodeAgain(position, into, decoded);
   }
 
   @Override
