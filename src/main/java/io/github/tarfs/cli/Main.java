@@ -19,8 +19,12 @@ public final class Main {
     System.setProperty("picocli.disable.closures", "true");
     Shell shell = Shell.ofProcess();
     Runtime.getRuntime().addShutdownHook(shell.interruption);
-    int status = run(shell, Host.exactArguments(args));
-    shell.interruption.finished(status);
+    int status = Status.FAILED;
+    try {
+      status = run(shell, Host.exactArguments(args));
+    } finally {
+      shell.interruption.finished(status); // also after an Error, or the hook would wait for ever
+    }
     System.exit(status);
   }
 

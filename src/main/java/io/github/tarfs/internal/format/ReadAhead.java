@@ -3,7 +3,7 @@ package io.github.tarfs.internal.format;
 import io.github.tarfs.internal.codec.Workers;
 import io.github.tarfs.internal.storage.Source;
 import java.nio.ByteBuffer;
-import java.util.concurrent.ExecutionException;
+import java.util.Objects;
 import java.util.concurrent.FutureTask;
 import org.jspecify.annotations.Nullable;
 
@@ -42,7 +42,8 @@ final class ReadAhead {
     if (task == null) {
       return null;
     }
-    int count = finish(task);
+    // After a failure the scan reads for itself, and meets the fault.
+    int count = Objects.requireNonNullElse(Workers.finish(task), 0);
     task = null;
     if (position < start || position >= start + count) {
       return null;
@@ -51,26 +52,6 @@ final class ReadAhead {
     filling = handedOut;
     handedOut = full;
     return full;
-  }
-
-  private static int finish(FutureTask<Integer> read) {
-    read.run(); // returns at once if the worker has begun it
-    boolean interrupted = false;
-    try {
-      while (true) {
-        try {
-          return read.get();
-        } catch (InterruptedException e) {
-          interrupted = true;
-        } catch (ExecutionException e) {
-          return 0; // the scan then reads for itself, and meets the fault
-        }
-      }
-    } finally {
-      if (interrupted) {
-        Thread.currentThread().interrupt();
-      }
-    }
   }
 
   /** Returns once the thread is gone. */

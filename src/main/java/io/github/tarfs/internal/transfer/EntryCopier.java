@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 /** Turns each entry of the source into one of the target. */
 final class EntryCopier implements Walker.Visitor, Closeable {
   /** Threads do not pay for fewer files than this. */
-  private static final int FILES_BEFORE_THREADS = 256;
+  static final int FILES_BEFORE_THREADS = 256;
 
   private final Transfer.End from;
   private final TreeTarget target;
@@ -118,6 +118,11 @@ final class EntryCopier implements Walker.Visitor, Closeable {
 
   @Override
   public void other(SourceDirectory parent, Entry entry) throws IOException {
+    other(parent, entry, null);
+  }
+
+  /** The same, given the content of a file that has been read {@code ahead}. */
+  void other(SourceDirectory parent, Entry entry, @Nullable Content ahead) throws IOException {
     TargetDirectory place = parent.place;
     if (place == null) {
       return;
@@ -126,7 +131,7 @@ final class EntryCopier implements Walker.Visitor, Closeable {
       requireWanted(entry);
       Path path = target.resolve(place, entry.name());
       if (!linkToEarlier(entry, place, path)) {
-        copy(entry, place, path);
+        copy(entry, ahead, place, path);
       }
     } catch (SkippedEntryException why) {
       progress.skip(entry, why);
@@ -181,10 +186,11 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     }
   }
 
-  private void copy(Entry entry, TargetDirectory place, Path path) throws IOException {
+  private void copy(Entry entry, @Nullable Content ahead, TargetDirectory place, Path path)
+      throws IOException {
     Metadata metadata = describe(entry);
     if (entry.type() == EntryType.FILE) {
-      copyFile(entry, entry, metadata, place, path);
+      copyFile(entry, entry, ahead, metadata, place, path);
       return;
     }
     try {
@@ -200,7 +206,7 @@ final class EntryCopier implements Walker.Visitor, Closeable {
         throw new SkippedEntryException(
             why.reason, why.getMessage() + ", and it leads to no file in the tree");
       }
-      copyFile(entry, file, describe(file), place, path);
+      copyFile(entry, file, null, describe(file), place, path);
     }
   }
 
@@ -216,9 +222,14 @@ final class EntryCopier implements Walker.Visitor, Closeable {
 
   /** Gives {@code entry} the content of {@code seen}, which is the same unless it is a link. */
   private void copyFile(
-      Entry entry, Entry seen, Metadata metadata, TargetDirectory place, Path path)
+      Entry entry,
+      Entry seen,
+      @Nullable Content ahead,
+      Metadata metadata,
+      TargetDirectory place,
+      Path path)
       throws IOException {
-    try (Content content = ifStillThere(() -> from.source().open(seen))) {
+    try (Content content = ahead != null ? ahead : ifStillThere(() -> from.source().open(seen))) {
       Entry file = content.opened(seen);
       if (++files > FILES_BEFORE_THREADS
           && parallel

@@ -15,7 +15,9 @@ import java.util.Set;
  * since closing any descriptor of an archive drops its writer's lock.
  */
 final class ProtectedFiles {
-  private final List<Path> files = new ArrayList<>();
+  private record Named(String name, Path file) {}
+
+  private final List<Named> files = new ArrayList<>();
   private final Set<Object> keys = new HashSet<>();
 
   /** Of {@code candidates}, those in the file system of {@code end}, which {@code side} reads. */
@@ -23,7 +25,8 @@ final class ProtectedFiles {
     for (Path file : candidates) {
       if (file.getFileSystem().equals(end.getFileSystem())) {
         boolean exists = Files.exists(file);
-        files.add(exists ? FileLocation.realPath(file) : file);
+        Path real = exists ? FileLocation.realPath(file) : file;
+        files.add(new Named(ObjectPaths.name(real), real));
         Object key = exists ? side.read(file, true).key() : null;
         if (key != null) {
           keys.add(key);
@@ -37,18 +40,15 @@ final class ProtectedFiles {
       return true;
     }
     // Not every file system has keys, and a commit may have made a new file meanwhile.
-    for (Path file : files) {
-      if (hasNameOf(entry.path(), file)
+    String name = files.isEmpty() ? "" : ObjectPaths.name(entry.path());
+    for (Named own : files) {
+      if (own.name.equals(name)
           && entry.type() != EntryType.SYMBOLIC_LINK
-          && Files.exists(ObjectPaths.locate(file))
-          && ObjectPaths.isSameFile(entry.path(), file)) {
+          && Files.exists(ObjectPaths.locate(own.file))
+          && ObjectPaths.isSameFile(entry.path(), own.file)) {
         return true;
       }
     }
     return false;
-  }
-
-  private static boolean hasNameOf(Path path, Path file) {
-    return ObjectPaths.name(path).equals(ObjectPaths.name(file));
   }
 }

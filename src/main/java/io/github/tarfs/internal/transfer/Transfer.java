@@ -132,21 +132,29 @@ public final class Transfer {
         copier.drain();
         return;
       }
-      Plan plan = from.mount == null || exactOrder ? null : new Plan(from.source, top, progress);
-      new Walker(
-              from.source,
-              from.without(to),
-              settings,
-              progress,
-              plan != null ? plan : copier,
-              exactOrder)
-          .walk(top, members);
-      if (plan != null) {
+      ProtectedFiles own = from.without(to);
+      if (from.mount != null && !exactOrder) {
+        Plan plan = new Plan(from.source, top, progress);
+        new Walker(from.source, own, settings, progress, plan, false).walk(top, members);
         progress.expect(plan.bytes());
         plan.replay(copier, to.mount != null);
+      } else if (readsAhead(from, to, settings)) {
+        try (ReaderPool readers = new ReaderPool(from.source, copier, progress)) {
+          new Walker(from.source, own, settings, progress, readers, exactOrder).walk(top, members);
+          readers.drain();
+        }
+      } else {
+        new Walker(from.source, own, settings, progress, copier, exactOrder).walk(top, members);
       }
       copier.drain();
     }
+  }
+
+  private static boolean readsAhead(End from, End to, Settings settings) {
+    return ReaderPool.hasCores()
+        && to.mount != null
+        && settings.stripComponents() == 0
+        && from.path.getFileSystem().equals(FileSystems.getDefault());
   }
 
   /**
