@@ -84,7 +84,7 @@ record Packer(Path from, TarOptions options, TreeCopy copy) {
       ArchiveEnd.requireNoWriter(old, location, Errors.shown(location.file()));
       TreeResult result;
       try (ArchiveLocation.Replacement replacement = lease.replace(false)) {
-        try (OutputStream out = replacement.output()) {
+        try (OutputStream out = replacement.output(writing.durable())) {
           result = write(writing, out, List.of(location.file(), location.sibling()));
         }
         replacement.prepare(writing.durable());

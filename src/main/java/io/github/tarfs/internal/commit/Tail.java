@@ -5,6 +5,7 @@ import io.github.tarfs.internal.format.AppendMarker;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.storage.ArchiveLocation;
+import io.github.tarfs.internal.storage.BackgroundForce;
 import io.github.tarfs.internal.storage.Buffers;
 import io.github.tarfs.internal.storage.Store;
 import java.io.IOException;

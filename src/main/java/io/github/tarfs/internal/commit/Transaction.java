@@ -171,7 +171,7 @@ public abstract sealed class Transaction implements Closeable
     WriteOptions writing = context.writing;
     try (ArchiveLocation.Replacement replacement = context.lease.replace(keepOld)) {
       CommitResult result;
-      try (OutputStream file = replacement.output()) {
+      try (OutputStream file = replacement.output(context.writing.durable())) {
         try (ArchiveWriter writer =
             new ArchiveWriter(writing, writing.compressionFor(archive), file)) {
           result =

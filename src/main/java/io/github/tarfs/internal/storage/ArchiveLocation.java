@@ -67,8 +67,11 @@ public interface ArchiveLocation extends Closeable {
 
   /** A new archive being built. Closed without {@link #install}, it leaves nothing behind. */
   interface Replacement extends Closeable {
-    /** Where to write the new archive, once. The caller closes it. */
-    OutputStream output() throws IOException;
+    /**
+     * Where to write the new archive, once. The caller closes it. If it is to be {@code durable},
+     * forcing may begin meanwhile.
+     */
+    OutputStream output(boolean durable) throws IOException;
 
     /** Does the slow part of installing, so that a last check can come just before the switch. */
     default void prepare(boolean durable) throws IOException {}

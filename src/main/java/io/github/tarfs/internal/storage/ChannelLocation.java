@@ -141,7 +141,7 @@ public final class ChannelLocation implements ArchiveLocation {
     }
 
     @Override
-    public OutputStream output() {
+    public OutputStream output(boolean durable) {
       return new StoreStream(draft);
     }
 

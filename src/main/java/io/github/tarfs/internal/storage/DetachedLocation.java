@@ -54,7 +54,7 @@ public final class DetachedLocation implements ArchiveLocation {
         Store draft = space.newStore();
         return new Replacement() {
           @Override
-          public OutputStream output() {
+          public OutputStream output(boolean durable) {
             return new StoreStream(draft);
           }
 

@@ -188,7 +188,7 @@ final class ObjectLocation extends FileLocation {
     }
 
     @Override
-    public OutputStream output() throws IOException {
+    public OutputStream output(boolean durable) throws IOException {
       return Files.newOutputStream(draft, CREATE_NEW, WRITE);
     }
 
@@ -230,7 +230,7 @@ final class ObjectLocation extends FileLocation {
     }
 
     @Override
-    public OutputStream output() {
+    public OutputStream output(boolean durable) {
       return new StoreStream(draft);
     }
 

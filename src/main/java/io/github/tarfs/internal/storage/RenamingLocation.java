@@ -211,8 +211,9 @@ abstract class RenamingLocation extends FileLocation {
     }
 
     @Override
-    public OutputStream output() {
-      return new StoreStream(store);
+    public OutputStream output(boolean durable) {
+      boolean early = durable && StorageKind.of(file) == StorageKind.LOCAL;
+      return new StoreStream(store, early ? new BackgroundForce(store) : null);
     }
 
     @Override

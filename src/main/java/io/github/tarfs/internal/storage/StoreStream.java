@@ -3,6 +3,7 @@ package io.github.tarfs.internal.storage;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Fills an empty store, unbuffered. Long runs of zeros are stepped over, so that a sparse file
@@ -12,11 +13,17 @@ public final class StoreStream extends OutputStream {
   private static final int LEAST_HOLE = 64 << 10;
 
   private final Store store;
+  private final @Nullable BackgroundForce force;
   private long position;
   private boolean endsInHole;
 
   public StoreStream(Store store) {
+    this(store, null);
+  }
+
+  StoreStream(Store store, @Nullable BackgroundForce force) {
     this.store = store;
+    this.force = force;
   }
 
   @Override
@@ -32,11 +39,17 @@ public final class StoreStream extends OutputStream {
         store.write(position, ByteBuffer.wrap(bytes, offset, length));
       }
       position += length;
+      if (force != null) {
+        force.wrote(length);
+      }
     }
   }
 
   @Override
   public void close() throws IOException {
+    if (force != null) {
+      force.await();
+    }
     if (endsInHole) {
       endsInHole = false;
       store.write(position - 1, ByteBuffer.allocate(1));

@@ -1,6 +1,5 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.storage;
 
-import io.github.tarfs.internal.storage.Store;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
@@ -8,7 +7,7 @@ import org.jspecify.annotations.Nullable;
  * Forces a file in the background while more is written, so that the disk works meanwhile and the
  * force that counts has little left to do. The order of writes on disk never depends on it.
  */
-final class BackgroundForce {
+public final class BackgroundForce {
   private static final long STEP = 16 << 20;
 
   private final Store file;
@@ -16,11 +15,11 @@ final class BackgroundForce {
   private @Nullable Thread running;
   private volatile @Nullable IOException failure;
 
-  BackgroundForce(Store file) {
+  public BackgroundForce(Store file) {
     this.file = file;
   }
 
-  void wrote(long count) {
+  public void wrote(long count) {
     sinceLast += count;
     if (sinceLast >= STEP && (running == null || !running.isAlive())) {
       sinceLast = 0;
@@ -39,7 +38,7 @@ final class BackgroundForce {
   }
 
   /** Waits for the background force. Its failure is reported here, as no later force would. */
-  void await() throws IOException {
+  public void await() throws IOException {
     boolean interrupted = false;
     while (running != null) {
       try {
