@@ -69,9 +69,7 @@ final class ExtractCommand extends ReadingCommand {
     Path to = directory != null ? directory : shell.path(".");
     // A stream cannot go back for a file that was left out, when a hard link to it comes.
     boolean takesAll =
-        listed == null
-            && transfer.excluded.isEmpty()
-            && transfer.overwrite != TreeOptions.Overwrite.KEEP;
+        transfer.excluded.isEmpty() && transfer.overwrite != TreeOptions.Overwrite.KEEP;
     boolean onePass =
         paths.isEmpty()
             && listed == null

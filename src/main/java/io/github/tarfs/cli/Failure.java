@@ -51,7 +51,7 @@ final class Failure {
     String message = failure.getMessage();
     if (failure instanceof ParameterException usage) {
       String command = usage.getCommandLine().getCommandSpec().qualifiedName();
-      return UrlArgument.redact(String.valueOf(message)) + "; see '" + command + " --help'";
+      return message + "; see '" + command + " --help'";
     } else if (failure instanceof PatternSyntaxException pattern) {
       return "bad pattern '" + pattern.getPattern() + "': " + pattern.getDescription();
     } else if (failure instanceof FileSystemException file && file.getReason() == null) {

@@ -6,6 +6,8 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Random;
+import net.jpountz.lz4.LZ4FrameOutputStream;
 
 /** Runs the common commands once, for {@code bin/tarfs} to save the classes that they load. */
 final class Rehearsal {
@@ -20,6 +22,9 @@ final class Rehearsal {
     for (int i = 0; i < 300; i++) {
       Files.write(directory.resolve("tree/" + i), new byte[i == 0 ? 1 << 20 : i]);
     }
+    byte[] noise = new byte[600 << 10];
+    new Random(0).nextBytes(noise);
+    Files.write(directory.resolve("tree/noise"), noise);
     Shell.ofProcess().progress.stop();
     for (String archive : List.of("a.tar", "a.tar.gz", "a.tar.zst", "a.tar.xz")) {
       for (String command :
@@ -32,12 +37,21 @@ final class Rehearsal {
               "extract % -C out-%",
               "extract % -C out tree/file",
               "stat --json % tree/*")) {
-        OutputStream nowhere = OutputStream.nullOutputStream();
-        Shell shell =
-            new Shell(
-                InputStream.nullInputStream(), nowhere, nowhere, directory, Shell.Terminals.NONE);
-        Main.run(shell, command.replace("%", archive).split(" ", -1));
+        run(command.replace("%", archive), directory);
       }
     }
+    // Enough that does not compress for the lz4 library to be loaded.
+    try (OutputStream out =
+        new LZ4FrameOutputStream(Files.newOutputStream(directory.resolve("a.tar.lz4")))) {
+      Files.copy(directory.resolve("a.tar"), out);
+    }
+    run("ls -R a.tar.lz4", directory);
+  }
+
+  private static void run(String command, Path directory) {
+    OutputStream nowhere = OutputStream.nullOutputStream();
+    Shell shell =
+        new Shell(InputStream.nullInputStream(), nowhere, nowhere, directory, Shell.Terminals.NONE);
+    Main.run(shell, command.split(" ", -1));
   }
 }

@@ -4,6 +4,7 @@ import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
 import io.github.tarfs.TarFileSystems;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.FileSystem;
 import java.nio.file.Files;
@@ -17,7 +18,6 @@ import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
 import java.util.function.Predicate;
-import org.apache.commons.io.function.Uncheck;
 
 /** Finds the entries that PATH arguments name, and walks trees in name order. */
 final class Selection {
@@ -108,11 +108,6 @@ final class Selection {
     return name.contains("*") || name.contains("?") || name.contains("[") || name.contains("{");
   }
 
-  /** A file system that only serves to match names. */
-  static FileSystem names() {
-    return Uncheck.get(TarFileSystems::inMemory);
-  }
-
   /** The part of {@code entry} that was resolved against {@code base}. */
   static Path below(Path base, Path entry) {
     if (base.toString().isEmpty() || entry.equals(base)) {
@@ -143,6 +138,15 @@ final class Selection {
                   : name -> glob.test(name.substring(name.lastIndexOf('/') + 1)));
     }
     return any;
+  }
+
+  /** The same where no archive is open. Paths and matchers outlast their file system. */
+  static Predicate<String> anyOf(List<String> patterns) {
+    try (FileSystem names = TarFileSystems.inMemory()) {
+      return anyOf(names, patterns);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   static BasicFileAttributes attributes(Path entry) throws IOException {

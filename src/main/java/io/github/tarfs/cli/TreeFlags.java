@@ -113,7 +113,7 @@ final class TreeFlags {
     if (globs.isEmpty() && unwanted == null) {
       return options;
     }
-    Predicate<String> any = Selection.anyOf(Selection.names(), globs);
+    Predicate<String> any = Selection.anyOf(globs);
     // A walk never gets below what it leaves out, but a list does.
     Predicate<String> matches =
         filesFrom == null

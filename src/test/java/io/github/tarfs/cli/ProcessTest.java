@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
+import io.github.tarfs.internal.commit.ArchiveWriter;
 import io.github.tarfs.testing.Tools;
 import io.github.tarfs.testing.Trees;
 import java.io.IOException;
@@ -100,6 +101,30 @@ class ProcessTest {
   }
 
   @Test
+  @Tag("slow")
+  void anErrorInTheMiddleOfAPackEndsTheProcess() throws Exception {
+    Trees.write(directory, "f", "new");
+    Trees.write(
+        directory,
+        "broken/" + ArchiveWriter.class.getName().replace('.', '/') + ".class",
+        "no class");
+    Process process =
+        new ProcessBuilder(
+                Tools.java(List.of("-Xbootclasspath/a:broken"), Main.class, "add", "a.tar", "f"))
+            .directory(directory.toFile())
+            .start();
+    try {
+      assertTrue(process.waitFor(2, TimeUnit.MINUTES));
+      assertTrue(
+          new String(process.getErrorStream().readAllBytes(), UTF_8).contains("ClassFormatError"));
+      assertEquals(1, process.exitValue());
+      assertFalse(Files.exists(directory.resolve("a.tar")));
+    } finally {
+      process.destroyForcibly();
+    }
+  }
+
+  @Test
   void aClosedPipeIsNoErrorButAFullDiskIs() throws IOException {
     Tools.require("cat", "head");
     Trees.archive(directory.resolve("a.tar"), "f", "x".repeat(1 << 20));
@@ -186,6 +211,12 @@ class ProcessTest {
             echo piped | elsewhere/t add a.tar.zst - --name é
             echo built >&2
             elsewhere/t cat a.tar.zst é
+            truncate -s 2G large
+            for archive in a.tar.zst 'large!/d' a.txz -; do
+              TARFS_JAVA_OPTS='-XX:+PrintCommandLineFlags --version' elsewhere/t ls "$archive" 2>&1 |
+                grep -o 'StopAtLevel\\|Tier4Compile'
+            done
+            rm large
             echo edited >&2
             touch 'clöne 1/pom.xml'
             cd elsewhere; ./t --version | cut -c 1-7
@@ -194,6 +225,10 @@ class ProcessTest {
                 .formatted(Path.of("").toAbsolutePath(), System.getProperty("java.home")));
     String building = "tarfs: building, which takes a moment...\n";
     assertEquals(
-        new Tools.Result(0, "piped\ntarfs 0\n", building + "built\nedited\n" + building), result);
+        new Tools.Result(
+            0,
+            "piped\nStopAtLevel\n" + "Tier4Compile\n".repeat(3) + "tarfs 0\n",
+            building + "built\nedited\n" + building),
+        result);
   }
 }

@@ -12,11 +12,10 @@ import org.jspecify.annotations.Nullable;
  * that thread has not begun by the time the stretch is needed, the scan's thread does the read.
  */
 final class ReadAhead {
-  private static final int STRETCH = 1 << 20;
+  static final int STRETCH = 1 << 20;
 
   private final Source file;
-  private ByteBuffer filling = ByteBuffer.allocateDirect(STRETCH);
-  private ByteBuffer handedOut = ByteBuffer.allocateDirect(STRETCH);
+  private final ByteBuffer filling = ByteBuffer.allocateDirect(STRETCH);
   private final Workers worker = new Workers(1);
   private @Nullable FutureTask<Integer> task;
   private long start;
@@ -37,21 +36,19 @@ final class ReadAhead {
     worker.execute(task);
   }
 
-  /** The stretch, good until the next one is taken, if it holds {@code position}; else null. */
-  @Nullable ByteBuffer take(long position) {
-    if (task == null) {
-      return null;
-    }
+  /**
+   * Copies the stretch to {@code into} and returns its length, if it holds {@code position}; else
+   * 0. One long copy fetches it from the other core faster than one for each header would.
+   */
+  int take(long position, ByteBuffer into) {
     // After a failure the scan reads for itself, and meets the fault.
-    int count = Objects.requireNonNullElse(Workers.finish(task), 0);
+    int count = task == null ? 0 : Objects.requireNonNullElse(Workers.finish(task), 0);
     task = null;
     if (position < start || position >= start + count) {
-      return null;
+      return 0;
     }
-    ByteBuffer full = filling.flip();
-    filling = handedOut;
-    handedOut = full;
-    return full;
+    into.clear().put(filling.flip());
+    return count;
   }
 
   /** Returns once the thread is gone. */

@@ -18,7 +18,7 @@ public final class Window {
   /** A gap that is cheaper to seek over than to copy. */
   private static final int JUMP = 16 << 10;
 
-  /** Reading ahead takes direct buffers, which only the collector gives back. */
+  /** Reading ahead takes a direct buffer, which only the collector gives back. */
   private static final long WORTH_READING_AHEAD = 32 << 20;
 
   private final Source source;
@@ -129,11 +129,10 @@ public final class Window {
         return;
       }
     }
-    ByteBuffer stretch = ahead == null ? null : ahead.take(position);
-    if (ahead != null && stretch != null) {
-      bytes = stretch;
+    int taken = ahead == null ? 0 : ahead.take(position, bytes);
+    if (ahead != null && taken > 0) {
       start = ahead.start();
-      length = stretch.limit();
+      length = taken;
     } else {
       bytes = bytes.capacity() < count ? ByteBuffer.allocate(count) : bytes;
       start = position;
@@ -142,7 +141,10 @@ public final class Window {
     }
     bytesRead += length;
     if (near && count == MOST && bytesRead > WORTH_READING_AHEAD) {
-      ahead = ahead != null ? ahead : new ReadAhead(source);
+      if (ahead == null) {
+        ahead = new ReadAhead(source);
+        bytes = ByteBuffer.allocate(Math.max(length, ReadAhead.STRETCH)).put(bytes.flip());
+      }
       ahead.request(start + length);
     }
   }

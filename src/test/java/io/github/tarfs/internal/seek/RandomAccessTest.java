@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.google.common.jimfs.Configuration;
 import com.google.common.jimfs.Jimfs;
+import com.sun.management.ThreadMXBean;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.HeapBudget;
 import io.github.tarfs.internal.storage.ArraySource;
@@ -21,6 +22,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
+import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.nio.file.FileSystem;
@@ -29,8 +31,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -136,6 +140,40 @@ class RandomAccessTest {
         points = Samples.seekPoints(source);
       }
       assertTrue(strangers.containsAll(Samples.codecThreads()));
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"GZIP", "ZSTD"})
+  void readersThatPassEachOtherGetTheirOwnBytes(Compression format) throws Exception {
+    byte[] plain = Samples.concat(PLAIN, PLAIN, PLAIN);
+    Source raw = new ArraySource(Samples.compress(format, plain));
+    try (Decompressed source = open(raw, TempSpace.MEMORY, plain.length, null)) {
+      FutureTask<byte[]> straight = new FutureTask<>(() -> Samples.readAll(source));
+      new Thread(straight).start();
+      Samples.checkRandomReads(plain, source, 20);
+      assertArrayEquals(plain, straight.get());
+    }
+  }
+
+  @Test
+  void aStraightReadOfALongStreamAllocatesLittleAndCanStepBack() throws IOException {
+    byte[] plain = Samples.concat(Collections.nCopies(10, PLAIN).toArray(byte[][]::new));
+    Source raw = new ArraySource(Samples.filter(directory, "zstd -1 -c", plain));
+    ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+    HeapBudget roomFor30 = new HeapBudget(240 << 20);
+    try (Decompressed source =
+        ScannedSource.open(Compression.ZSTD, raw, new Spool(Samples.NO_TEMP, 0), roomFor30)) {
+      long before = threads.getCurrentThreadAllocatedBytes();
+      assertEquals(plain.length, source.size());
+      ByteBuffer into = ByteBuffer.allocate(1 << 16);
+      for (int at = 0; at < plain.length; at += into.capacity()) {
+        source.readFully(at, into.clear());
+        assertEquals(ByteBuffer.wrap(plain, at, into.capacity()), into.flip());
+      }
+      long allocated = threads.getCurrentThreadAllocatedBytes() - before;
+      assertTrue(allocated < 25 << 20, allocated + " bytes");
+      Samples.checkRange(plain, source, plain.length - (3 << 20), 1000);
     }
   }
 
