@@ -8,7 +8,6 @@ import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import org.apache.commons.compress.archivers.tar.TarFile;
 import org.openjdk.jmh.annotations.Benchmark;
-import org.openjdk.jmh.annotations.Fork;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.State;
 
@@ -31,7 +30,6 @@ public class OpenMany {
   }
 
   @Benchmark
-  @Fork(jvmArgsAppend = "-Xmx1500m")
   public void tarfsTenfold() throws IOException {
     stat(TarFileSystems.open(Many.tar(10 * Many.COUNT)));
   }

@@ -13,7 +13,6 @@ import java.util.stream.Stream;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarFile;
 import org.openjdk.jmh.annotations.Benchmark;
-import org.openjdk.jmh.annotations.Fork;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
@@ -76,7 +75,6 @@ public class ReadMany {
   }
 
   @Benchmark
-  @Fork(jvmArgsAppend = "-Xmx1500m")
   public void byNameTenfold(Tenfold state) throws IOException {
     state.sample.read(state.opened);
   }

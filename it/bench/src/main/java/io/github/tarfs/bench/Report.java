@@ -2,38 +2,47 @@ package io.github.tarfs.bench;
 
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarFiles;
+import java.io.File;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.MathContext;
+import java.net.URISyntaxException;
 import java.nio.file.FileSystem;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.function.IntFunction;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.runner.Runner;
+import org.openjdk.jmh.runner.RunnerException;
 import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
 import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.VerboseMode;
+import org.openjdk.jmh.util.Statistics;
 
 /** Runs the cases and prints a table of our results over the peers'. */
 public final class Report {
   private static final int WARM_UPS = Integer.getInteger("bench.warmUps", 5);
   private static final int RUNS = Integer.getInteger("bench.runs", 7);
   private static final double NO_GOAL = Double.NaN;
+  private static final String CLASS_PATH = System.getProperty("java.class.path");
 
-  /** How long zipfs takes to open depends on how the collector has sized the heap in that JVM. */
-  private static final Set<String> SEVERAL_JVMS = Set.of("OpenMany.tarfs", "OpenMany.zipfs");
+  private static final String BASELINE = System.getProperty("bench.baseline", "");
+
+  /** On a virtual machine, the first touch of a page can cost more than the work being timed. */
+  private static final String[] STEADY_HEAP = {"-Xms1500m", "-Xmx1500m", "-XX:+AlwaysPreTouch"};
 
   private final Pattern wanted;
   private final Map<String, Double> measured = new HashMap<>();
+  private final List<String> againstBaseline = new ArrayList<>();
 
   /** One measurement, made when first needed. */
   private record Figure(String unit, Callable<Double> value) {
@@ -55,6 +64,10 @@ public final class Report {
     report.firstRuns();
     report.peers();
     report.growth();
+    if (!BASELINE.isEmpty()) {
+      System.out.println("\n| Benchmark | ms (range) | Baseline | Ratio |\n|---|---|---|---|");
+      report.againstBaseline.forEach(System.out::println);
+    }
     Data.scratch("");
   }
 
@@ -103,12 +116,12 @@ public final class Report {
   }
 
   private void peers() throws Exception {
-    Figure open = time("OpenMany.tarfs");
+    Figure open = ours("OpenMany.tarfs");
     row("Open MANY / zipfs", open, time("OpenMany.zipfs"), 0.25);
     row("Open MANY / TarFile", open, time("OpenMany.tarFile"), 0.1);
     row(
         "Open MANY with a saved index / zipfs",
-        time("OpenMany.tarfsIndexed"),
+        ours("OpenMany.tarfsIndexed"),
         time("OpenMany.zipfs"),
         0.02);
     Figure heap = heap("tarfs", Many.COUNT).per(Many.COUNT, "B");
@@ -119,27 +132,27 @@ public final class Report {
         heap,
         heap("tarFile", Many.COUNT).per(Many.COUNT, "B"),
         NO_GOAL);
-    Figure read = time("ReadMany.byName system=tarfs");
+    Figure read = ours("ReadMany.byName system=tarfs");
     row("Read by name / zipfs", read, time("ReadMany.byName system=zipfs"), 0.67);
     row("Read by name / TarFile with a map", read, time("ReadMany.byNameTarFile"), 1);
     row(
         "Files.find / zipfs",
-        time("ReadMany.find system=tarfs"),
+        ours("ReadMany.find system=tarfs"),
         time("ReadMany.find system=zipfs"),
         0.5);
-    row("SRC in by Files.copy / zipfs", time("Pack.walkTarfs"), time("Pack.walkZipfs"), 0.67);
-    row("SRC in by copyTree / GNU tar", time("Pack.copyTree"), time("Pack.gnuTar"), 0.8);
-    row("SRC out by extract / GNU tar", time("Extract.tarfs"), time("Extract.gnuTar"), 0.8);
-    Figure add = time("AddOne.add system=tarfs");
+    row("SRC in by Files.copy / zipfs", ours("Pack.walkTarfs"), time("Pack.walkZipfs"), 0.67);
+    row("SRC in by copyTree / GNU tar", ours("Pack.copyTree"), time("Pack.gnuTar"), 0.8);
+    row("SRC out by extract / GNU tar", ours("Extract.tarfs"), time("Extract.gnuTar"), 0.8);
+    Figure add = ours("AddOne.add system=tarfs");
     row("Add one file to MANY / zipfs", add, time("AddOne.add system=zipfs"), 0.2);
     row("Add one file to MANY / tar -r", add, time("AddOne.add system=tar"), 1);
-    row("List .tar.gz / Commons Compress", time("Gzip.listTarfs"), time("Gzip.listCommons"), 1);
+    row("List .tar.gz / Commons Compress", ours("Gzip.listTarfs"), time("Gzip.listCommons"), 1);
     row(
         "One member of .tar.gz / streaming to it",
-        time("Gzip.randomTarfs").per(Gzip.RANDOM_READS, "ms"),
+        ours("Gzip.randomTarfs").per(Gzip.RANDOM_READS, "ms"),
         time("Gzip.randomStreamed").per(Gzip.STREAMED_READS, "ms"),
         0.01);
-    row("SRC into .tar.gz / tar -z", time("Pack.gzipTarfs"), time("Pack.gzipGnuTar"), 0.6);
+    row("SRC into .tar.gz / tar -z", ours("Pack.gzipTarfs"), time("Pack.gzipGnuTar"), 0.6);
     row(
         "Size of that .tar.gz / tar -z",
         new Figure("MB", Report::gzipMegabytes),
@@ -148,7 +161,7 @@ public final class Report {
     for (int buffer : new int[] {8192, 65536}) {
       row(
           "Large member in reads of " + buffer + " / its file",
-          time("LargeMember.member buffer=" + buffer),
+          ours("LargeMember.member buffer=" + buffer),
           time("LargeMember.file buffer=" + buffer),
           1.1);
     }
@@ -170,10 +183,10 @@ public final class Report {
   private void growth() throws Exception {
     row(
         "Two reader threads / one",
-        time("ReadMany.twoThreads system=tarfs"),
-        time("ReadMany.oneThread system=tarfs"),
+        ours("ReadMany.twoThreads system=tarfs"),
+        ours("ReadMany.oneThread system=tarfs"),
         1 / 1.7);
-    row("Tenfold: open / MANY", time("OpenMany.tarfsTenfold"), time("OpenMany.tarfs"), 12);
+    row("Tenfold: open / MANY", ours("OpenMany.tarfsTenfold"), ours("OpenMany.tarfs"), 12);
     row(
         "Tenfold: heap / MANY",
         heap("tarfs", 10 * Many.COUNT).per(1_000_000, "MB"),
@@ -181,22 +194,22 @@ public final class Report {
         12);
     row(
         "Tenfold: read by name / MANY",
-        time("ReadMany.byNameTenfold"),
-        time("ReadMany.byName system=tarfs"),
+        ours("ReadMany.byNameTenfold"),
+        ours("ReadMany.byName system=tarfs"),
         2);
     growth("Growth: write 1,000,000 files / 100,000", "write", 100_000);
     growth("Growth: one directory of 1,000,000 / 100,000", "oneDirectory", 100_000);
     growth("Growth: delete 100,000 of MANY / a tenth of both", "delete", 100_000);
     row(
         "Growth: one commit on MANY / on 1,000 members",
-        time("Growth.commit count=1000000").per(Growth.COMMITS, "ms"),
-        time("Growth.commit count=1000").per(Growth.COMMITS, "ms"),
+        ours("Growth.commit count=1000000").per(Growth.COMMITS, "ms"),
+        ours("Growth.commit count=1000").per(Growth.COMMITS, "ms"),
         NO_GOAL);
   }
 
   private void growth(String name, String benchmark, int smaller) throws Exception {
     String prefix = "Growth." + benchmark + " count=";
-    row(name, time(prefix + 10 * smaller), time(prefix + smaller), NO_GOAL);
+    row(name, ours(prefix + 10 * smaller), ours(prefix + smaller), NO_GOAL);
   }
 
   private void row(String name, Figure ours, Figure peer, double goal) throws Exception {
@@ -228,13 +241,55 @@ public final class Report {
 
   /** The time of "Class.method", or of "Class.method parameter=value". */
   private Figure time(String benchmark) {
+    return once(benchmark, "ms", () -> run(benchmark, CLASS_PATH).getPercentile(50));
+  }
+
+  /** The same for a benchmark that every release can run, as the baseline then does right after. */
+  private Figure ours(String benchmark) {
+    return once(
+        benchmark,
+        "ms",
+        () -> {
+          Statistics now = run(benchmark, CLASS_PATH);
+          if (!BASELINE.isEmpty()) {
+            Statistics then = run(benchmark, withBaseline());
+            againstBaseline.add(
+                "| %s | %s | %s | %s |"
+                    .formatted(
+                        benchmark,
+                        withRange(now),
+                        withRange(then),
+                        rounded(now.getPercentile(50) / then.getPercentile(50))));
+          }
+          return now.getPercentile(50);
+        });
+  }
+
+  private static String withBaseline() throws URISyntaxException {
+    Path current =
+        Path.of(TarFiles.class.getProtectionDomain().getCodeSource().getLocation().toURI())
+            .getFileName();
+    return Pattern.compile(File.pathSeparator)
+        .splitAsStream(CLASS_PATH)
+        .map(entry -> Path.of(entry).endsWith(current) ? BASELINE : entry)
+        .collect(Collectors.joining(File.pathSeparator));
+  }
+
+  private static String withRange(Statistics times) {
+    return "%s (%s to %s)"
+        .formatted(
+            rounded(times.getPercentile(50)), rounded(times.getMin()), rounded(times.getMax()));
+  }
+
+  private static Statistics run(String benchmark, String classPath) throws RunnerException {
     String[] parts = benchmark.split("[ =]", -1);
     ChainedOptionsBuilder options =
         new OptionsBuilder()
             .include("\\." + Pattern.quote(parts[0]) + "$")
             .mode(Mode.SingleShotTime)
             .timeUnit(TimeUnit.MILLISECONDS)
-            .forks(SEVERAL_JVMS.contains(benchmark) ? 5 : 1)
+            .forks(1)
+            .jvmArgsAppend(STEADY_HEAP)
             .warmupIterations(WARM_UPS)
             .measurementIterations(RUNS)
             .shouldFailOnError(true)
@@ -243,15 +298,12 @@ public final class Report {
     if (parts.length > 1) {
       options.param(parts[1], parts[2]);
     }
-    return once(
-        benchmark,
-        "ms",
-        () ->
-            new Runner(options.build())
-                .runSingle()
-                .getPrimaryResult()
-                .getStatistics()
-                .getPercentile(50));
+    System.setProperty("java.class.path", classPath); // which JMH gives its fork
+    try {
+      return new Runner(options.build()).runSingle().getPrimaryResult().getStatistics();
+    } finally {
+      System.setProperty("java.class.path", CLASS_PATH);
+    }
   }
 
   private Figure heap(String system, int count) {
@@ -265,7 +317,7 @@ public final class Report {
                     "-Xmx1500m",
                     "-Dbench.data=" + System.getProperty("bench.data"),
                     "-cp",
-                    System.getProperty("java.class.path"),
+                    CLASS_PATH,
                     Heap.class.getName(),
                     system,
                     count)));
