@@ -239,6 +239,11 @@ final class TreeCopy implements Observer {
   }
 
   @Override
+  public boolean hasFilter() {
+    return filter != null;
+  }
+
+  @Override
   public boolean isCancelled() {
     return cancelled != null && cancelled.getAsBoolean();
   }

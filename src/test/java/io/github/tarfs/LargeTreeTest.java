@@ -3,15 +3,20 @@ package io.github.tarfs;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.github.tarfs.testing.Tools;
 import io.github.tarfs.testing.Trees;
 import java.io.IOException;
 import java.io.InterruptedIOException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
@@ -62,46 +67,90 @@ class LargeTreeTest {
   }
 
   @Test
-  void aFileThatGoesOrShrinksOnceItIsChosenIsCopiedAsItIsThen() throws IOException {
-    Path gone = tree.resolve("d5/e3/500");
-    Path shrunk = tree.resolve("d5/e4/501");
+  void aFileThatGoesMeanwhileIsEitherWholeOrLeftOut() throws IOException {
+    Map<String, String> expected = new HashMap<>(Trees.contents(tree));
+    List<Path> doomed;
+    try (Stream<Path> files =
+        Files.find(
+            tree,
+            3,
+            (path, file) ->
+                file.isRegularFile()
+                    && path.getNameCount() == tree.getNameCount() + 3
+                    && !path.endsWith("400"))) {
+      doomed = files.toList();
+    }
     TreeResult result =
         TarFiles.pack(
             tree,
             archive,
             TreeOptions.defaults()
-                .withFilter(
-                    (source, attributes) -> {
-                      if (source.equals(gone)) {
-                        Files.delete(gone);
-                      } else if (source.equals(shrunk)) {
-                        Files.writeString(shrunk, "short");
+                .withProgress(
+                    (source, entries, bytes, total) -> {
+                      if (entries == 300) {
+                        doomed.forEach(file -> file.toFile().delete());
                       }
-                      return true;
                     }));
-    assertEquals(
-        List.of(gone + " MISSING"),
-        result.skipped().stream()
-            .map(skipped -> skipped.source() + " " + skipped.reason())
-            .toList());
-    assertEquals(Trees.contents(tree), Trees.contentsOfArchive(archive));
+    Map<String, String> packed = Trees.contentsOfArchive(archive);
+    for (TreeResult.Skipped skipped : result.skipped()) {
+      assertEquals(TreeResult.Reason.MISSING, skipped.reason());
+      assertFalse(packed.containsKey(tree.relativize(skipped.source()).toString()));
+    }
+    assertTrue(packed.size() >= 300);
+    expected.keySet().retainAll(packed.keySet());
+    assertEquals(expected, packed);
   }
 
   @Test
-  void aDirectoryThatIsSkippedIsNotEntered() throws IOException {
-    Trees.archive(archive, "d5", "a file");
-    List<Path> seen = new ArrayList<>();
+  void aFilterSeesTheCopyOfEveryEntryBefore() throws IOException {
+    long[] done = {0};
+    TarFiles.pack(
+        tree,
+        archive,
+        TreeOptions.defaults()
+            .withProgress((source, entries, bytes, total) -> done[0] = entries)
+            .withFilter((source, attributes) -> done[0] < 400));
+    assertEquals(400, Trees.memberNames(archive).size());
+  }
+
+  @Test
+  void skipsKeepTheirOrderAndASkippedDirectoryIsNotEntered() throws IOException {
+    Trees.archive(archive, "d3/e0/399", "kept", "d5", "a file");
+    Files.createSymbolicLink(tree.resolve("d3/e0/399z"), Path.of("nowhere"));
+    Files.createSymbolicLink(tree.resolve("d5/unseen"), Path.of("nowhere"));
     try (TarFileSystem tar = TarFileSystems.open(archive)) {
-      TarFiles.copyTree(
-          tree,
-          tar.getPath("/"),
-          TreeOptions.defaults()
-              .withOverwrite(TreeOptions.Overwrite.KEEP)
-              .withFilter((source, attributes) -> seen.add(source)));
-      assertEquals("a file", Files.readString(tar.getPath("d5")));
+      TreeResult result =
+          TarFiles.copyTree(
+              tree,
+              tar.getPath("/"),
+              TreeOptions.defaults()
+                  .withOverwrite(TreeOptions.Overwrite.KEEP)
+                  .withDereference(true));
+      assertEquals(
+          Stream.of("d3/e0/399", "d3/e0/399z", "d5").map(tree::resolve).toList(),
+          result.skipped().stream().map(TreeResult.Skipped::source).toList());
       assertEquals(Trees.contents(tree.resolve("d4")), Trees.contents(tar.getPath("d4")));
     }
-    assertEquals(tree.resolve("d5"), seen.get(seen.size() - 1));
+  }
+
+  @Test
+  void whenTheWalkFailsTheEntriesBeforeItStay() throws IOException {
+    Tools.require("bash");
+    Map<String, String> expected = Trees.contents(tree);
+    Tools.run(
+        tree,
+        "bash",
+        "-c",
+        "mkdir z; cd z; for i in {1..25}; do mkdir $0; cd $0; done",
+        "n".repeat(200));
+    try (TarFileSystem tar = TarFileSystems.inMemory()) {
+      assertThrows(FileSystemException.class, () -> TarFiles.copyTree(tree, tar.getPath("/")));
+      Map<String, String> copied = new HashMap<>(Trees.contents(tar.getPath("/")));
+      copied.keySet().removeIf(name -> name.startsWith("z"));
+      assertEquals(expected, copied);
+    } finally {
+      Tools.run(tree, "rm", "-r", "z");
+    }
   }
 
   @Test

@@ -5,7 +5,6 @@ import java.io.OutputStream;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Objects;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 
@@ -15,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ParallelOutput extends OutputStream {
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
-  private record Pending(byte[] block, CompletableFuture<Encoder.Result> result) {}
+  private record Pending(byte[] block, Task<Encoder.Result> result) {}
 
   private final Encoder encoder;
   private final OutputStream out;
@@ -91,27 +90,17 @@ public final class ParallelOutput extends OutputStream {
 
   private void submit(boolean inBackground) throws IOException {
     Encoder.Job job = encoder.job(block, filled);
-    CompletableFuture<Encoder.Result> result = new CompletableFuture<>();
+    Task<Encoder.Result> result = new Task<>(job::run);
     pending.add(new Pending(block, result));
     block = new byte[0];
     filled = 0;
     if (inBackground) {
       if (workers == null) {
-        workers = new Workers(threads);
+        workers = new Workers(threads, "codec");
       }
-      workers.execute(() -> run(job, result));
-    } else {
-      run(job, result);
+      workers.execute(result);
     }
     drainTo(inBackground ? 2 * threads : 0);
-  }
-
-  private static void run(Encoder.Job job, CompletableFuture<Encoder.Result> result) {
-    try {
-      result.complete(job.run());
-    } catch (IOException | RuntimeException | Error e) {
-      result.completeExceptionally(e);
-    }
   }
 
   /** Waits without regard to interrupts: a block takes a bounded time. */

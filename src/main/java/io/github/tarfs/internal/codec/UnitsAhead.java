@@ -5,7 +5,6 @@ import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
@@ -41,7 +40,7 @@ public final class UnitsAhead<U extends UnitsAhead.Unit> {
     @Nullable U find(int distance, int most);
   }
 
-  private record Pending<U>(U unit, long start, long cost, CompletableFuture<ByteBuffer> plain) {}
+  private record Pending<U>(U unit, long start, long cost, Task<ByteBuffer> plain) {}
 
   private final RawInput input;
   private final Finder<U> finder;
@@ -74,9 +73,11 @@ public final class UnitsAhead<U extends UnitsAhead.Unit> {
     while (!pending.isEmpty() && pending.element().start <= input.position()) {
       Pending<U> next = pending.remove();
       used -= next.cost;
-      ByteBuffer plain = next.plain.join();
-      if (next.start == input.position() && plain.hasRemaining()) {
-        current = plain;
+      // After any failure the decoder meets it again, and knows what to say.
+      if (next.plain.await()
+          && next.start == input.position()
+          && next.plain.join().hasRemaining()) {
+        current = next.plain.join();
         input.pass(next.unit.length());
         return next.unit;
       }
@@ -98,7 +99,7 @@ public final class UnitsAhead<U extends UnitsAhead.Unit> {
         return;
       }
       if (workers == null) {
-        workers = new Workers(threads);
+        workers = new Workers(threads, "codec");
       }
       start(workers, unit, cost, reused);
     }
@@ -107,22 +108,17 @@ public final class UnitsAhead<U extends UnitsAhead.Unit> {
   private void start(Executor executor, U unit, long cost, byte[] spare) {
     int from = input.at + unit.distance();
     byte[] compressed = Arrays.copyOfRange(input.buffer, from, from + unit.length());
-    CompletableFuture<ByteBuffer> plain = new CompletableFuture<>();
-    executor.execute(() -> plain.complete(decode(unit, compressed, spare)));
+    Task<ByteBuffer> plain = new Task<>(() -> decode(unit, compressed, spare));
+    executor.execute(plain);
     long start = input.position() + unit.distance();
     pending.add(new Pending<>(unit, start, cost, plain));
     used += cost;
     foundTo = start + unit.length();
   }
 
-  /** Gives no bytes after any failure: the decoder meets it again, and knows what to say. */
-  private static ByteBuffer decode(Unit unit, byte[] compressed, byte[] spare) {
-    try {
-      byte[] plain = spare.length >= unit.mostPlain() ? spare : new byte[(int) unit.mostPlain()];
-      return ByteBuffer.wrap(plain, 0, unit.decode(compressed, plain));
-    } catch (IOException | RuntimeException | Error e) {
-      return ByteBuffer.allocate(0);
-    }
+  private static ByteBuffer decode(Unit unit, byte[] compressed, byte[] spare) throws IOException {
+    byte[] plain = spare.length >= unit.mostPlain() ? spare : new byte[(int) unit.mostPlain()];
+    return ByteBuffer.wrap(plain, 0, unit.decode(compressed, plain));
   }
 
   /** Reads from the unit that was taken; -1 at its end. */

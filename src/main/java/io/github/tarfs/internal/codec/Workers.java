@@ -2,20 +2,20 @@ package io.github.tarfs.internal.codec;
 
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
-import java.util.concurrent.FutureTask;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
 
 /** Threads that are started on first need and are gone when {@link #stop} returns. */
 public final class Workers implements Executor {
   private final Queue<Thread> threads = new ConcurrentLinkedQueue<>();
   private final ThreadPoolExecutor pool;
 
-  public Workers(int count) {
+  private final String name;
+
+  public Workers(int count, String name) {
+    this.name = name;
     pool =
         new ThreadPoolExecutor(
             count, count, 10, TimeUnit.SECONDS, new LinkedBlockingQueue<>(), this::newThread);
@@ -24,7 +24,7 @@ public final class Workers implements Executor {
   }
 
   private Thread newThread(Runnable work) {
-    Thread thread = new Thread(work, "tarfs-codec");
+    Thread thread = new Thread(work, "tarfs-" + name);
     thread.setDaemon(true);
     threads.removeIf(old -> old.getState() == Thread.State.TERMINATED);
     threads.add(thread);
@@ -34,30 +34,6 @@ public final class Workers implements Executor {
   @Override
   public void execute(Runnable task) {
     pool.execute(task);
-  }
-
-  /**
-   * Runs the task here unless a worker has begun it, and waits for its end, keeping any interrupt.
-   * Returns its result, or null if it has failed.
-   */
-  public static <T> @Nullable T finish(FutureTask<T> task) {
-    task.run();
-    boolean interrupted = false;
-    try {
-      while (true) {
-        try {
-          return task.get();
-        } catch (InterruptedException e) {
-          interrupted = true;
-        } catch (ExecutionException e) {
-          return null;
-        }
-      }
-    } finally {
-      if (interrupted) {
-        Thread.currentThread().interrupt();
-      }
-    }
   }
 
   /** Drops the tasks that have not begun and waits for the others, keeping any interrupt. */

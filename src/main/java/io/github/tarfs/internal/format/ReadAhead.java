@@ -1,10 +1,9 @@
 package io.github.tarfs.internal.format;
 
+import io.github.tarfs.internal.codec.Task;
 import io.github.tarfs.internal.codec.Workers;
 import io.github.tarfs.internal.storage.Source;
 import java.nio.ByteBuffer;
-import java.util.Objects;
-import java.util.concurrent.FutureTask;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,8 +15,8 @@ final class ReadAhead {
 
   private final Source file;
   private final ByteBuffer filling = ByteBuffer.allocateDirect(STRETCH);
-  private final Workers worker = new Workers(1);
-  private @Nullable FutureTask<Integer> task;
+  private final Workers worker = new Workers(1, "reader");
+  private @Nullable Task<Integer> task;
   private long start;
 
   ReadAhead(Source file) {
@@ -32,7 +31,7 @@ final class ReadAhead {
   void request(long position) {
     ByteBuffer into = filling.clear();
     start = position;
-    task = new FutureTask<>(() -> file.read(position, into));
+    task = new Task<>(() -> file.read(position, into));
     worker.execute(task);
   }
 
@@ -42,7 +41,7 @@ final class ReadAhead {
    */
   int take(long position, ByteBuffer into) {
     // After a failure the scan reads for itself, and meets the fault.
-    int count = task == null ? 0 : Objects.requireNonNullElse(Workers.finish(task), 0);
+    int count = task != null && task.await() ? task.join() : 0;
     task = null;
     if (position < start || position >= start + count) {
       return 0;

@@ -60,7 +60,8 @@ public final class Merger {
   /** Makes the archive, whose warnings begin with those given. On failure all is closed. */
   public Archive merge(List<String> warnings) throws IOException {
     warnings.forEach(index::warn);
-    Workers workers = new Workers(Math.min(MOST_AHEAD, Runtime.getRuntime().availableProcessors()));
+    Workers workers =
+        new Workers(Math.min(MOST_AHEAD, Runtime.getRuntime().availableProcessors()), "scanner");
     try {
       addAll(workers);
       return new MergedArchive(pool, users, options, index, origins);

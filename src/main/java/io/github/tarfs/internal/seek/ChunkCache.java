@@ -19,6 +19,7 @@ final class ChunkCache {
 
   private static final class Slot extends SoftReference<byte[]> {
     final long start;
+    volatile boolean leftBehind;
 
     Slot(long start, byte[] bytes) {
       super(bytes);
@@ -38,6 +39,8 @@ final class ChunkCache {
   }
 
   private final AtomicReferenceArray<@Nullable Slot> slots;
+
+  private volatile boolean trailWasTooShort;
 
   ChunkCache(long capacity) {
     slots = new AtomicReferenceArray<>((int) (capacity / SIZE) + 1);
@@ -62,7 +65,19 @@ final class ChunkCache {
   /** Returns the count, or -1 if the byte at {@code position} is not here. */
   int read(long position, ByteBuffer into) {
     Slot slot = slots.get(indexOf(position));
-    return slot != null && slot.start == startOf(position) ? slot.read(position, into) : -1;
+    if (slot == null || slot.start != startOf(position)) {
+      return -1;
+    }
+    int count = slot.read(position, into);
+    if (count < 0 && slot.leftBehind) {
+      trailWasTooShort = true;
+    }
+    return count;
+  }
+
+  /** Tells whether a chunk was missed that there was room for. From then on all room is used. */
+  boolean trailWasTooShort() {
+    return trailWasTooShort;
   }
 
   /**
@@ -70,8 +85,11 @@ final class ChunkCache {
    * for a reader that is {@code passing} through, of one that it has left behind.
    */
   byte[] arrayFor(long start, boolean passing) {
-    Slot slot = passing && start >= TRAIL ? slots.get(indexOf(start - TRAIL)) : null;
-    if (slot == null || slot.start != start - TRAIL) {
+    boolean trails = passing && !trailWasTooShort && start >= TRAIL;
+    Slot slot = trails ? slots.get(indexOf(start - TRAIL)) : null;
+    if (slot != null && slot.start == start - TRAIL) {
+      slot.leftBehind = true;
+    } else {
       slot = slots.get(indexOf(start));
     }
     byte[] bytes = slot == null ? null : slot.take();

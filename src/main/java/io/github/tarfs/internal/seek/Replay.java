@@ -98,7 +98,9 @@ final class Replay {
           last = Math.max(start, ChunkCache.startOf(spanEnd) - ChunkCache.SIZE);
         }
       }
-      boolean keep = starts.getOrDefault(span.start(), 0) > freeStarts;
+      // A start that the cache's thrift has caused is not held against the reader.
+      int excused = cache.trailWasTooShort() ? 1 : 0;
+      boolean keep = starts.getOrDefault(span.start(), 0) > freeStarts + excused;
       passedOver.addAndGet(start - cursor.position());
       int unaligned = (int) (-cursor.position() & (ChunkCache.SIZE - 1));
       cursor.readFully(new byte[unaligned], unaligned);

@@ -39,7 +39,7 @@ public final class StoreStream extends OutputStream {
         store.write(position, ByteBuffer.wrap(bytes, offset, length));
       }
       position += length;
-      if (force != null) {
+      if (force != null && !endsInHole) {
         force.wrote(length);
       }
     }

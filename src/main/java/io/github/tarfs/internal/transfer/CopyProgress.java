@@ -48,6 +48,10 @@ final class CopyProgress {
     return observer.accepts(entry.path(), () -> source.attributes(entry));
   }
 
+  boolean hasFilter() {
+    return observer.hasFilter();
+  }
+
   void checkCancelled() throws InterruptedIOException {
     if (Thread.currentThread().isInterrupted() || observer.isCancelled()) {
       throw new InterruptedIOException("the copy was cancelled");

@@ -307,8 +307,8 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     return strippedRoots > 1;
   }
 
-  /** Completes the files that are still on their way. */
-  void drain() throws IOException {
+  @Override
+  public void drain() throws IOException {
     if (pool != null) {
       pool.drain();
     }

@@ -9,6 +9,9 @@ import org.apache.commons.io.function.IOSupplier;
 public interface Observer {
   boolean accepts(Path source, IOSupplier<BasicFileAttributes> attributes) throws IOException;
 
+  /** Tells whether {@link #accepts} asks the caller, who may go by what has been copied so far. */
+  boolean hasFilter();
+
   boolean isCancelled();
 
   void progress(Path source, long entries, long bytes, long totalBytes);

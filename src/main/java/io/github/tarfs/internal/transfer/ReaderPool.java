@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.codec.Task;
 import io.github.tarfs.internal.codec.Workers;
 import io.github.tarfs.internal.format.SparseMap;
 import java.io.Closeable;
@@ -11,7 +12,8 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.FutureTask;
+import java.util.concurrent.Executors;
+import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,17 +40,20 @@ final class ReaderPool implements Walker.Visitor, Closeable {
     }
   }
 
-  private record Batch(List<Step> steps, byte[] bytes, FutureTask<?> read) {}
+  private record Batch(List<Step> steps, byte[] bytes, Task<?> read) {}
 
   private final TreeSource source;
   private final EntryCopier copier;
   private final CopyProgress progress;
-  private final Workers threads = new Workers(THREADS);
+  private final Workers threads = new Workers(THREADS, "reader");
   private final Deque<Batch> running = new ArrayDeque<>();
   private final Deque<byte[]> spare = new ArrayDeque<>();
   private List<Step> steps = new ArrayList<>();
   private long bytes;
   private long files;
+
+  /** Stays set if the copier fails. */
+  private boolean handingOn;
 
   ReaderPool(TreeSource source, EntryCopier copier, CopyProgress progress) {
     this.source = source;
@@ -97,10 +102,10 @@ final class ReaderPool implements Walker.Visitor, Closeable {
     bytes += size;
   }
 
-  private FutureTask<?> endBatch() {
+  private Task<?> endBatch() {
     List<Step> full = steps;
     byte[] room = spare.isEmpty() ? new byte[BATCH_BYTES] : spare.pop();
-    FutureTask<?> read = new FutureTask<>(() -> read(full, room), full);
+    Task<?> read = new Task<>(Executors.callable(() -> read(full, room)));
     running.add(new Batch(full, room, read));
     steps = new ArrayList<>();
     bytes = 0;
@@ -144,7 +149,8 @@ final class ReaderPool implements Walker.Visitor, Closeable {
   private void collect(int mostLeft) throws IOException {
     while (running.size() > mostLeft) {
       Batch batch = running.remove();
-      Workers.finish(batch.read);
+      handingOn = true;
+      batch.read.await();
       for (Step step : batch.steps) {
         progress.checkCancelled();
         if (step.entry.isDirectory()) {
@@ -153,12 +159,26 @@ final class ReaderPool implements Walker.Visitor, Closeable {
           copier.other(step.folder, step.entry, step.content);
         }
       }
+      handingOn = false;
       spare.push(batch.bytes);
     }
   }
 
-  /** Hands on all that has been visited. */
-  void drain() throws IOException {
+  /** Runs a walk that visits this. If the walk fails, the entries before that point still go on. */
+  void serve(IORunnable walk) throws IOException {
+    try {
+      walk.run();
+    } catch (IOException | RuntimeException e) {
+      if (!handingOn) {
+        drain();
+      }
+      throw e;
+    }
+    drain();
+  }
+
+  @Override
+  public void drain() throws IOException {
     if (!steps.isEmpty()) {
       endBatch().run();
     }

@@ -138,10 +138,10 @@ public final class Transfer {
         new Walker(from.source, own, settings, progress, plan, false).walk(top, members);
         progress.expect(plan.bytes());
         plan.replay(copier, to.mount != null);
-      } else if (readsAhead(from, to, settings)) {
+      } else if (readsAhead(from, to, settings) && !progress.hasFilter()) {
         try (ReaderPool readers = new ReaderPool(from.source, copier, progress)) {
-          new Walker(from.source, own, settings, progress, readers, exactOrder).walk(top, members);
-          readers.drain();
+          Walker walker = new Walker(from.source, own, settings, progress, readers, exactOrder);
+          readers.serve(() -> walker.walk(top, members));
         }
       } else {
         new Walker(from.source, own, settings, progress, copier, exactOrder).walk(top, members);

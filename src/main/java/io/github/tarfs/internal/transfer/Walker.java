@@ -26,6 +26,9 @@ final class Walker {
     boolean directory(SourceDirectory folder) throws IOException;
 
     void other(SourceDirectory parent, Entry entry) throws IOException;
+
+    /** Completes the entries that are still on their way. */
+    default void drain() throws IOException {}
   }
 
   private record Level(SourceDirectory folder, Iterator<Path> children) {}
@@ -124,7 +127,7 @@ final class Walker {
         entered.put(entry.path(), folder);
         visitor.directory(folder);
       } else if (entry != null && entered.containsKey(entry.path())) {
-        progress.skip(
+        skip(
             entry.path(),
             new SkippedEntryException(
                 SkipReason.UNSAFE_NAME,
@@ -151,10 +154,10 @@ final class Walker {
           }
           way = new SourceDirectory(parent, source.read(path, true), true);
         } catch (SkippedEntryException why) {
-          progress.skip(path, why);
+          skip(path, why);
           return null;
         } catch (NoSuchFileException e) {
-          progress.skip(path, SkippedEntryException.vanished());
+          skip(path, SkippedEntryException.vanished());
           return null;
         }
         entered.put(path, way);
@@ -187,6 +190,11 @@ final class Walker {
     }
   }
 
+  private void skip(Path path, SkippedEntryException why) throws IOException {
+    visitor.drain(); // so that the reports keep their order
+    progress.skip(path, why);
+  }
+
   private List<Path> list(Path directory) throws IOException {
     List<Path> children = source.children(directory);
     if (byBytes != null) {
@@ -199,10 +207,10 @@ final class Walker {
     try {
       return list(directory.path());
     } catch (NoSuchFileException e) {
-      progress.skip(directory.path(), SkippedEntryException.vanished());
+      skip(directory.path(), SkippedEntryException.vanished());
       return List.of();
     } catch (SkippedEntryException why) {
-      progress.skip(directory.path(), why);
+      skip(directory.path(), why);
       return List.of();
     }
   }
@@ -230,16 +238,16 @@ final class Walker {
             SkipReason.UNSUPPORTED_LINK, "it leads back to a directory above it");
       }
     } catch (NoSuchFileException e) {
-      progress.skip(path, SkippedEntryException.vanished());
+      skip(path, SkippedEntryException.vanished());
       return null;
     } catch (SkippedEntryException why) {
-      progress.skip(path, why);
+      skip(path, why);
       return null;
     }
     if ((stripped && !entry.isDirectory()) || !progress.accepts(source, entry)) {
       return null;
     } else if (protectedFiles.contains(entry)) {
-      progress.skip(
+      skip(
           path,
           new SkippedEntryException(SkipReason.SELF, "left out: the copy is being written to it"));
       return null;

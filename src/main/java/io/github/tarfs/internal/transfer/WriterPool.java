@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
+import io.github.tarfs.internal.codec.Task;
+import io.github.tarfs.internal.codec.Workers;
 import io.github.tarfs.internal.format.Metadata;
 import java.io.Closeable;
 import java.io.IOException;
@@ -9,8 +11,6 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import org.apache.commons.io.function.IOConsumer;
 import org.jspecify.annotations.Nullable;
@@ -47,14 +47,13 @@ final class WriterPool implements Closeable {
     }
   }
 
-  private record Batch(ByteBuffer bytes, List<Job> jobs, CompletableFuture<?> written) {}
+  private record Batch(ByteBuffer bytes, List<Job> jobs, Task<?> written) {}
 
   private final TreeTarget target;
   private final IOConsumer<Job> outcomes;
   private final Deque<Batch> running = new ArrayDeque<>();
   private final Deque<ByteBuffer> spare = new ArrayDeque<>();
-  private final ExecutorService threads =
-      Executors.newFixedThreadPool(THREADS, WriterPool::newThread);
+  private final Workers threads = new Workers(THREADS, "writer");
   private ByteBuffer bytes = ByteBuffer.allocate(BATCH_BYTES);
   private List<Job> jobs = new ArrayList<>();
   private volatile boolean closed;
@@ -62,12 +61,6 @@ final class WriterPool implements Closeable {
   WriterPool(TreeTarget target, IOConsumer<Job> outcomes) {
     this.target = target;
     this.outcomes = outcomes;
-  }
-
-  private static Thread newThread(Runnable work) {
-    Thread thread = new Thread(work, "tarfs-writer");
-    thread.setDaemon(true);
-    return thread;
   }
 
   static boolean takes(Entry file) {
@@ -92,7 +85,9 @@ final class WriterPool implements Closeable {
   private void submit() {
     List<Job> full = jobs;
     jobs = new ArrayList<>();
-    running.add(new Batch(bytes, full, CompletableFuture.runAsync(() -> write(full), threads)));
+    Task<?> written = new Task<>(Executors.callable(() -> write(full)));
+    running.add(new Batch(bytes, full, written));
+    threads.execute(written);
   }
 
   private void write(List<Job> batch) {
@@ -137,7 +132,7 @@ final class WriterPool implements Closeable {
   /** Waits until no writer is at work. None starts again before the next {@link #add}. */
   void awaitIdle() {
     for (Batch batch : running) {
-      batch.written.handle((result, failure) -> true).join();
+      batch.written.await();
     }
   }
 
@@ -146,6 +141,6 @@ final class WriterPool implements Closeable {
   public void close() {
     closed = true;
     awaitIdle();
-    threads.shutdown();
+    threads.stop();
   }
 }

@@ -177,6 +177,31 @@ class RandomAccessTest {
     }
   }
 
+  /** Each number is where a read of 6 MiB starts, in MiB. */
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "0 0 6 6 12 12 18 18 24 24 30 30",
+        "60 0 6 12 18 24 30 36 42 48 54 60",
+        "0 60 6 12 18"
+      })
+  @Tag("slow")
+  void stepsBackWithinTheSizeOfTheCacheNeedNoTemporarySpace(String mebibytes) throws IOException {
+    byte[] plain = Samples.concat(Collections.nCopies(10, PLAIN).toArray(byte[][]::new));
+    Source raw = new ArraySource(Samples.filter(directory, "zstd -1 -c", plain));
+    try (Decompressed source =
+        ScannedSource.open(
+            Compression.ZSTD,
+            raw,
+            new Spool(Samples.NO_TEMP, Long.MAX_VALUE),
+            new HeapBudget(240 << 20))) {
+      assertEquals(plain.length, source.size());
+      for (String start : mebibytes.split(" ", -1)) {
+        Samples.checkRange(plain, source, Integer.parseInt(start) << 20, 6 << 20);
+      }
+    }
+  }
+
   @Test
   void aStreamWithoutSeekPointsIsDecodedAFewTimesAtMost() throws Exception {
     WatchedSource raw = new WatchedSource(Samples.filter(directory, "zstd -c", PLAIN));

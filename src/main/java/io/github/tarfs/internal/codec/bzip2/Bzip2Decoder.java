@@ -6,19 +6,18 @@ import io.github.tarfs.internal.codec.HeapBudget;
 import io.github.tarfs.internal.codec.RawInput;
 import io.github.tarfs.internal.codec.SeekPoint;
 import io.github.tarfs.internal.codec.SeekPointSink;
+import io.github.tarfs.internal.codec.Task;
 import io.github.tarfs.internal.codec.UnitDecoder;
 import io.github.tarfs.internal.codec.Workers;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /** The blocks of a bzip2 file. They are slow to decode, so a long pass does several at once. */
 public final class Bzip2Decoder extends UnitDecoder {
-  private record Pending(Bzip2Block block, CompletableFuture<@Nullable InputStream> plain) {}
+  private record Pending(Bzip2Block block, Task<@Nullable InputStream> plain) {}
 
   private final Bzip2Scanner scanner;
   private final int threads;
@@ -69,8 +68,11 @@ public final class Bzip2Decoder extends UnitDecoder {
         if (block == null) {
           return;
         }
-        Executor executor = count == 1 ? Runnable::run : workers();
-        ahead.add(new Pending(block, CompletableFuture.supplyAsync(block::decode, executor)));
+        Task<@Nullable InputStream> plain = new Task<>(block::decode);
+        ahead.add(new Pending(block, plain));
+        if (count > 1) {
+          workers().execute(plain);
+        }
       }
     } catch (CorruptStreamException e) {
       faultAhead = e;
@@ -79,14 +81,14 @@ public final class Bzip2Decoder extends UnitDecoder {
 
   private Workers workers() {
     if (workers == null) {
-      workers = new Workers(threads);
+      workers = new Workers(threads, "codec");
     }
     return workers;
   }
 
   /** Data can look like a mark, and a real mark can be damaged or cut off. */
   private InputStream recover(Bzip2Block misjudged) throws IOException {
-    ahead.forEach(pending -> pending.plain.cancel(false));
+    ahead.forEach(pending -> pending.plain.cancel());
     ahead.clear();
     faultAhead = null;
     Bzip2Block widest = scanner.widest(misjudged);
