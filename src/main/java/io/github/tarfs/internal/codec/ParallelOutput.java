@@ -5,7 +5,6 @@ import java.io.OutputStream;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Objects;
-import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -77,7 +76,7 @@ public final class ParallelOutput extends OutputStream {
     }
   }
 
-  private static IOException failure(@Nullable Throwable cause) {
+  private static IOException failure(Throwable cause) {
     String hint = cause instanceof OutOfMemoryError ? " (the heap is too small: see -Xmx)" : "";
     return new IOException("compression failed: " + cause + hint, cause);
   }
@@ -103,6 +102,14 @@ public final class ParallelOutput extends OutputStream {
     drainTo(inBackground ? 2 * threads : 0);
   }
 
+  private static Encoder.Result resultOf(Task<Encoder.Result> task) throws IOException {
+    try {
+      return task.join();
+    } catch (IOException | RuntimeException | Error e) {
+      throw failure(e);
+    }
+  }
+
   /** Waits without regard to interrupts: a block takes a bounded time. */
   private void drainTo(int most) throws IOException {
     if (!begun) {
@@ -111,11 +118,7 @@ public final class ParallelOutput extends OutputStream {
     }
     while (pending.size() > most) {
       Pending next = pending.remove();
-      try {
-        next.result.join().writeTo(out);
-      } catch (CompletionException e) {
-        throw failure(e.getCause());
-      }
+      resultOf(next.result).writeTo(out);
       spareBlocks.push(next.block);
     }
   }

@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.codec;
 
+import java.io.IOException;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
@@ -53,13 +53,17 @@ public final class Task<T extends @Nullable Object> implements Runnable {
     }
   }
 
-  /** The same, with the result, or a {@link CompletionException} around the failure. */
+  /** The same, but returns the result or throws the failure. */
   @SuppressWarnings("NullAway") // It is null only where the work may give null.
-  public T join() {
-    if (!await()) {
-      throw new CompletionException(failure);
+  public T join() throws IOException {
+    if (await()) {
+      return result;
+    } else if (failure instanceof RuntimeException unchecked) {
+      throw unchecked;
+    } else if (failure instanceof Error error) {
+      throw error;
     }
-    return result;
+    throw failure instanceof IOException checked ? checked : new IOException(failure);
   }
 
   /** Drops the work unless it has begun. It must not be joined afterwards. */

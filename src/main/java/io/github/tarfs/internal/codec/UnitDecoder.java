@@ -81,10 +81,7 @@ public abstract class UnitDecoder implements Decoder {
     } catch (LinkageError e) {
       throw input.format.unusable(e);
     } catch (IOException | RuntimeException e) {
-      if (e.getCause() instanceof VirtualMachineError error) {
-        // From a worker thread, and no fault of the stream.
-        throw error;
-      }
+
       if (input.failed()) {
         throw e;
       }

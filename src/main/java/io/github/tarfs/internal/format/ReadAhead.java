@@ -3,6 +3,7 @@ package io.github.tarfs.internal.format;
 import io.github.tarfs.internal.codec.Task;
 import io.github.tarfs.internal.codec.Workers;
 import io.github.tarfs.internal.storage.Source;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -39,7 +40,7 @@ final class ReadAhead {
    * Copies the stretch to {@code into} and returns its length, if it holds {@code position}; else
    * 0. One long copy fetches it from the other core faster than one for each header would.
    */
-  int take(long position, ByteBuffer into) {
+  int take(long position, ByteBuffer into) throws IOException {
     // After a failure the scan reads for itself, and meets the fault.
     int count = task != null && task.await() ? task.join() : 0;
     task = null;

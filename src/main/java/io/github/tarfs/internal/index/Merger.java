@@ -2,6 +2,7 @@ package io.github.tarfs.internal.index;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.codec.Task;
 import io.github.tarfs.internal.codec.Workers;
 import io.github.tarfs.internal.storage.Closer;
 import io.github.tarfs.internal.storage.NamedFile;
@@ -21,8 +22,6 @@ import java.util.Objects;
 import java.util.Queue;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.FutureTask;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
@@ -80,16 +79,16 @@ public final class Merger {
   }
 
   private void addAll(Workers workers) throws IOException {
-    Deque<FutureTask<Part.Scan>> scans = new ArrayDeque<>();
+    Deque<Task<Part.Scan>> scans = new ArrayDeque<>();
     Iterator<Part> unscanned = pool.parts().iterator();
     for (Part part : pool.parts()) {
       while (scans.size() < MOST_AHEAD && unscanned.hasNext()) {
         Part next = unscanned.next();
-        FutureTask<Part.Scan> scan = new FutureTask<>(() -> scan(next));
+        Task<Part.Scan> scan = new Task<>(() -> scan(next));
         scans.add(scan);
         workers.execute(scan);
       }
-      add(part, finish(scans.remove()));
+      add(part, scans.remove().join());
     }
   }
 
@@ -101,31 +100,6 @@ public final class Merger {
       return part.scan(buffer);
     } finally {
       spareBuffers.add(buffer);
-    }
-  }
-
-  private static Part.Scan finish(FutureTask<Part.Scan> scan) throws IOException {
-    scan.run(); // returns at once if a worker has begun it
-    boolean interrupted = false;
-    try {
-      while (true) {
-        try {
-          return scan.get();
-        } catch (InterruptedException e) {
-          interrupted = true;
-        } catch (ExecutionException e) {
-          if (e.getCause() instanceof RuntimeException unchecked) {
-            throw unchecked;
-          } else if (e.getCause() instanceof Error error) {
-            throw error;
-          }
-          throw e.getCause() instanceof IOException failure ? failure : new IOException(e);
-        }
-      }
-    } finally {
-      if (interrupted) {
-        Thread.currentThread().interrupt();
-      }
     }
   }
 

@@ -40,6 +40,7 @@ final class ReaderPool implements Walker.Visitor, Closeable {
     }
   }
 
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
   private record Batch(List<Step> steps, byte[] bytes, Task<?> read) {}
 
   private final TreeSource source;

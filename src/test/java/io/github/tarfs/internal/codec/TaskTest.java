@@ -9,7 +9,6 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -17,7 +16,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 class TaskTest {
   @Test
-  void whoeverNeedsATaskRunsItOnce() {
+  void whoeverNeedsATaskRunsItOnce() throws IOException {
     List<Thread> ran = new ArrayList<>();
     Task<Boolean> task = new Task<>(() -> ran.add(Thread.currentThread()));
     assertTrue(task.join());
@@ -48,14 +47,8 @@ class TaskTest {
       }
       boolean wentWell = task.await();
       ballast = null;
-      System.out.print(wentWell + " " + causeOf(task));
-    }
-
-    private static String causeOf(Task<Object> task) {
-      return assertThrows(CompletionException.class, task::join)
-          .getCause()
-          .getClass()
-          .getSimpleName();
+      assertThrows(OutOfMemoryError.class, task::join);
+      System.out.print(wentWell);
     }
   }
 
@@ -63,7 +56,7 @@ class TaskTest {
   @Tag("slow")
   void aFullHeapLeavesNobodyWaiting(@TempDir Path directory) throws IOException {
     assertEquals(
-        "false OutOfMemoryError",
+        "false",
         Tools.run(
             directory,
             (Object[]) Tools.java(List.of("-Xmx16m", "-XX:+UseSerialGC"), FullHeap.class)));
