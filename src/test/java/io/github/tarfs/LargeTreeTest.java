@@ -8,6 +8,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.github.tarfs.testing.Tools;
 import io.github.tarfs.testing.Trees;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -20,10 +21,16 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** From a few hundred files on, other threads read ahead of a pack. That must change nothing. */
+/**
+ * From a few hundred files on, other threads help with a pack or an unpack. That must change
+ * nothing.
+ */
 class LargeTreeTest {
   @TempDir Path temp;
   private Path tree;
@@ -153,6 +160,45 @@ class LargeTreeTest {
     }
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"xz", "bz2", "zst"})
+  @Tag("slow")
+  void unpackDecodesBlocksOnSeveralCores(String extension) throws IOException {
+    Path blocks = temp.resolve("a.tar." + extension);
+    Files.write(tree.resolve("d0/zeros"), new byte[12 << 20]);
+    TarFiles.pack(tree, blocks, TarOptions.defaults().withCompressionLevel(1));
+    for (boolean stream : new boolean[] {false, true}) {
+      Path out = temp.resolve("out-" + stream);
+      Set<Thread> before = Thread.getAllStackTraces().keySet();
+      List<String> helpers = new ArrayList<>();
+      TreeOptions options =
+          TreeOptions.defaults()
+              .withFilter(
+                  (source, attributes) -> {
+                    if (source.endsWith("d3")) {
+                      helpers.addAll(helpersSince(before));
+                    }
+                    return true;
+                  });
+      try (InputStream in = Files.newInputStream(blocks)) {
+        TreeResult result =
+            stream ? TarFiles.unpack(in, out, options) : TarFiles.unpack(blocks, out, options);
+        assertEquals(List.of(), result.skipped());
+      }
+      assertEquals(Trees.contents(tree), Trees.contents(out));
+      assertEquals(Runtime.getRuntime().availableProcessors() > 1, helpers.contains("tarfs-codec"));
+      assertEquals(List.of(), helpersSince(before));
+    }
+  }
+
+  private static List<String> helpersSince(Set<Thread> before) {
+    return Thread.getAllStackTraces().keySet().stream()
+        .filter(thread -> !before.contains(thread))
+        .map(Thread::getName)
+        .filter(name -> name.startsWith("tarfs"))
+        .toList();
+  }
+
   @Test
   void aCancelledPackStopsAtOnceAndLeavesNoThread() throws IOException {
     Set<Thread> before = Thread.getAllStackTraces().keySet();
@@ -164,10 +210,6 @@ class LargeTreeTest {
     assertThrows(InterruptedIOException.class, () -> TarFiles.pack(tree, archive, options));
     assertEquals(400, done[0]);
     assertFalse(Files.exists(archive));
-    assertEquals(
-        List.of(),
-        Thread.getAllStackTraces().keySet().stream()
-            .filter(thread -> thread.getName().startsWith("tarfs") && !before.contains(thread))
-            .toList());
+    assertEquals(List.of(), helpersSince(before));
   }
 }

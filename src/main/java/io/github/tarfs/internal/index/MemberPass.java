@@ -121,31 +121,19 @@ public final class MemberPass implements Closeable {
   }
 
   /** The bytes inside all layers of compression. */
-  private Source unwrapped(Source raw) throws IOException {
-    Source source = raw;
+  private Source unwrapped(ForwardSource raw) throws IOException {
+    ForwardSource source = raw;
     while (streams.size() < Sniffer.MOST_LAYERS) {
       Compression found = Sniffer.compression(source);
       if (found == Compression.NONE) {
         break;
       }
       compression = streams.isEmpty() ? found : compression;
-      source = new ForwardSource(found.decompress(new PositionedStream(source)));
+      source = new ForwardSource(found.decompress(source.asStream()));
       opened.push(source);
       streams.push(source);
     }
     return source;
-  }
-
-  /** A source as a stream that never asks for its size, which would read a stream to its end. */
-  private static final class PositionedStream extends SourceStream {
-    PositionedStream(Source source) {
-      super(source, 0);
-    }
-
-    @Override
-    public int available() {
-      return 0;
-    }
   }
 
   private Source seekable() throws IOException {
@@ -162,7 +150,6 @@ public final class MemberPass implements Closeable {
     return seekable;
   }
 
-  /** The tree and the members so far. */
   public TempSpace tempSpace() {
     return options.tempSpace();
   }
@@ -172,6 +159,7 @@ public final class MemberPass implements Closeable {
     return dotted;
   }
 
+  /** The tree and the members so far. */
   public Index index() {
     return index;
   }

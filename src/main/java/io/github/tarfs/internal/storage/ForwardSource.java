@@ -44,6 +44,19 @@ public final class ForwardSource implements Source {
     return count;
   }
 
+  /**
+   * The bytes from the start, as a stream that tells what has arrived and never reads to find out.
+   */
+  public InputStream asStream() {
+    return new SourceStream(this, 0) {
+      @Override
+      public int available() throws IOException {
+        long buffered = start + length - position();
+        return buffered > 0 || ended ? (int) buffered : in.available();
+      }
+    };
+  }
+
   private boolean reach(long position) throws IOException {
     while (position >= start + length && !ended) {
       if (fault != null) {
