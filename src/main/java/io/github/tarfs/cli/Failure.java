@@ -51,7 +51,8 @@ final class Failure {
     String message = failure.getMessage();
     if (failure instanceof ParameterException usage) {
       String command = usage.getCommandLine().getCommandSpec().qualifiedName();
-      return message + "; see '" + command + " --help'";
+      // Redacted apart, or the end of a URL's query would swallow the start of the hint.
+      return UrlArgument.redact(String.valueOf(message)) + "; see '" + command + " --help'";
     } else if (failure instanceof PatternSyntaxException pattern) {
       return "bad pattern '" + pattern.getPattern() + "': " + pattern.getDescription();
     } else if (failure instanceof FileSystemException file && file.getReason() == null) {

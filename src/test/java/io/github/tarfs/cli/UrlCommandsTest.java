@@ -64,6 +64,7 @@ class UrlCommandsTest extends CommandTestBase {
     }
     fails(Status.MISSING, "/b.tar: the server answered 404", "ls " + url.replace("a.tar", "b.tar"));
     fails(Status.USAGE, "give --index FILE", "index " + url);
+    fails(Status.USAGE, "/a.tar'; see 'tarfs compact --help'", "compact a.tar " + url);
     for (String wrong :
         List.of(
             "compact a.tar %", "%", "ls --header secret %", "ls %|", "ls --max-entries % a.tar")) {
