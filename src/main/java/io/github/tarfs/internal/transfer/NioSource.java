@@ -59,7 +59,7 @@ final class NioSource implements TreeSource {
   public Entry read(Path path, boolean follow) throws IOException {
     LinkOption[] links = follow ? FOLLOW : NO_FOLLOW;
     Path last = path.getFileName();
-    String name = last == null ? "" : ObjectPaths.withoutSlash(platform.text(last));
+    String name = last == null ? "" : name(path);
     try {
       return platform.unix ? readUnix(path, name, links) : readPortably(path, name, links);
     } catch (NoSuchFileException e) {
