@@ -1,12 +1,12 @@
 package io.github.tarfs;
 
+import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.archive.ReadOptions;
 import io.github.tarfs.internal.commit.WriteOptions;
 import io.github.tarfs.internal.image.Image;
 import io.github.tarfs.internal.image.ImageLayout;
-import io.github.tarfs.internal.index.Archive;
-import io.github.tarfs.internal.index.Merger;
-import io.github.tarfs.internal.index.ReadOptions;
-import io.github.tarfs.internal.storage.NamedFile;
+import io.github.tarfs.internal.image.Merger;
+import io.github.tarfs.internal.location.NamedFile;
 import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.volume.Volume;
 import java.io.IOException;

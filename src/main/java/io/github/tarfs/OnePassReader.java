@@ -1,15 +1,15 @@
 package io.github.tarfs;
 
 import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.archive.MemberPass;
+import io.github.tarfs.internal.archive.ReadOptions;
+import io.github.tarfs.internal.archive.SplitArchives;
+import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.SourceStream;
 import io.github.tarfs.internal.format.Times;
-import io.github.tarfs.internal.index.MemberPass;
-import io.github.tarfs.internal.index.ReadOptions;
-import io.github.tarfs.internal.index.SplitArchives;
-import io.github.tarfs.internal.storage.FileLocation;
-import io.github.tarfs.internal.storage.Source;
-import io.github.tarfs.internal.storage.SourceStream;
-import io.github.tarfs.internal.storage.SplitLocation;
-import io.github.tarfs.internal.storage.TwoStepMove;
+import io.github.tarfs.internal.location.FileLocation;
+import io.github.tarfs.internal.location.SplitLocation;
+import io.github.tarfs.internal.location.TwoStepMove;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.io.InputStream;

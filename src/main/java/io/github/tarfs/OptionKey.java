@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.github.tarfs.TarOptions.AccessMode;
 import io.github.tarfs.TarOptions.Compression;
-import io.github.tarfs.internal.storage.http.RequestHeaders;
-import io.github.tarfs.internal.storage.http.Urls;
+import io.github.tarfs.internal.base.Urls;
+import io.github.tarfs.internal.location.http.RequestHeaders;
 import java.io.File;
 import java.nio.charset.Charset;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.storage.FileLocation;
-import io.github.tarfs.internal.storage.SplitLocation;
+import io.github.tarfs.internal.location.FileLocation;
+import io.github.tarfs.internal.location.SplitLocation;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -2,16 +2,16 @@ package io.github.tarfs;
 
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.Store;
+import io.github.tarfs.internal.bytes.StoreStream;
 import io.github.tarfs.internal.commit.ArchiveEnd;
 import io.github.tarfs.internal.commit.ArchiveWriter;
 import io.github.tarfs.internal.commit.WriteOptions;
-import io.github.tarfs.internal.storage.ArchiveLocation;
-import io.github.tarfs.internal.storage.FileLocation;
-import io.github.tarfs.internal.storage.Source;
-import io.github.tarfs.internal.storage.StorageKind;
-import io.github.tarfs.internal.storage.Store;
-import io.github.tarfs.internal.storage.StoreStream;
-import io.github.tarfs.internal.storage.TwoStepMove;
+import io.github.tarfs.internal.location.ArchiveLocation;
+import io.github.tarfs.internal.location.FileLocation;
+import io.github.tarfs.internal.location.StorageKind;
+import io.github.tarfs.internal.location.TwoStepMove;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -1,7 +1,7 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.storage.FileLocation;
-import io.github.tarfs.internal.storage.http.Urls;
+import io.github.tarfs.internal.base.Urls;
+import io.github.tarfs.internal.location.FileLocation;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
 import java.net.URI;

@@ -1,7 +1,7 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.storage.MappedCopy;
-import io.github.tarfs.internal.storage.Mapper;
+import io.github.tarfs.internal.bytes.MemoryMapper;
+import io.github.tarfs.internal.location.MappedCopy;
 import io.github.tarfs.internal.volume.OpenFile;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -249,7 +249,8 @@ class TarFileChannel extends FileChannel {
     return mapWith(FileChannel::map, mapMode, at, size);
   }
 
-  final <T> T mapWith(Mapper<T> mapper, MapMode mapMode, long at, long size) throws IOException {
+  final <T> T mapWith(MemoryMapper<T> mapper, MapMode mapMode, long at, long size)
+      throws IOException {
     file.requireOpen();
     requireNotNegative(at, "position");
     requireNotNegative(size, "size");
@@ -269,7 +270,7 @@ class TarFileChannel extends FileChannel {
       }
       file.extend(at + size);
     }
-    Mapper.Request<T> request = new Mapper.Request<>(mapper, mapMode, size);
+    MemoryMapper.Request<T> request = new MemoryMapper.Request<>(mapper, mapMode, size);
     T inPlace = file.mapInPlace(at, request);
     return inPlace != null ? inPlace : MappedCopy.map(file, at, request, system.tempSpace());
   }

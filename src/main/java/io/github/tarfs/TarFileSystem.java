@@ -1,8 +1,8 @@
 package io.github.tarfs;
 
 import io.github.tarfs.entry.TarEntry;
-import io.github.tarfs.internal.storage.Closer;
-import io.github.tarfs.internal.storage.TempSpace;
+import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.bytes.TempSpace;
 import io.github.tarfs.internal.volume.Volume;
 import io.github.tarfs.internal.volume.VolumeEditor;
 import io.github.tarfs.internal.volume.VolumeReader;

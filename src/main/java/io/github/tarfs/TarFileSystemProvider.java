@@ -4,9 +4,9 @@ import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.format.Metadata;
-import io.github.tarfs.internal.storage.http.Urls;
 import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.volume.FileStatus;
 import io.github.tarfs.internal.volume.OpenFile;

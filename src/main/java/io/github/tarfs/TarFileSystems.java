@@ -1,14 +1,14 @@
 package io.github.tarfs;
 
 import io.github.tarfs.TarOptions.AccessMode;
-import io.github.tarfs.internal.storage.ArraySource;
-import io.github.tarfs.internal.storage.ChannelLocation;
-import io.github.tarfs.internal.storage.DetachedLocation;
-import io.github.tarfs.internal.storage.MemoryStore;
-import io.github.tarfs.internal.storage.Source;
-import io.github.tarfs.internal.storage.SpillStore;
-import io.github.tarfs.internal.storage.TempSpace;
-import io.github.tarfs.internal.storage.http.Urls;
+import io.github.tarfs.internal.base.Urls;
+import io.github.tarfs.internal.bytes.ArraySource;
+import io.github.tarfs.internal.bytes.MemoryStore;
+import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.SpillStore;
+import io.github.tarfs.internal.bytes.TempSpace;
+import io.github.tarfs.internal.location.ChannelLocation;
+import io.github.tarfs.internal.location.DetachedLocation;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;

@@ -1,6 +1,6 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.storage.SourceStream;
+import io.github.tarfs.internal.bytes.SourceStream;
 import io.github.tarfs.internal.volume.OpenFile;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -1,6 +1,6 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.storage.http.Urls;
+import io.github.tarfs.internal.base.Urls;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.util.EnumMap;

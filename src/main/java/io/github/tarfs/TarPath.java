@@ -1,6 +1,6 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.tree.EntryPath;
 import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.tree.Node;

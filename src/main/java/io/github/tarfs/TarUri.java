@@ -1,8 +1,8 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.format.Keys;
-import io.github.tarfs.internal.format.NameCharset;
-import io.github.tarfs.internal.storage.http.Urls;
+import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.base.NameCharset;
+import io.github.tarfs.internal.base.Urls;
 import java.io.ByteArrayOutputStream;
 import java.net.URI;
 import java.nio.file.Files;

@@ -1,9 +1,9 @@
 package io.github.tarfs;
 
 import io.github.tarfs.entry.TarEntry;
+import io.github.tarfs.internal.archive.MemberPass;
 import io.github.tarfs.internal.commit.ArchiveWriter;
 import io.github.tarfs.internal.format.Times;
-import io.github.tarfs.internal.index.MemberPass;
 import io.github.tarfs.internal.transfer.Mount;
 import io.github.tarfs.internal.transfer.Observer;
 import io.github.tarfs.internal.transfer.Settings;

@@ -26,18 +26,24 @@ class LayeringTest {
           ".cli",
           ".internal.url",
           "",
+          ".internal.nio",
           ".internal.transfer",
+          ".internal.transfer.host",
+          ".internal.transfer.ends",
           ".internal.image",
           ".internal.volume",
           ".internal.commit",
           ".internal.tree",
           ".internal.content",
+          ".internal.archive",
           ".internal.index",
           ".internal.format",
           ".internal.seek",
           ".internal.codec",
-          ".internal.storage.http",
-          ".internal.storage",
+          ".internal.location.http",
+          ".internal.location",
+          ".internal.bytes",
+          ".internal.base",
           ".entry");
 
   @Test
@@ -62,7 +68,10 @@ class LayeringTest {
     for (MatchResult use : uses) {
       int from = layerOf(use.group(1));
       assertTrue(from >= 0 && from <= layerOf(use.group(2)), use.group());
-      assertTrue(!use.group(1).equals(".cli") || !use.group(2).contains("internal"), use.group());
+      if (use.group(1).equals(".cli")) {
+        assertTrue(
+            Set.of(".cli", "", ".entry", ".internal.base").contains(use.group(2)), use.group());
+      }
     }
   }
 

@@ -4,7 +4,7 @@ import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import io.github.tarfs.TarFileAttributes;
-import io.github.tarfs.internal.format.NameCharset;
+import io.github.tarfs.internal.base.NameCharset;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

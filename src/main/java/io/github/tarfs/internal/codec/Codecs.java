@@ -9,6 +9,8 @@ import io.github.tarfs.internal.codec.xz.LzipDecoder;
 import io.github.tarfs.internal.codec.xz.LzmaDecoder;
 import io.github.tarfs.internal.codec.xz.XzDecoder;
 import io.github.tarfs.internal.codec.xz.XzEncoder;
+import io.github.tarfs.internal.codec.zstd.ZstdDecoder;
+import io.github.tarfs.internal.codec.zstd.ZstdEncoder;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 

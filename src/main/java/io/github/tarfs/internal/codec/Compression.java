@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.codec;
 
-import io.github.tarfs.internal.storage.Source;
+import io.github.tarfs.internal.bytes.Source;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;

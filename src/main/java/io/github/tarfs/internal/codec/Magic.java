@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.codec;
 
-import io.github.tarfs.internal.storage.Source;
+import io.github.tarfs.internal.bytes.Source;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -9,7 +9,7 @@ import java.nio.ByteOrder;
 public final class Magic {
   public static final int GZIP = 0x088b1f;
   static final int COMPRESS = 0x9d1f;
-  static final int ZSTD = 0xfd2fb528;
+  public static final int ZSTD = 0xfd2fb528;
   public static final int LZ4 = 0x184d2204;
   public static final int LZ4_LEGACY = 0x184c2102;
   static final int XZ = 0x587a37fd;
@@ -66,7 +66,7 @@ public final class Magic {
   }
 
   /** zstd and lz4 share these sixteen numbers for frames that a decoder passes over. */
-  static boolean isSkippable(int magic) {
+  public static boolean isSkippable(int magic) {
     return (magic & ~0xf) == 0x184d2a50;
   }
 

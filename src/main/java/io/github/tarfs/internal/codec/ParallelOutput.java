@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.codec;
 
+import io.github.tarfs.internal.base.Task;
+import io.github.tarfs.internal.base.Workers;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.ArrayDeque;

@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.codec;
 
-import io.github.tarfs.internal.storage.Buffers;
+import io.github.tarfs.internal.bytes.Buffers;
 import java.io.IOException;
 import java.io.InputStream;
 
@@ -214,7 +214,7 @@ public final class RawInput extends InputStream {
   }
 
   /** Tells whether reading the source threw, which is no fault of the stream. */
-  boolean failed() {
+  public boolean failed() {
     return failed;
   }
 

@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.codec;
 
+import io.github.tarfs.internal.base.Task;
+import io.github.tarfs.internal.base.Workers;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;

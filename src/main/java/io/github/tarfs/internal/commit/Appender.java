@@ -1,11 +1,11 @@
 package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.archive.StrayHeaders;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.Blocks;
-import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.index.CleanName;
 import io.github.tarfs.internal.index.NameTree;
-import io.github.tarfs.internal.index.StrayHeaders;
 import io.github.tarfs.internal.tree.Inode;
 import io.github.tarfs.internal.tree.Name;
 import io.github.tarfs.internal.tree.Node;

@@ -1,12 +1,12 @@
 package io.github.tarfs.internal.commit;
 
+import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.Window;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.format.AppendMarker;
 import io.github.tarfs.internal.format.Blocks;
-import io.github.tarfs.internal.format.Window;
-import io.github.tarfs.internal.index.Archive;
-import io.github.tarfs.internal.storage.ArchiveLocation;
-import io.github.tarfs.internal.storage.Source;
+import io.github.tarfs.internal.location.ArchiveLocation;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;
@@ -51,7 +51,7 @@ public record ArchiveEnd(@Nullable Long foreign, @Nullable AppendMarker leftover
   /** Fails if a marker shows that another process is appending to {@code file}. */
   public static void requireNoWriter(Source file, ArchiveLocation location, String name)
       throws IOException {
-    if (location.isNear()) {
+    if (location.hasCheapReads()) {
       requireNotAtWork(
           AppendMarker.find(file, Math.max(0, file.size() - Blocks.SIZE)), location, name);
     }
@@ -60,7 +60,7 @@ public record ArchiveEnd(@Nullable Long foreign, @Nullable AppendMarker leftover
   private static void requireNotAtWork(
       @Nullable AppendMarker marker, ArchiveLocation location, String name) throws IOException {
     if (marker != null
-        && location.isNear()
+        && location.hasCheapReads()
         && MarkerOwner.isAtWork(marker, fileIdentity(location))) {
       throw new FileSystemException(
           name,

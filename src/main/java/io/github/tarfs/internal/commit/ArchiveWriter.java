@@ -1,11 +1,11 @@
 package io.github.tarfs.internal.commit;
 
+import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.HeaderWriter;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
-import io.github.tarfs.internal.storage.Source;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;

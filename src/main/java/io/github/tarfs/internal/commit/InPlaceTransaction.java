@@ -47,7 +47,7 @@ final class InPlaceTransaction extends Transaction {
     } else if (last != State.REPLACED) {
       tail.discard();
       context.lease().closeWritten(true);
-    } else if (context.location().isNear()) {
+    } else if (context.location().hasCheapReads()) {
       // The old file may live on under another name. Only here is it sure to be the old file.
       IOUtils.closeQuietly(tail::discard);
     }

@@ -1,14 +1,14 @@
 package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.format.HeaderWriter;
-import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
-import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.index.NameTree;
-import io.github.tarfs.internal.storage.Source;
 import io.github.tarfs.internal.tree.Inode;
 import io.github.tarfs.internal.tree.Node;
 import io.github.tarfs.internal.tree.PathLimits;

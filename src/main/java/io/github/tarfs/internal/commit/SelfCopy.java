@@ -1,9 +1,9 @@
 package io.github.tarfs.internal.commit;
 
+import io.github.tarfs.internal.bytes.Buffers;
+import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.format.Blocks;
-import io.github.tarfs.internal.storage.Buffers;
-import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;

@@ -1,10 +1,10 @@
 package io.github.tarfs.internal.commit;
 
+import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
-import io.github.tarfs.internal.storage.Source;
 import io.github.tarfs.internal.tree.Inode;
 import io.github.tarfs.internal.tree.Node;
 import java.io.IOException;

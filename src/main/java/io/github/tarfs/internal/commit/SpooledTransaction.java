@@ -1,9 +1,9 @@
 package io.github.tarfs.internal.commit;
 
+import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.bytes.SpillStore;
+import io.github.tarfs.internal.bytes.Store;
 import io.github.tarfs.internal.codec.Compression;
-import io.github.tarfs.internal.index.Archive;
-import io.github.tarfs.internal.storage.SpillStore;
-import io.github.tarfs.internal.storage.Store;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;

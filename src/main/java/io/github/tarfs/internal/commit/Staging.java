@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.commit;
 
-import io.github.tarfs.internal.storage.Source;
+import io.github.tarfs.internal.bytes.Source;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;

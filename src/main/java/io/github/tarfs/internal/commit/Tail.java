@@ -1,13 +1,13 @@
 package io.github.tarfs.internal.commit;
 
+import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.bytes.BackgroundForce;
+import io.github.tarfs.internal.bytes.Buffers;
+import io.github.tarfs.internal.bytes.Store;
 import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.format.AppendMarker;
 import io.github.tarfs.internal.format.Blocks;
-import io.github.tarfs.internal.index.Archive;
-import io.github.tarfs.internal.storage.ArchiveLocation;
-import io.github.tarfs.internal.storage.BackgroundForce;
-import io.github.tarfs.internal.storage.Buffers;
-import io.github.tarfs.internal.storage.Store;
+import io.github.tarfs.internal.location.ArchiveLocation;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.apache.commons.io.IOUtils;

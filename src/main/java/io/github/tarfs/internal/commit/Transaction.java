@@ -1,16 +1,16 @@
 package io.github.tarfs.internal.commit;
 
+import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.archive.ReadOptions;
+import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.SourceStream;
+import io.github.tarfs.internal.bytes.Store;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.format.AppendMarker;
 import io.github.tarfs.internal.format.Blocks;
-import io.github.tarfs.internal.index.Archive;
-import io.github.tarfs.internal.index.ReadOptions;
+import io.github.tarfs.internal.location.ArchiveLocation;
 import io.github.tarfs.internal.seek.Decompressed;
-import io.github.tarfs.internal.storage.ArchiveLocation;
-import io.github.tarfs.internal.storage.Closer;
-import io.github.tarfs.internal.storage.Source;
-import io.github.tarfs.internal.storage.SourceStream;
-import io.github.tarfs.internal.storage.Store;
 import io.github.tarfs.internal.tree.Node;
 import io.github.tarfs.internal.tree.Tree;
 import java.io.Closeable;

@@ -1,10 +1,10 @@
 package io.github.tarfs.internal.commit;
 
+import io.github.tarfs.internal.archive.Archive;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.format.Dialect;
 import io.github.tarfs.internal.format.HeaderFormat;
 import io.github.tarfs.internal.format.SparseMap;
-import io.github.tarfs.internal.index.Archive;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.attribute.FileTime;

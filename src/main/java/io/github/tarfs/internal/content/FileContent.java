@@ -2,10 +2,10 @@ package io.github.tarfs.internal.content;
 
 import static io.github.tarfs.internal.content.ScratchSpace.BLOCK;
 
+import io.github.tarfs.internal.base.RefCount;
+import io.github.tarfs.internal.bytes.Buffers;
+import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.format.SparseMap;
-import io.github.tarfs.internal.storage.Buffers;
-import io.github.tarfs.internal.storage.SharedResources;
-import io.github.tarfs.internal.storage.Source;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -41,7 +41,7 @@ public final class FileContent implements Source {
   public boolean revoked;
 
   /** The archive that holds the base, if this content must keep that open by itself. */
-  public @Nullable SharedResources pin;
+  public @Nullable RefCount pin;
 
   public FileContent(ScratchSpace scratch) {
     this.scratch = scratch;

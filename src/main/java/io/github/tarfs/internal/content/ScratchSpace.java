@@ -1,8 +1,8 @@
 package io.github.tarfs.internal.content;
 
-import io.github.tarfs.internal.storage.SpillStore;
-import io.github.tarfs.internal.storage.Store;
-import io.github.tarfs.internal.storage.TempSpace;
+import io.github.tarfs.internal.bytes.SpillStore;
+import io.github.tarfs.internal.bytes.Store;
+import io.github.tarfs.internal.bytes.TempSpace;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.Arrays;

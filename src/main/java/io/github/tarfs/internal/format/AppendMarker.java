@@ -2,8 +2,8 @@ package io.github.tarfs.internal.format;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import io.github.tarfs.internal.storage.Buffers;
-import io.github.tarfs.internal.storage.Source;
+import io.github.tarfs.internal.bytes.Buffers;
+import io.github.tarfs.internal.bytes.Source;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;

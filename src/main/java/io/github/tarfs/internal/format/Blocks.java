@@ -2,7 +2,8 @@ package io.github.tarfs.internal.format;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import io.github.tarfs.internal.storage.Buffers;
+import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.bytes.Buffers;
 
 /** Facts about whole 512-byte blocks: sizes, magic and checksums. */
 public final class Blocks {

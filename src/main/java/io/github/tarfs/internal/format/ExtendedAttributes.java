@@ -2,6 +2,7 @@ package io.github.tarfs.internal.format;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.github.tarfs.internal.base.NameCharset;
 import java.net.URLDecoder;
 import java.util.Base64;
 import java.util.Collections;

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.format;
 
+import io.github.tarfs.internal.base.Keys;
 import java.util.Arrays;
 
 /** A field of the 512-byte header block. Reading and writing share this one description. */

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.format;
 
+import io.github.tarfs.internal.base.NameCharset;
 import java.io.IOException;
 import java.util.Map;
 

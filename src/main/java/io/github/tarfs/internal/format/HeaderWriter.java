@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.base.NameCharset;
 import java.io.ByteArrayOutputStream;
 import java.nio.file.attribute.FileTime;
 import java.time.Instant;

@@ -3,6 +3,8 @@ package io.github.tarfs.internal.format;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.base.NameCharset;
 import java.nio.file.attribute.FileTime;
 import java.util.Arrays;
 import java.util.Collections;

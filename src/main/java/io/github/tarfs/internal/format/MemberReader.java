@@ -2,7 +2,10 @@ package io.github.tarfs.internal.format;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarFormatException;
-import io.github.tarfs.internal.storage.Buffers;
+import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.base.NameCharset;
+import io.github.tarfs.internal.bytes.Buffers;
+import io.github.tarfs.internal.bytes.Window;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Map;

@@ -2,7 +2,9 @@ package io.github.tarfs.internal.format;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import io.github.tarfs.internal.storage.Buffers;
+import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.base.NameCharset;
+import io.github.tarfs.internal.bytes.Buffers;
 import java.io.ByteArrayOutputStream;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;

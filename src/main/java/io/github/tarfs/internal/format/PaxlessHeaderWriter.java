@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.format;
 
+import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.base.NameCharset;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.FileSystemException;

@@ -2,9 +2,9 @@ package io.github.tarfs.internal.format;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import io.github.tarfs.internal.storage.Buffers;
-import io.github.tarfs.internal.storage.Slice;
-import io.github.tarfs.internal.storage.Source;
+import io.github.tarfs.internal.bytes.Buffers;
+import io.github.tarfs.internal.bytes.Slice;
+import io.github.tarfs.internal.bytes.Source;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;

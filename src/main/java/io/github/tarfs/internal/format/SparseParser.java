@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.format;
 
+import io.github.tarfs.internal.bytes.Window;
 import java.io.IOException;
 
 /** Reads one member's sparse map, in any of the four formats GNU tar has used. */

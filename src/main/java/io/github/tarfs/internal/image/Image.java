@@ -1,11 +1,11 @@
 package io.github.tarfs.internal.image;
 
 import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
 import io.github.tarfs.internal.format.Blocks;
-import io.github.tarfs.internal.format.Keys;
-import io.github.tarfs.internal.storage.NamedFile;
+import io.github.tarfs.internal.location.NamedFile;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;

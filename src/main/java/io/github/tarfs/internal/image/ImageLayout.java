@@ -1,8 +1,8 @@
 package io.github.tarfs.internal.image;
 
-import io.github.tarfs.internal.format.Keys;
-import io.github.tarfs.internal.storage.FileLocation;
-import io.github.tarfs.internal.storage.NamedFile;
+import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.location.FileLocation;
+import io.github.tarfs.internal.location.NamedFile;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.FileSystemException;
@@ -37,7 +37,8 @@ public final class ImageLayout {
       own.addReads(Class.forName("com.fasterxml.jackson.core.StreamReadConstraints").getModule());
     } catch (ClassNotFoundException e) {
       throw new IOException(
-          "images need an optional library: add the dependency com.fasterxml.jackson.core:jackson-core, 2.15 or later"
+          "images need an optional library: add the dependency"
+              + " com.fasterxml.jackson.core:jackson-core, 2.15 or later"
               + (own.isNamed() ? ", and run with --add-modules com.fasterxml.jackson.core" : ""),
           e);
     }

@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.index;
 
 /** Records of 32-bit words, each named by the position of its first. 0 names no record. */
-final class Arena {
+public final class Arena {
   final Pages pages = new Pages();
 
   Arena() {
@@ -9,7 +9,7 @@ final class Arena {
   }
 
   /** Thrown when names need more than the 8 GiB that a word position can reach. */
-  static final class Full extends RuntimeException {
+  public static final class Full extends RuntimeException {
     private static final long serialVersionUID = 1L;
   }
 

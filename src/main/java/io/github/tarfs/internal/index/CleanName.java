@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.index;
 
-import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.base.Keys;
 import java.util.Arrays;
 
 /**
@@ -61,7 +61,7 @@ public record CleanName(
     return Arrays.copyOf(bytes, length);
   }
 
-  String shown() {
+  public String shown() {
     return Keys.printable(Keys.text(key()));
   }
 }

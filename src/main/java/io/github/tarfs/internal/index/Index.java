@@ -14,7 +14,7 @@ public final class Index {
   private static final int MOST_WARNINGS = 1000;
 
   final Arena arena = new Arena();
-  final long seed;
+  public final long seed;
   private final NameTree tree;
   private final MemberTable members;
 
@@ -25,23 +25,23 @@ public final class Index {
   final Pages globals = new Pages();
 
   /** A checksum of each member's headers, kept only for an index that is to be saved. */
-  final Pages fingerprints = new Pages();
+  public final Pages fingerprints = new Pages();
 
-  final List<String> warnings = new ArrayList<>();
-  long droppedWarnings;
+  public final List<String> warnings = new ArrayList<>();
+  public long droppedWarnings;
 
   /** Members and implied directories so far. */
-  long entries;
+  public long entries;
 
   /** Where the last member, or global header, ends. */
-  long end;
+  public long end;
 
   private final Map<Integer, Set<Integer>> linkedNodes = new HashMap<>();
   private long linksRead;
   private final Map<Integer, List<Integer>> liveNames = new HashMap<>();
   private int namesValidAt;
 
-  Index(long seed) {
+  public Index(long seed) {
     this(seed, null);
   }
 
@@ -52,7 +52,7 @@ public final class Index {
   }
 
   /** What it takes to read this archive's members once they have been copied to {@code table}. */
-  Index over(MemberTable table) {
+  public Index over(MemberTable table) {
     Index rest = new Index(seed, table);
     for (int i = 0; i < globalCount(); i++) {
       rest.addGlobal(globalStart(i), globalEnd(i));
@@ -77,15 +77,15 @@ public final class Index {
   }
 
   /** The parts that a saved index holds, in its order. */
-  List<Pages> sections() {
+  public List<Pages> sections() {
     return List.of(arena.pages, members.rows, members.times, links, globals, fingerprints);
   }
 
-  int fingerprint(int member) {
+  public int fingerprint(int member) {
     return fingerprints.getInt((long) member * Integer.BYTES);
   }
 
-  void warn(String message) {
+  public void warn(String message) {
     if (warnings.size() == MOST_WARNINGS) {
       droppedWarnings++;
     } else if (warnings.isEmpty() || !warnings.get(warnings.size() - 1).equals(message)) {
@@ -94,7 +94,7 @@ public final class Index {
   }
 
   /** The warnings about members. */
-  List<String> warnings() {
+  public List<String> warnings() {
     List<String> all = new ArrayList<>(warnings);
     if (droppedWarnings > 0) {
       all.add("and " + droppedWarnings + " more warnings about members");
@@ -158,7 +158,7 @@ public final class Index {
     return globals.getLong(2L * Long.BYTES * number + Long.BYTES);
   }
 
-  void addGlobal(long from, long to) {
+  public void addGlobal(long from, long to) {
     long at = globals.grow(2 * Long.BYTES);
     globals.putLong(at, from);
     globals.putLong(at + Long.BYTES, to);

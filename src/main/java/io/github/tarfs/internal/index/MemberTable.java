@@ -1,8 +1,8 @@
 package io.github.tarfs.internal.index;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.Blocks;
-import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.MemberFields;
 import io.github.tarfs.internal.format.MemberReader;
 import io.github.tarfs.internal.format.Owner;
@@ -84,7 +84,7 @@ public final class MemberTable {
 
   /** Adds the member just read, and returns its number. */
   @SuppressWarnings("EnumOrdinal") // The saved format fixes the order, and a test holds it.
-  int add(MemberReader reader) {
+  public int add(MemberReader reader) {
     int member = count();
     long row = rows.grow(ROW);
     MemberFields fields = reader.fields();
@@ -116,7 +116,7 @@ public final class MemberTable {
    *
    * @param previous the member of that table that was copied last, or -1
    */
-  int copy(MemberTable from, int original, int previous) {
+  public int copy(MemberTable from, int original, int previous) {
     int member = count();
     long row = rows.grow(ROW);
     long source = row(original);
@@ -206,7 +206,7 @@ public final class MemberTable {
     return (bits(member) & flags) != 0;
   }
 
-  void mark(int member, int flags) {
+  public void mark(int member, int flags) {
     rows.putInt(row(member) + BITS, bits(member) | flags);
   }
 

@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.index;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.Limits;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -59,7 +59,7 @@ public final class NameTree {
     this.seed = seed;
   }
 
-  void createRoot() {
+  public void createRoot() {
     setDirectory(arena.allocate(NAME), IMPLIED);
   }
 
@@ -224,7 +224,7 @@ public final class NameTree {
   }
 
   /** Takes children out of a directory, in one pass over all of them. */
-  void removeChildren(int directory, IntPredicate unwanted) {
+  public void removeChildren(int directory, IntPredicate unwanted) {
     int record = record(directory);
     int count = 0;
     int last = NONE;

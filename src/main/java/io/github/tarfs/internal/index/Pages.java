@@ -13,9 +13,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Any number of threads may read while none writes.
  */
-final class Pages {
+public final class Pages {
   static final int SHIFT = 14;
-  static final int PAGE = 1 << SHIFT;
+  public static final int PAGE = 1 << SHIFT;
 
   private static final int MASK = PAGE - 1;
   private static final byte[] BLANK = new byte[PAGE];
@@ -31,23 +31,23 @@ final class Pages {
   private @Nullable IntFunction<byte[]> loader;
 
   /** Stands for {@code savedLength} saved bytes, whose pages {@code saved} loads. */
-  void restore(long savedLength, IntFunction<byte[]> saved) {
+  public void restore(long savedLength, IntFunction<byte[]> saved) {
     length = savedLength;
     savedPages = pageCount();
     pages = new byte[savedPages][];
     loader = saved;
   }
 
-  long length() {
+  public long length() {
     return length;
   }
 
-  int pageCount() {
+  public int pageCount() {
     return (int) ((length + MASK) >>> SHIFT);
   }
 
   /** Adds zero bytes, and returns where they start. */
-  long grow(long count) {
+  public long grow(long count) {
     length += count;
     return length - count;
   }
@@ -57,7 +57,7 @@ final class Pages {
   }
 
   /** A page, to be read only. */
-  byte[] page(int number) {
+  public byte[] page(int number) {
     byte[][] all = pages;
     byte[] page = number < all.length ? (byte[]) SLOTS.getAcquire(all, number) : null;
     return page != null ? page : absent(number);
@@ -99,7 +99,7 @@ final class Pages {
     return (long) LONGS.get(pageAt(position), (int) position & MASK);
   }
 
-  void putInt(long position, int value) {
+  public void putInt(long position, int value) {
     INTS.set(writable(position), (int) position & MASK, value);
   }
 

@@ -8,11 +8,11 @@ import java.util.List;
 import java.util.Map;
 
 /** The names of an archive's members in stored order, kept until they can be put in a tree. */
-final class StoredNames {
+public final class StoredNames {
   private final List<CleanName> names = new ArrayList<>();
   private final Map<Integer, String> hardLinks = new HashMap<>();
 
-  void add(MemberReader reader) throws TarFormatException {
+  public void add(MemberReader reader) throws TarFormatException {
     String linkName = TreeBuilder.linkNameOf(reader);
     if (linkName != null) {
       hardLinks.put(names.size(), linkName);
@@ -20,12 +20,12 @@ final class StoredNames {
     names.add(TreeBuilder.nameOf(reader));
   }
 
-  List<CleanName> all() {
+  public List<CleanName> all() {
     return names;
   }
 
   /** The target of each hard link, by member. */
-  Map<Integer, String> hardLinks() {
+  public Map<Integer, String> hardLinks() {
     return hardLinks;
   }
 }

@@ -6,7 +6,7 @@ import static io.github.tarfs.internal.index.NameTree.ROOT;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarFormatException;
-import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.format.MemberReader;
 import java.util.Arrays;
@@ -17,7 +17,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Puts each member where extraction would leave it. */
-final class TreeBuilder {
+public final class TreeBuilder {
   private final Index index;
   private final NameTree tree;
   private final MemberTable members;
@@ -36,13 +36,13 @@ final class TreeBuilder {
   private int linkedNode;
 
   /** The members before this one are another archive's, whose data no link replaces. */
-  int firstChangeable;
+  public int firstChangeable;
 
   /** For each link whose data is now that of a file, the member that first held that file. */
   private final Map<Integer, Integer> firstHolders = new HashMap<>();
 
   /** Tells {@code warnings} what is odd about the member being added. */
-  TreeBuilder(Index index, Consumer<String> warnings) {
+  public TreeBuilder(Index index, Consumer<String> warnings) {
     this.index = index;
     this.tree = index.tree();
     this.members = index.members();
@@ -50,14 +50,14 @@ final class TreeBuilder {
   }
 
   /** The node that the last member named as its target, if it is a hard link that has one. */
-  int linkedNode() {
+  public int linkedNode() {
     return linkedNode;
   }
 
   /**
    * Adds the member that the reader has just read, and returns its node, or NONE if it has none.
    */
-  int add(MemberReader reader) throws TarFormatException {
+  public int add(MemberReader reader) throws TarFormatException {
     CleanName name = nameOf(reader);
     return add(members.add(reader), name, linkNameOf(reader), NONE);
   }
@@ -83,7 +83,7 @@ final class TreeBuilder {
    * @param linkName as {@link #linkNameOf} gives it
    * @param formerTarget the node to link to if that name is gone, or NONE
    */
-  int add(int member, CleanName name, @Nullable String linkName, int formerTarget) {
+  public int add(int member, CleanName name, @Nullable String linkName, int formerTarget) {
     linkedNode = NONE;
     EntryType type = members.type(member);
     index.entries++;
@@ -155,7 +155,7 @@ final class TreeBuilder {
   }
 
   /** Files each name under its last holder. Doing so at each link would take quadratic time. */
-  void finish() {
+  public void finish() {
     long end = firstHolders.isEmpty() ? 0 : index.links.length();
     for (long at = 0; at < end; at += 2 * Integer.BYTES) {
       int former = index.links.getInt(at);
@@ -248,7 +248,7 @@ final class TreeBuilder {
   }
 
   /** The node that a link name leads to now, or NONE if that is a directory or missing. */
-  int findTarget(String linkName) {
+  public int findTarget(String linkName) {
     CleanName name = CleanName.of(Keys.of(linkName));
     startLookup();
     int directory = findDirectory(ROOT, name.bytes(), name.leafStart());

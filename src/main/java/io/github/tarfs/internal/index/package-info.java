@@ -1,2 +1,2 @@
-/** The name tree and where each member's bytes lie, and its saved form. */
+/** The tables: the name tree and where each member's bytes lie. */
 package io.github.tarfs.internal.index;

@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.seek;
 
+import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.codec.CompressedBytes;
-import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.zip.CRC32C;

@@ -2,12 +2,12 @@ package io.github.tarfs.internal.seek;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import io.github.tarfs.internal.bytes.Buffers;
+import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.SourceStream;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.SeekPoint;
 import io.github.tarfs.internal.codec.StaleSeekPointsException;
-import io.github.tarfs.internal.storage.Buffers;
-import io.github.tarfs.internal.storage.Source;
-import io.github.tarfs.internal.storage.SourceStream;
 import java.io.BufferedOutputStream;
 import java.io.EOFException;
 import java.io.IOException;

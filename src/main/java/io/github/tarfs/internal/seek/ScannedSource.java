@@ -1,8 +1,8 @@
 package io.github.tarfs.internal.seek;
 
+import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.HeapBudget;
-import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;

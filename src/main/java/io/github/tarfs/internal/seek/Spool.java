@@ -1,9 +1,9 @@
 package io.github.tarfs.internal.seek;
 
+import io.github.tarfs.internal.bytes.Buffers;
+import io.github.tarfs.internal.bytes.Store;
+import io.github.tarfs.internal.bytes.TempSpace;
 import io.github.tarfs.internal.codec.LimitException;
-import io.github.tarfs.internal.storage.Buffers;
-import io.github.tarfs.internal.storage.Store;
-import io.github.tarfs.internal.storage.TempSpace;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;

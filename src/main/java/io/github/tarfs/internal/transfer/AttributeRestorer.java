@@ -3,8 +3,8 @@ package io.github.tarfs.internal.transfer;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.ExtendedAttributes;
-import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Modes;
 import io.github.tarfs.internal.format.Owner;

@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.transfer;
 
-import io.github.tarfs.internal.storage.Buffers;
+import io.github.tarfs.internal.bytes.Buffers;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;

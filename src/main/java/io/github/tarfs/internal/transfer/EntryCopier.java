@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.Closeable;
@@ -25,7 +25,7 @@ final class EntryCopier implements Walker.Visitor, Closeable {
   private final Settings settings;
   private final CopyProgress progress;
   private final ProtectedFiles unreadable;
-  final Destination destination;
+  final ConflictResolver destination;
   final HardLinks hardLinks;
   private final ContentCopier copier;
 
@@ -50,7 +50,7 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     this.progress = progress;
     unreadable = from.without(to);
     destination =
-        new Destination(
+        new ConflictResolver(
             target, to.source(), to.without(from), settings.overwrite(), this::awaitWriters);
     hardLinks = new HardLinks(target instanceof StreamTarget ? null : to.source());
     copier = new ContentCopier(target.holes());

@@ -9,7 +9,7 @@ import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Modes;
 import io.github.tarfs.internal.format.Owner;
 import io.github.tarfs.internal.format.SparseMap;
-import io.github.tarfs.internal.storage.StorageKind;
+import io.github.tarfs.internal.location.StorageKind;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;

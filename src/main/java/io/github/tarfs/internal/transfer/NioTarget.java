@@ -10,7 +10,7 @@ import static java.nio.file.StandardOpenOption.WRITE;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Modes;
-import io.github.tarfs.internal.storage.StorageKind;
+import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.transfer;
 
-import io.github.tarfs.internal.storage.StorageKind;
+import io.github.tarfs.internal.location.StorageKind;
 import java.io.IOException;
 import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryStream;

@@ -1,17 +1,17 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.archive.MemberPass;
+import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.bytes.ArraySource;
+import io.github.tarfs.internal.bytes.Slice;
+import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.Store;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.format.Times;
-import io.github.tarfs.internal.index.MemberPass;
 import io.github.tarfs.internal.index.MemberTable;
 import io.github.tarfs.internal.index.NameTree;
-import io.github.tarfs.internal.storage.ArraySource;
-import io.github.tarfs.internal.storage.Slice;
-import io.github.tarfs.internal.storage.Source;
-import io.github.tarfs.internal.storage.Store;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.Closeable;
 import java.io.IOException;

@@ -1,8 +1,8 @@
 package io.github.tarfs.internal.transfer;
 
+import io.github.tarfs.internal.base.NameCharset;
 import io.github.tarfs.internal.format.Metadata;
-import io.github.tarfs.internal.format.NameCharset;
-import io.github.tarfs.internal.storage.StorageKind;
+import io.github.tarfs.internal.location.StorageKind;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.ByteBuffer;

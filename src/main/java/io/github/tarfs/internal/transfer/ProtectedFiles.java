@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.storage.FileLocation;
+import io.github.tarfs.internal.location.FileLocation;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

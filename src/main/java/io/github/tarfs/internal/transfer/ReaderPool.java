@@ -1,8 +1,8 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.codec.Task;
-import io.github.tarfs.internal.codec.Workers;
+import io.github.tarfs.internal.base.Task;
+import io.github.tarfs.internal.base.Workers;
 import io.github.tarfs.internal.format.SparseMap;
 import java.io.Closeable;
 import java.io.IOException;

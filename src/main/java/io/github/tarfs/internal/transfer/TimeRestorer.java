@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.internal.format.Metadata;
-import io.github.tarfs.internal.storage.StorageKind;
+import io.github.tarfs.internal.location.StorageKind;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;

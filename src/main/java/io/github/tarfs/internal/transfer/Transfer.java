@@ -1,8 +1,8 @@
 package io.github.tarfs.internal.transfer;
 
+import io.github.tarfs.internal.archive.MemberPass;
 import io.github.tarfs.internal.commit.ArchiveWriter;
 import io.github.tarfs.internal.format.Metadata;
-import io.github.tarfs.internal.index.MemberPass;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -134,7 +134,7 @@ public final class Transfer {
       }
       ProtectedFiles own = from.without(to);
       if (from.mount != null && !exactOrder) {
-        Plan plan = new Plan(from.source, top, progress);
+        StoredOrder plan = new StoredOrder(from.source, top, progress);
         new Walker(from.source, own, settings, progress, plan, false).walk(top, members);
         progress.expect(plan.bytes());
         plan.replay(copier, to.mount != null);

@@ -2,8 +2,8 @@ package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarFormatException;
-import io.github.tarfs.internal.format.Keys;
-import io.github.tarfs.internal.index.MemberPass;
+import io.github.tarfs.internal.archive.MemberPass;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.index.NameTree;
 import io.github.tarfs.internal.transfer.ChosenMembers.Choice;
 import java.io.IOException;

@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.transfer;
 
-import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.base.Keys;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;

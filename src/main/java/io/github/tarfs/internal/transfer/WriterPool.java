@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
-import io.github.tarfs.internal.codec.Task;
-import io.github.tarfs.internal.codec.Workers;
+import io.github.tarfs.internal.base.Task;
+import io.github.tarfs.internal.base.Workers;
 import io.github.tarfs.internal.format.Metadata;
 import java.io.Closeable;
 import java.io.IOException;

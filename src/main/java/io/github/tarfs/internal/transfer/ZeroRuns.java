@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
+import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.format.SparseMap;
-import io.github.tarfs.internal.storage.Buffers;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.apache.commons.io.function.IORunnable;

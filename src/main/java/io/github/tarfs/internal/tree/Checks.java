@@ -1,12 +1,12 @@
 package io.github.tarfs.internal.tree;
 
+import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.base.NameCharset;
 import io.github.tarfs.internal.format.Dialect;
 import io.github.tarfs.internal.format.HeaderFormat;
 import io.github.tarfs.internal.format.HeaderWriter;
-import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.format.Metadata;
-import io.github.tarfs.internal.format.NameCharset;
 import io.github.tarfs.internal.format.Pax;
 import io.github.tarfs.internal.index.NameTree;
 import io.github.tarfs.internal.tree.Lookup.Spot;

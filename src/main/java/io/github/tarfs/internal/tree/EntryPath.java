@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.tree;
 
-import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.base.Keys;
 import java.io.IOException;
 
 /** A path in an archive. Its {@code toString} is what errors call it. */

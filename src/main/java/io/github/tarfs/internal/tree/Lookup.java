@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.tree;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.index.NameTree;
 import java.io.IOException;

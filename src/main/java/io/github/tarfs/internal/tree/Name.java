@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.tree;
 
-import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.base.Keys;
 import java.util.Arrays;
 
 /** One component of a path, as a map key. */

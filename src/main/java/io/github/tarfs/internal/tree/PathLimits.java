@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.tree;
 
-import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.Limits;
 import java.io.IOException;
 

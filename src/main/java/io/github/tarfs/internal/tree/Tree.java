@@ -4,9 +4,9 @@ import static io.github.tarfs.internal.index.NameTree.IMPLIED;
 import static io.github.tarfs.internal.index.NameTree.NONE;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.format.Keys;
+import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.Metadata;
-import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.index.MemberTable;
 import io.github.tarfs.internal.index.NameTree;
 import java.io.IOException;

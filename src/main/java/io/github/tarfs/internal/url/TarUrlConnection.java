@@ -2,7 +2,7 @@ package io.github.tarfs.internal.url;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.github.tarfs.internal.storage.http.Urls;
+import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.ByteArrayInputStream;
 import java.io.FileNotFoundException;

@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.url;
 
-import io.github.tarfs.internal.storage.http.Urls;
+import io.github.tarfs.internal.base.Urls;
 import java.net.URL;
 import java.net.URLConnection;
 import java.net.URLStreamHandler;

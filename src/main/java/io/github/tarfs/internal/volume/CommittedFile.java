@@ -1,11 +1,11 @@
 package io.github.tarfs.internal.volume;
 
+import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.bytes.MemoryMapper;
+import io.github.tarfs.internal.bytes.Slice;
+import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.format.Header;
 import io.github.tarfs.internal.format.SparseMap;
-import io.github.tarfs.internal.index.Archive;
-import io.github.tarfs.internal.storage.Mapper;
-import io.github.tarfs.internal.storage.Slice;
-import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
@@ -52,7 +52,8 @@ final class CommittedFile extends OpenFile {
   }
 
   @Override
-  public <T> @Nullable T mapInPlace(long position, Mapper.Request<T> request) throws IOException {
+  public <T> @Nullable T mapInPlace(long position, MemoryMapper.Request<T> request)
+      throws IOException {
     return sparseMap() != null
         ? null
         : archive

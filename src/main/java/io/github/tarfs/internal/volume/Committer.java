@@ -1,12 +1,12 @@
 package io.github.tarfs.internal.volume;
 
+import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.archive.Loader;
+import io.github.tarfs.internal.archive.StaleIndexException;
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.commit.Appender;
 import io.github.tarfs.internal.commit.CommitResult;
 import io.github.tarfs.internal.commit.Transaction;
-import io.github.tarfs.internal.index.Archive;
-import io.github.tarfs.internal.index.Loader;
-import io.github.tarfs.internal.index.StaleIndexException;
-import io.github.tarfs.internal.storage.Closer;
 import io.github.tarfs.internal.tree.Tree;
 import java.io.Closeable;
 import java.io.IOException;

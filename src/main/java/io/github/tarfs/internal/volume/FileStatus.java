@@ -1,13 +1,13 @@
 package io.github.tarfs.internal.volume;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.format.Header;
-import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Owner;
 import io.github.tarfs.internal.format.Times;
-import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.index.MemberTable;
 import io.github.tarfs.internal.index.NameTree;
 import io.github.tarfs.internal.tree.Inode;
@@ -84,7 +84,7 @@ public final class FileStatus {
     boolean needed =
         metadata == null
             && (members().is(member, MemberTable.FAR_TIMES) || type == EntryType.HARD_LINK);
-    if (needed || (detail == Detail.FULL && archive.isNear())) {
+    if (needed || (detail == Detail.FULL && archive.hasCheapReads())) {
       header();
     }
     return this;

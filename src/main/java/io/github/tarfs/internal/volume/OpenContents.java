@@ -1,10 +1,10 @@
 package io.github.tarfs.internal.volume;
 
+import io.github.tarfs.internal.archive.Archive;
 import io.github.tarfs.internal.commit.CommitResult;
 import io.github.tarfs.internal.commit.Placement;
 import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.content.ScratchSpace;
-import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.tree.EntryPath;
 import io.github.tarfs.internal.tree.Inode;
 import io.github.tarfs.internal.tree.Lookup;

@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.volume;
 
+import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.format.SparseMap;
-import io.github.tarfs.internal.storage.Source;
 import io.github.tarfs.internal.tree.EntryPath;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;

@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.volume;
 
+import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.format.SparseMap;
-import io.github.tarfs.internal.storage.Source;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;

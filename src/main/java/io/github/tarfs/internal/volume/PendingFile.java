@@ -1,5 +1,8 @@
 package io.github.tarfs.internal.volume;
 
+import io.github.tarfs.internal.bytes.Buffers;
+import io.github.tarfs.internal.bytes.MemoryMapper;
+import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.commit.Holes;
 import io.github.tarfs.internal.commit.Placement;
 import io.github.tarfs.internal.commit.Transaction;
@@ -7,9 +10,6 @@ import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.content.ScratchSpace;
 import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.format.SparseMap;
-import io.github.tarfs.internal.storage.Buffers;
-import io.github.tarfs.internal.storage.Mapper;
-import io.github.tarfs.internal.storage.Source;
 import io.github.tarfs.internal.tree.Anchor;
 import io.github.tarfs.internal.tree.EntryPath;
 import io.github.tarfs.internal.tree.Errors;
@@ -155,7 +155,8 @@ final class PendingFile extends OpenFile {
   }
 
   @Override
-  public <T> @Nullable T mapInPlace(long position, Mapper.Request<T> request) throws IOException {
+  public <T> @Nullable T mapInPlace(long position, MemoryMapper.Request<T> request)
+      throws IOException {
     Source base = volume.exclusively(() -> content.isJustBase() ? content.base() : null);
     return base == null || position + request.size() > base.size()
         ? null

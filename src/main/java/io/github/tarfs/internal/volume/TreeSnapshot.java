@@ -1,13 +1,13 @@
 package io.github.tarfs.internal.volume;
 
+import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.archive.StaleIndexException;
+import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.commit.ArchiveWriter;
 import io.github.tarfs.internal.commit.Rewriter;
 import io.github.tarfs.internal.commit.Transaction;
 import io.github.tarfs.internal.content.FileContent;
-import io.github.tarfs.internal.index.Archive;
-import io.github.tarfs.internal.index.StaleIndexException;
-import io.github.tarfs.internal.storage.Source;
 import io.github.tarfs.internal.tree.Inode;
 import io.github.tarfs.internal.tree.Tree;
 import java.io.Closeable;

@@ -1,20 +1,20 @@
 package io.github.tarfs.internal.volume;
 
+import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.archive.Loader;
+import io.github.tarfs.internal.archive.NestedCompression;
+import io.github.tarfs.internal.archive.ReadOptions;
+import io.github.tarfs.internal.archive.StaleIndexException;
+import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.base.RefCount;
 import io.github.tarfs.internal.commit.Transaction;
 import io.github.tarfs.internal.commit.WriteOptions;
 import io.github.tarfs.internal.content.ScratchSpace;
 import io.github.tarfs.internal.format.Times;
-import io.github.tarfs.internal.index.Archive;
-import io.github.tarfs.internal.index.LayeredStream;
-import io.github.tarfs.internal.index.Loader;
-import io.github.tarfs.internal.index.ReadOptions;
-import io.github.tarfs.internal.index.StaleIndexException;
-import io.github.tarfs.internal.storage.ArchiveLocation;
-import io.github.tarfs.internal.storage.Closer;
-import io.github.tarfs.internal.storage.FileLocation;
-import io.github.tarfs.internal.storage.PartNames;
-import io.github.tarfs.internal.storage.SharedResources;
-import io.github.tarfs.internal.storage.SplitLocation;
+import io.github.tarfs.internal.location.ArchiveLocation;
+import io.github.tarfs.internal.location.FileLocation;
+import io.github.tarfs.internal.location.PartNames;
+import io.github.tarfs.internal.location.SplitLocation;
 import io.github.tarfs.internal.tree.EntryPath;
 import io.github.tarfs.internal.tree.Lookup;
 import io.github.tarfs.internal.tree.Tree;
@@ -63,7 +63,7 @@ public final class Volume implements Closeable {
   private final StampedLock treeLock = new StampedLock();
 
   /** Replaced archives that open files may still read. */
-  private final List<SharedResources> retired = new ArrayList<>();
+  private final List<RefCount> retired = new ArrayList<>();
 
   private volatile State state = State.OPEN;
   private volatile Tree tree;
@@ -97,8 +97,8 @@ public final class Volume implements Closeable {
       whyReadOnly = "it was opened with the salvage option";
     } else if (location instanceof SplitLocation || isMiddlePart(location, archive)) {
       whyReadOnly = SplitLocation.WHY_READ_ONLY;
-    } else if (archive.plain() instanceof LayeredStream) {
-      whyReadOnly = LayeredStream.WHY_READ_ONLY;
+    } else if (archive.plain() instanceof NestedCompression) {
+      whyReadOnly = NestedCompression.WHY_READ_ONLY;
     } else if (!archive.compression().writable()) {
       whyReadOnly = "tarfs reads " + archive.compression().label() + " but does not write it";
     } else {
@@ -230,7 +230,7 @@ public final class Volume implements Closeable {
     Archive old = tree.archive;
     changeTree(() -> tree = next.get());
     if (tree.archive != old) {
-      retired.removeIf(SharedResources::isClosed);
+      retired.removeIf(RefCount::isClosed);
       retired.add(old.users());
       old.users().release();
     }

@@ -1,11 +1,11 @@
 package io.github.tarfs.internal.volume;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.commit.Placement;
 import io.github.tarfs.internal.commit.Transaction;
 import io.github.tarfs.internal.commit.WriteOptions;
 import io.github.tarfs.internal.content.FileContent;
-import io.github.tarfs.internal.format.Keys;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.format.Times;

@@ -1,12 +1,12 @@
 package io.github.tarfs.internal.volume;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.archive.StaleIndexException;
 import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.format.Header;
 import io.github.tarfs.internal.format.Metadata;
-import io.github.tarfs.internal.index.Archive;
 import io.github.tarfs.internal.index.CleanName;
-import io.github.tarfs.internal.index.StaleIndexException;
 import io.github.tarfs.internal.tree.EntryPath;
 import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.tree.Inode;

@@ -3,7 +3,7 @@ package io.github.tarfs.internal.content;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
-import io.github.tarfs.internal.storage.TempSpace;
+import io.github.tarfs.internal.bytes.TempSpace;
 import io.github.tarfs.testing.Trees;
 import java.io.IOException;
 import java.nio.ByteBuffer;

@@ -4,11 +4,11 @@ import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.github.tarfs.internal.bytes.ArraySource;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.HeapBudget;
 import io.github.tarfs.internal.codec.Magic;
 import io.github.tarfs.internal.codec.bzip2.BitOutput;
-import io.github.tarfs.internal.storage.ArraySource;
 import io.github.tarfs.testing.Corpus;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;

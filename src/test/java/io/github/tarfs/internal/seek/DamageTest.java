@@ -6,14 +6,14 @@ import static org.junit.jupiter.api.Assertions.assertNotNull;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.github.tarfs.internal.bytes.ArraySource;
+import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.SourceStream;
+import io.github.tarfs.internal.bytes.TempSpace;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
 import io.github.tarfs.internal.codec.LimitException;
 import io.github.tarfs.internal.codec.SeekPoint;
-import io.github.tarfs.internal.storage.ArraySource;
-import io.github.tarfs.internal.storage.Source;
-import io.github.tarfs.internal.storage.SourceStream;
-import io.github.tarfs.internal.storage.TempSpace;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -5,13 +5,13 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.github.tarfs.internal.bytes.ArraySource;
+import io.github.tarfs.internal.bytes.LocalFile;
+import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.TempSpace;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.HeapBudget;
 import io.github.tarfs.internal.codec.LimitException;
-import io.github.tarfs.internal.storage.ArraySource;
-import io.github.tarfs.internal.storage.LocalFile;
-import io.github.tarfs.internal.storage.Source;
-import io.github.tarfs.internal.storage.TempSpace;
 import io.github.tarfs.testing.Tools;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -2,13 +2,13 @@ package io.github.tarfs.internal.seek;
 
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 
+import io.github.tarfs.internal.bytes.ArraySource;
+import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.SourceStream;
+import io.github.tarfs.internal.bytes.TempSpace;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
 import io.github.tarfs.internal.codec.HeapBudget;
-import io.github.tarfs.internal.storage.ArraySource;
-import io.github.tarfs.internal.storage.Source;
-import io.github.tarfs.internal.storage.SourceStream;
-import io.github.tarfs.internal.storage.TempSpace;
 import io.github.tarfs.testing.Tools;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

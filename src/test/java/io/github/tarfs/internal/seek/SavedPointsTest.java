@@ -4,11 +4,11 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.github.tarfs.internal.bytes.ArraySource;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
 import io.github.tarfs.internal.codec.SeekPoint;
 import io.github.tarfs.internal.codec.StaleSeekPointsException;
-import io.github.tarfs.internal.storage.ArraySource;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Random;

@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.seek;
 
-import io.github.tarfs.internal.storage.ArraySource;
-import io.github.tarfs.internal.storage.Source;
+import io.github.tarfs.internal.bytes.ArraySource;
+import io.github.tarfs.internal.bytes.Source;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.concurrent.atomic.AtomicInteger;

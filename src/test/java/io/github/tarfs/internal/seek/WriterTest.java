@@ -6,11 +6,11 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.github.tarfs.internal.bytes.ArraySource;
 import io.github.tarfs.internal.codec.Codecs;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.ParallelOutput;
 import io.github.tarfs.internal.codec.gzip.GzipEncoder;
-import io.github.tarfs.internal.storage.ArraySource;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.FilterOutputStream;

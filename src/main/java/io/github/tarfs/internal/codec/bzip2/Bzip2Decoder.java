@@ -1,14 +1,14 @@
 package io.github.tarfs.internal.codec.bzip2;
 
+import io.github.tarfs.internal.base.Task;
+import io.github.tarfs.internal.base.Workers;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
 import io.github.tarfs.internal.codec.HeapBudget;
 import io.github.tarfs.internal.codec.RawInput;
 import io.github.tarfs.internal.codec.SeekPoint;
 import io.github.tarfs.internal.codec.SeekPointSink;
-import io.github.tarfs.internal.codec.Task;
 import io.github.tarfs.internal.codec.UnitDecoder;
-import io.github.tarfs.internal.codec.Workers;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayDeque;

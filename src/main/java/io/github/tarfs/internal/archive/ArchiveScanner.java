@@ -1,0 +1,359 @@
+package io.github.tarfs.internal.archive;
+
+import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.bytes.ForwardSource;
+import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.Window;
+import io.github.tarfs.internal.codec.CorruptStreamException;
+import io.github.tarfs.internal.format.AppendMarker;
+import io.github.tarfs.internal.format.Blocks;
+import io.github.tarfs.internal.format.MemberReader;
+import io.github.tarfs.internal.index.Arena;
+import io.github.tarfs.internal.index.Index;
+import io.github.tarfs.internal.index.StoredNames;
+import io.github.tarfs.internal.index.TreeBuilder;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.FileSystemException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One pass over the members from where an index ends, to the end of the archive.
+ *
+ * <p>It takes no lock, so another writer may be appending. That writer's first block comes last and
+ * its marker outlasts it. So whatever is odd about the end is explained by a marker, or has changed
+ * when it is read again after looking for one, or is really there.
+ */
+public final class ArchiveScanner implements MemberReader.Listener {
+  public static final String BYTES_FOLLOW = "bytes follow the end of the archive, at byte ";
+
+  /** How far past the end blocks a reader looks for other bytes. A writer looks at all of them. */
+  private static final int TAIL_LOOKAHEAD = 16 << 20;
+
+  /** One look could fall between a writer's rollback and its next try at the same bytes. */
+  private static final int LOOKS = 2;
+
+  private final Index index;
+  private final Source source;
+  private final boolean compressed;
+  private final ReadOptions options;
+  private final Window window;
+  private final MemberReader reader;
+  private final TreeBuilder builder;
+  private final List<String> tailWarnings = new ArrayList<>();
+  private final Leftovers leftovers;
+  private MemberPass.@Nullable Hook hook;
+  private @Nullable StoredNames unplaced;
+  private long position;
+  private boolean onlyOtherBytes;
+  private boolean endedEarly;
+
+  /** Where the latest header that was found starts, or -1. */
+  private long lastHeader = -1;
+
+  public ArchiveScanner(
+      Index index, Source source, Window window, boolean compressed, ReadOptions options) {
+    this.index = index;
+    this.source = source;
+    this.window = window;
+    this.compressed = compressed;
+    this.options = options;
+    this.reader = new MemberReader(window, options.archive(), options.charset(), this);
+    this.builder = new TreeBuilder(index, reader::warn);
+    this.leftovers = new Leftovers(source, options);
+    this.position = index.end;
+  }
+
+  @Override
+  public void warning(String message) {
+    index.warn(message);
+  }
+
+  @Override
+  public void global(long from, long to) {
+    index.addGlobal(from, to);
+  }
+
+  /** Has each member handed to {@code hook} as soon as its headers are read. */
+  void announceTo(MemberPass.Hook hook) {
+    this.hook = hook;
+  }
+
+  /** Has the names put in {@code names} instead of in the tree. */
+  public void listIn(StoredNames names) {
+    this.unplaced = names;
+  }
+
+  /** Scans, and returns the warnings about how the archive ends. */
+  public List<String> run(Map<String, String> globals) throws IOException {
+    reader.setGlobals(globals);
+    try {
+      for (boolean more = true; more; ) {
+        more = step();
+        if (index.entries > options.maxEntries()) {
+          throw pastLimit(
+              "the archive has more than maxEntries = " + options.maxEntries() + " entries");
+        }
+      }
+      if (compressed) {
+        source.size(); // the stream's last checksum comes after the end blocks
+      }
+    } catch (CorruptStreamException e) {
+      TarFormatException damage = reader.damage(position, String.valueOf(e.getMessage()));
+      if (!options.salvage()) {
+        throw (IOException) damage.initCause(e);
+      }
+      tailWarnings.add("at byte " + position + ": " + e.getMessage());
+      endedEarly = AbsentPart.isCut(damage);
+    } catch (Arena.Full e) {
+      throw (IOException) pastLimit("the names exceed the limit of 8 GiB").initCause(e);
+    } catch (TarFormatException e) {
+      requireNotRetracted();
+      throw e;
+    } finally {
+      window.clear();
+    }
+    requireNotRetracted();
+    builder.finish();
+    AbsentPart absent = options.absentPart();
+    if (endedEarly && absent != null) {
+      if (absent.certain() && !options.salvage()) {
+        throw reader.damage(position, MemberReader.ENDS + "without its end blocks");
+      }
+      tailWarnings.add(absent.toString());
+    }
+    return tailWarnings;
+  }
+
+  /** A commit that fails at its last step shows its members, and then clears them in order. */
+  private void requireNotRetracted() throws IOException {
+    if (!compressed && lastHeader >= 0 && !Blocks.isHeader(freshBlock(lastHeader))) {
+      throw new RetractedException(options.archive());
+    }
+  }
+
+  /** Members that the scan has found are gone again, so it must start over with a new index. */
+  static final class RetractedException extends FileSystemException {
+    private static final long serialVersionUID = 1L;
+
+    RetractedException(String archive) {
+      super(archive, null, "the archive changed while it was read; open it again");
+    }
+  }
+
+  private @Nullable AppendMarker freshMarker(long from) throws IOException {
+    source.refresh();
+    return AppendMarker.find(source, from);
+  }
+
+  private byte[] freshBlock(long at) throws IOException {
+    source.refresh();
+    byte[] block = new byte[Blocks.SIZE];
+    source.readUpTo(at, ByteBuffer.wrap(block));
+    return block;
+  }
+
+  /** Tells whether the scan found zeros, and then something that is no tar header. */
+  boolean foundOnlyOtherBytes() {
+    return onlyOtherBytes;
+  }
+
+  private TarFormatException pastLimit(String problem) {
+    return new TarFormatException(options.archive(), position, null, problem);
+  }
+
+  private boolean step() throws IOException {
+    try {
+      return switch (reader.read(position)) {
+        case MEMBER -> addMember();
+        case GLOBAL -> advance();
+        case STRAY_HEADERS -> passStrayHeaders();
+        case ZERO_BLOCK -> passZeros();
+        case END_OF_INPUT -> missingEnd();
+      };
+    } catch (TarFormatException e) {
+      if (e.getOffset() > position || Blocks.isHeader(reader.block())) {
+        lastHeader = position;
+      } else if (!compressed) {
+        // This may be the first block of a commit, caught half written.
+        AppendMarker marker = freshMarker(position);
+        if (marker != null && marker.start() == position) {
+          return unfinishedAppend();
+        } else if (!Arrays.equals(reader.block(), freshBlock(position))) {
+          return readAgain();
+        }
+      }
+      if (!options.salvage()) {
+        throw e;
+      }
+      noteSalvaged(e);
+      return findNextHeader(Math.max(position, e.getOffset()) + Blocks.SIZE, -1);
+    }
+  }
+
+  private boolean readAgain() {
+    source.refresh();
+    window.clear();
+    return true;
+  }
+
+  private boolean unfinishedAppend() {
+    tailWarnings.add("an unfinished append follows the end of the archive at byte " + position);
+    return false;
+  }
+
+  private boolean passStrayHeaders() {
+    index.warn(
+        "at byte "
+            + position
+            + ": a pax header or long name has no member after it, and is ignored");
+    return advance();
+  }
+
+  private void noteSalvaged(TarFormatException damage) {
+    endedEarly |= AbsentPart.isCut(damage);
+    String reason = String.valueOf(damage.getReason());
+    index.warn(reason.replace(MemberReader.SALVAGE_HINT, "; it is left out"));
+  }
+
+  private boolean addMember() throws IOException {
+    lastHeader = position;
+    int fingerprint = options.hasIndex() ? Fingerprints.of(window, reader) : 0;
+    // Looking for the end of the data first would take a stream past it.
+    boolean early = hook != null && source instanceof ForwardSource;
+    if (early) {
+      place();
+    }
+    if (!reader.isWhole()) {
+      TarFormatException cut = reader.cutShort();
+      if (!options.salvage()) {
+        throw cut;
+      }
+      // Nothing can follow, and headers inside the data would be those of a nested archive.
+      noteSalvaged(cut);
+      return false;
+    }
+    if (!early) {
+      place();
+    }
+    if (options.hasIndex()) {
+      index.fingerprints.putInt(index.fingerprints.grow(Integer.BYTES), fingerprint);
+    }
+    return advance();
+  }
+
+  private void place() throws IOException {
+    if (unplaced != null) {
+      unplaced.add(reader);
+      index.members().add(reader);
+      index.entries++;
+      return;
+    }
+    int node = builder.add(reader);
+    if (hook != null && index.entries <= options.maxEntries()) {
+      hook.placed(reader, node, builder.linkedNode());
+    }
+  }
+
+  private boolean advance() {
+    lastHeader = position;
+    position = reader.nextOffset();
+    index.end = position;
+    return true;
+  }
+
+  private boolean missingEnd() {
+    endedEarly = position > 0;
+    int count = index.members().count();
+    if (lastHeader < 0 && count > 0) {
+      lastHeader = index.members().headerOffset(count - 1); // it may have been cut off just now
+    }
+    if (position > 0) {
+      tailWarnings.add("the end-of-archive blocks are missing at byte " + position);
+    }
+    return false;
+  }
+
+  /** Deals with a zero block, and tells whether members follow it. */
+  private boolean passZeros() throws IOException {
+    long zeros = position;
+    boolean readOn = options.ignoreZeros() || options.salvage();
+    long limit = readOn ? Long.MAX_VALUE : zeros + TAIL_LOOKAHEAD;
+    long other = window.skipZeros(zeros, limit);
+    if (other == limit || !window.has(other)) {
+      if (other < zeros + Blocks.END_SIZE) {
+        tailWarnings.add("one of the two end-of-archive blocks is missing at byte " + zeros);
+      }
+      return false;
+    }
+    long next = other & -Blocks.SIZE;
+    byte[] block = new byte[Blocks.SIZE];
+    window.copy(next, block);
+    for (int look = 0; look < LOOKS && !compressed; look++) {
+      AppendMarker marker = freshMarker(zeros);
+      if (marker != null && marker.start() <= zeros) {
+        return unfinishedAppend();
+      } else if (Blocks.isZero(block)
+          || !Arrays.equals(block, freshBlock(next))
+          || !Blocks.isZero(freshBlock(zeros))) {
+        return readAgain();
+      }
+    }
+    for (long past; readOn && (past = pastLeftovers(zeros, next)) > next; ) {
+      other = window.skipZeros(past, Long.MAX_VALUE);
+      if (!window.has(other)) {
+        return false;
+      }
+      next = other & -Blocks.SIZE;
+      Arrays.fill(block, (byte) 0);
+      window.copy(next, block);
+    }
+    boolean header = Blocks.isHeader(block);
+    if (options.ignoreZeros() && (header || Blocks.hasMagic(block))) {
+      position = next;
+      return true;
+    }
+    if (options.salvage() && !(header && next >= zeros + Blocks.END_SIZE)) {
+      index.warn("at byte " + zeros + ": zeros stand where a header should");
+      return findNextHeader(next, zeros);
+    }
+    onlyOtherBytes = index.end == 0 && !header;
+    tailWarnings.add(
+        BYTES_FOLLOW
+            + other
+            + (header ? "; they start with a tar header, which the ignoreZeros option reads" : ""));
+    return false;
+  }
+
+  private long pastLeftovers(long zeros, long at) throws IOException {
+    long past = leftovers.skip(zeros, at);
+    if (past > at) {
+      index.warn("an unfinished append, which is left out, ends at byte " + past);
+    }
+    return past;
+  }
+
+  /** Moves to the next header. {@code lastZeros} is the zero block just passed, or -1. */
+  private boolean findNextHeader(long from, long lastZeros) throws IOException {
+    byte[] block = new byte[Blocks.SIZE];
+    long zeros = lastZeros;
+    position = from;
+    while (window.copy(position, block) == Blocks.SIZE) {
+      long next = position + Blocks.SIZE;
+      if (Blocks.isZero(block)) {
+        zeros = position;
+      } else if (Blocks.isHeader(block)) {
+        next = zeros < 0 ? position : pastLeftovers(zeros, position);
+        if (next == position) {
+          return true;
+        }
+      }
+      position = next;
+    }
+    return false;
+  }
+}

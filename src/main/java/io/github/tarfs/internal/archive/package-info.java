@@ -1,0 +1,2 @@
+/** Opening bytes as a tar, scanning it, and saving its index. */
+package io.github.tarfs.internal.archive;

@@ -1,0 +1,2 @@
+/** Sources and stores: bytes by position, for any number of threads. */
+package io.github.tarfs.internal.bytes;

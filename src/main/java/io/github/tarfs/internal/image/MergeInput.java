@@ -1,0 +1,232 @@
+package io.github.tarfs.internal.image;
+
+import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.archive.ArchiveScanner;
+import io.github.tarfs.internal.archive.NestedCompression;
+import io.github.tarfs.internal.archive.NotTarException;
+import io.github.tarfs.internal.archive.ReadOptions;
+import io.github.tarfs.internal.archive.Sniffer;
+import io.github.tarfs.internal.base.RefCount;
+import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.Window;
+import io.github.tarfs.internal.codec.Compression;
+import io.github.tarfs.internal.codec.CorruptStreamException;
+import io.github.tarfs.internal.format.Blocks;
+import io.github.tarfs.internal.index.Index;
+import io.github.tarfs.internal.index.StoredNames;
+import io.github.tarfs.internal.location.ArchiveLocation;
+import io.github.tarfs.internal.location.FileLocation;
+import io.github.tarfs.internal.location.FileStamp;
+import io.github.tarfs.internal.location.NamedFile;
+import io.github.tarfs.internal.seek.Decompressed;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.Stream;
+import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.function.IOFunction;
+import org.jspecify.annotations.Nullable;
+
+/** The tar bytes of one archive of a merged view. A read opens the file if it is not open. */
+final class MergeInput implements Source {
+  final ReadOptions options;
+  private final MergeInputPool pool;
+  private final ReentrantLock lock = new ReentrantLock();
+  private volatile Path file;
+  private volatile @Nullable Opened opened;
+  private volatile @Nullable FileStamp stamp;
+  private volatile long lastUse;
+  private @Nullable Source seekPoints;
+
+  private record Opened(
+      FileLocation location, Compression compression, Source plain, RefCount users) {}
+
+  /** What a scan has found. The index has no tree. */
+  record Scan(Index index, StoredNames names, Compression compression, List<String> warnings) {}
+
+  MergeInput(MergeInputPool pool, NamedFile file, ReadOptions all) {
+    this.pool = pool;
+    this.file = file.path();
+    options =
+        new ReadOptions(
+            file.name(),
+            all.charset(),
+            all.ignoreZeros(),
+            all.salvage(),
+            all.maxEntries(),
+            all.maxExpandedBytes(),
+            pool.space,
+            null,
+            null);
+  }
+
+  FileStamp stamp() {
+    return Objects.requireNonNullElse(stamp, FileStamp.UNKNOWN);
+  }
+
+  long lastUse() {
+    return lastUse;
+  }
+
+  boolean wasWrittenTo() throws IOException {
+    return using(open -> open.location.wasWrittenTo());
+  }
+
+  Scan scan(ByteBuffer buffer) throws IOException {
+    try {
+      return using(open -> scan(open, buffer));
+    } catch (CorruptStreamException | NotTarException e) {
+      throw (IOException)
+          new TarFormatException(options.archive(), 0, null, String.valueOf(e.getMessage()))
+              .initCause(e);
+    }
+  }
+
+  private Scan scan(Opened open, ByteBuffer buffer) throws IOException {
+    // Reading through this part, not the open file, lets closing the pool stop the scan.
+    boolean compressed = open.compression != Compression.NONE;
+    Window window = compressed ? new Window(this) : Window.ofFile(this, false);
+    window.use(buffer);
+    if (!options.salvage()) {
+      requireTar(window, open.compression);
+    }
+    Index index = new Index(0);
+    StoredNames names = new StoredNames();
+    ArchiveScanner scanner = new ArchiveScanner(index, this, window, compressed, options);
+    scanner.listIn(names);
+    List<String> aboutEnd = scanner.run(Map.of());
+    if (index.end == 0 && !compressed) {
+      requireTar(window, open.compression);
+    }
+    List<String> warnings = index.warnings();
+    warnings.addAll(aboutEnd);
+    return new Scan(index, names, open.compression, warnings);
+  }
+
+  private static void requireTar(Window window, Compression compression) throws IOException {
+    byte[] block = new byte[Blocks.SIZE];
+    window.copy(0, block);
+    Sniffer.requireTar(block, compression);
+  }
+
+  @Override
+  public long size() throws IOException {
+    return using(open -> open.plain.size());
+  }
+
+  @Override
+  public int read(long position, ByteBuffer into) throws IOException {
+    return using(open -> open.plain.read(position, into));
+  }
+
+  @Override
+  public void refresh() {
+    Opened open = opened;
+    if (open != null) {
+      open.plain.refresh();
+    }
+  }
+
+  private <T> T using(IOFunction<Opened, T> use) throws IOException {
+    lastUse = System.nanoTime();
+    Opened known = opened;
+    Opened open = known != null && known.users.retain() ? known : retainOrOpen();
+    try {
+      return use.apply(open);
+    } finally {
+      open.users.release();
+    }
+  }
+
+  private Opened retainOrOpen() throws IOException {
+    Opened open;
+    lock.lock();
+    try {
+      pool.requireOpen();
+      open = opened;
+      if (open != null && open.users.retain()) {
+        return open;
+      }
+      open = open();
+      open.users.retain();
+      opened = open;
+    } finally {
+      lock.unlock();
+    }
+    try {
+      pool.opened(this); // outside our lock, since it takes another part's
+      return open;
+    } catch (Throwable e) {
+      IOUtils.closeQuietly(open.users::release, e::addSuppressed);
+      throw e;
+    }
+  }
+
+  private Opened open() throws IOException {
+    FileLocation location = FileLocation.at(file, null, pool.space);
+    Source raw = null;
+    try {
+      raw = location.open();
+      FileStamp first = stamp;
+      if (first != null && !first.sameContent(location.stamp())) {
+        throw ArchiveLocation.changed(options.archive());
+      }
+      stamp = location.stamp();
+      file = location.file();
+      Compression compression = Sniffer.compression(raw);
+      Source stream = compression == Compression.NONE ? null : decompress(compression, raw);
+      return new Opened(
+          location,
+          compression,
+          stream != null ? stream : raw,
+          new RefCount(
+              Stream.of(stream, raw, location).filter(Objects::nonNull).toArray(Closeable[]::new)));
+    } catch (Throwable e) {
+      IOUtils.closeQuietly(raw, e::addSuppressed);
+      IOUtils.closeQuietly(location, e::addSuppressed);
+      throw e;
+    }
+  }
+
+  private Source decompress(Compression compression, Source raw) throws IOException {
+    return seekPoints == null
+        ? NestedCompression.open(compression, raw, options)
+        : Decompressed.open(compression, raw, pool.space, options.maxExpandedBytes(), seekPoints);
+  }
+
+  /** Closes the file once the reads under way are over, and keeps what makes it quick to reopen. */
+  void suspend() throws IOException {
+    lock.lock();
+    try {
+      Opened open = opened;
+      if (open != null && seekPoints == null && open.plain instanceof Decompressed stream) {
+        seekPoints = pool.keepSeekPoints(stream);
+      }
+    } finally {
+      try {
+        close();
+      } finally {
+        lock.unlock();
+      }
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    lock.lock();
+    try {
+      Opened open = opened;
+      opened = null;
+      if (open != null) {
+        open.users.release();
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+}

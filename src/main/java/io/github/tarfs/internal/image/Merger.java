@@ -1,0 +1,176 @@
+package io.github.tarfs.internal.image;
+
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.archive.ArchiveScanner;
+import io.github.tarfs.internal.archive.IndexFit;
+import io.github.tarfs.internal.archive.ReadOptions;
+import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.base.RefCount;
+import io.github.tarfs.internal.base.Task;
+import io.github.tarfs.internal.base.Workers;
+import io.github.tarfs.internal.index.Arena;
+import io.github.tarfs.internal.index.CleanName;
+import io.github.tarfs.internal.index.Index;
+import io.github.tarfs.internal.index.MemberTable;
+import io.github.tarfs.internal.index.NameTree;
+import io.github.tarfs.internal.index.TreeBuilder;
+import io.github.tarfs.internal.location.NamedFile;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.FileSystemException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/** Scans archives side by side, and lays each over those before it as extraction in turn would. */
+public final class Merger {
+  /** Scans that may be ahead of the merge. Each holds its names, and its file while it runs. */
+  private static final int MOST_AHEAD = MergeInputPool.MOST_OPEN / 2;
+
+  private static final int SCAN_BUFFER = 128 << 10;
+
+  private final Queue<ByteBuffer> spareBuffers = new ConcurrentLinkedQueue<>();
+  private final MergeInputPool pool;
+  private final RefCount users;
+  private final ReadOptions options;
+  private final boolean whiteouts;
+  private final Index index = new Index(ThreadLocalRandom.current().nextLong());
+  private final NavigableMap<Integer, MergedArchive.Origin> origins = new TreeMap<>();
+
+  /** The name of the member being placed. */
+  private CleanName current = CleanName.of(new byte[0]);
+
+  /** Takes over {@code container}, which holds the files, if there is one. */
+  public Merger(
+      List<NamedFile> files,
+      ReadOptions options,
+      boolean whiteouts,
+      @Nullable Closeable container) {
+    this.pool = new MergeInputPool(files, options, container);
+    this.users = new RefCount(pool);
+    this.options = options;
+    this.whiteouts = whiteouts;
+    index.tree().createRoot();
+  }
+
+  /** Makes the archive, whose warnings begin with those given. On failure all is closed. */
+  public Archive merge(List<String> warnings) throws IOException {
+    warnings.forEach(index::warn);
+    Workers workers =
+        new Workers(Math.min(MOST_AHEAD, Runtime.getRuntime().availableProcessors()), "scanner");
+    try {
+      addAll(workers);
+      return new MergedArchive(pool, users, options, index, origins);
+    } catch (Arena.Full e) {
+      throw pastLimit("the names exceed the limit of 8 GiB", e);
+    } catch (OutOfMemoryError e) {
+      throw pastLimit("its index exceeds the limit of the Java heap; raise -Xmx", e);
+    } finally {
+      // Unless an archive now shares the pool, this closes it and so ends the scans.
+      Closer.closeAll(users::release, workers::stop);
+    }
+  }
+
+  private IOException pastLimit(String reason, Throwable cause) {
+    return (IOException) new FileSystemException(options.archive(), null, reason).initCause(cause);
+  }
+
+  private void addAll(Workers workers) throws IOException {
+    Deque<Task<MergeInput.Scan>> scans = new ArrayDeque<>();
+    Iterator<MergeInput> unscanned = pool.parts().iterator();
+    for (MergeInput part : pool.parts()) {
+      while (scans.size() < MOST_AHEAD && unscanned.hasNext()) {
+        MergeInput next = unscanned.next();
+        Task<MergeInput.Scan> scan = new Task<>(() -> scan(next));
+        scans.add(scan);
+        workers.execute(scan);
+      }
+      add(part, scans.remove().join());
+    }
+  }
+
+  private MergeInput.Scan scan(MergeInput part) throws IOException {
+    ByteBuffer buffer =
+        Objects.requireNonNullElseGet(
+            spareBuffers.poll(), () -> ByteBuffer.allocateDirect(SCAN_BUFFER));
+    try {
+      return part.scan(buffer);
+    } finally {
+      spareBuffers.add(buffer);
+    }
+  }
+
+  private void add(MergeInput part, MergeInput.Scan scan) throws IOException {
+    String archive = part.options.archive();
+    MemberTable members = index.members();
+    Archive reader =
+        new Archive(
+            part,
+            new RefCount(),
+            part,
+            scan.compression(),
+            pool,
+            part.options,
+            scan.index().over(members),
+            null,
+            IndexFit.CONFIRMED);
+    origins.put(members.count(), new MergedArchive.Origin(part, reader));
+    for (String warning : scan.warnings()) {
+      // Layers in the eStargz format keep a table of contents there.
+      if (!whiteouts || !warning.startsWith(ArchiveScanner.BYTES_FOLLOW)) {
+        index.warn(archive + ": " + warning);
+      }
+    }
+
+    TreeBuilder builder =
+        new TreeBuilder(
+            index, problem -> index.warn(archive + ": member " + current.shown() + ": " + problem));
+    builder.firstChangeable = members.count();
+    List<CleanName> names = scan.names().all();
+    Map<Integer, String> hardLinks = scan.names().hardLinks();
+    Map<String, Integer> lowerTargets = new HashMap<>();
+    if (whiteouts) {
+      // A layer may link to a lower file and also remove that file's name.
+      hardLinks.values().forEach(target -> lowerTargets.put(target, builder.findTarget(target)));
+      Whiteouts.apply(names, index.tree());
+    }
+    MemberTable own = scan.index().members();
+    for (int original = 0, previous = -1; original < names.size(); original++) {
+      current = names.get(original);
+      if (own.type(original) == EntryType.LABEL || (whiteouts && Whiteouts.isReserved(current))) {
+        continue;
+      }
+      int member = members.copy(own, original, previous);
+      previous = original;
+      // Its headers mean what they say only in its own archive, so writeTo must write new ones.
+      members.mark(member, MemberTable.REROUTED);
+      String target = hardLinks.isEmpty() ? null : hardLinks.get(original);
+      builder.add(
+          member,
+          current,
+          target,
+          target == null ? NameTree.NONE : lowerTargets.getOrDefault(target, NameTree.NONE));
+      if (index.entries > options.maxEntries()) {
+        throw new TarFormatException(
+            archive,
+            own.headerOffset(original),
+            null,
+            "the archives have more than maxEntries = " + options.maxEntries() + " entries");
+      }
+    }
+    builder.finish();
+  }
+}

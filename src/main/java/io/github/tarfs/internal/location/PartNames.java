@@ -1,0 +1,88 @@
+package io.github.tarfs.internal.location;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** The names of numbered parts, as 7-Zip and {@code split -d} give them. */
+public record PartNames(Path first, String stem, int firstNumber, int digits) {
+  private static final Pattern FIRST = Pattern.compile("(?s)(.*\\.)(0+[01])");
+
+  /** How many numbers past a gap are tried. Not every provider can list a directory. */
+  private static final int LOOKS_PAST_GAP = 8;
+
+  /** The names that start with this path's, or null if it is not that of a first part. */
+  public static @Nullable PartNames startingAt(Path path) {
+    Matcher name = FIRST.matcher(String.valueOf(path.getFileName()));
+    return name.matches()
+        ? new PartNames(
+            path, name.group(1), Integer.parseInt(name.group(2)), name.group(2).length())
+        : null;
+  }
+
+  /** Tells whether the path has a part's number, and the part after it exists. */
+  public static boolean isContinued(Path path) {
+    String name = String.valueOf(path.getFileName());
+    int start = name.lastIndexOf('.') + 1;
+    if (start == 0
+        || start == name.length()
+        || !Character.isDigit(name.charAt(start))
+        || !name.substring(start).matches("[0-9]{2,9}")) {
+      return false;
+    }
+    return Files.exists(
+        new PartNames(
+                path,
+                name.substring(0, start),
+                Integer.parseInt(name.substring(start)),
+                name.length() - start)
+            .path(1));
+  }
+
+  /** The name of a part, counting from 0. */
+  public String name(int part) {
+    String number = Integer.toString(firstNumber + part);
+    return stem + "0".repeat(Math.max(0, digits - number.length())) + number;
+  }
+
+  public Path path(int part) {
+    return first.resolveSibling(name(part));
+  }
+
+  /** How many parts there are before the first gap. */
+  public int count() throws IOException {
+    int count = 1;
+    while (exists(count)) {
+      count++;
+    }
+    return count;
+  }
+
+  /** Tells whether some part exists soon after this one. */
+  public boolean resumesAfter(int gap) throws IOException {
+    for (int part = gap + 1; part <= gap + LOOKS_PAST_GAP; part++) {
+      if (exists(part)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private boolean exists(int part) throws IOException {
+    try {
+      try {
+        return Files.readAttributes(path(part), BasicFileAttributes.class).isRegularFile();
+      } catch (UnsupportedOperationException e) {
+        Files.newByteChannel(path(part)).close(); // a provider need only offer channels
+        return true;
+      }
+    } catch (NoSuchFileException e) {
+      return false;
+    }
+  }
+}

@@ -1,0 +1,160 @@
+package io.github.tarfs.internal.location;
+
+import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import io.github.tarfs.internal.bytes.BlockCache;
+import io.github.tarfs.internal.bytes.ChannelStore;
+import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.Store;
+import io.github.tarfs.internal.bytes.UnreadableSource;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.file.AtomicMoveNotSupportedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Objects;
+import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.function.IORunnable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An archive on a provider that renames files: in memory, over SFTP, or in a zip or another tar.
+ */
+final class ProviderLocation extends RenamingLocation {
+  private volatile @Nullable ChannelStore reader;
+
+  /** Counts replacements, so that a reader of old bytes never reopens the new file. */
+  private volatile int generation;
+
+  ProviderLocation(Path file) throws IOException {
+    super(file);
+  }
+
+  static Store createFile(Path file) throws IOException {
+    SeekableByteChannel channel = ChannelStore.channelTo(file, CREATE_NEW, WRITE);
+    return ChannelStore.of(channel, () -> ChannelStore.channelTo(file, WRITE));
+  }
+
+  @Override
+  public Source open() throws IOException {
+    int opened = generation;
+    ChannelStore store = ChannelStore.of(ChannelStore.channelTo(file, READ), () -> reopen(opened));
+    reader = store;
+    return StorageKind.of(file) == StorageKind.SFTP ? BlockCache.ofChanging(store) : store;
+  }
+
+  /** Checks after opening, since the file can be replaced between the two. */
+  @SuppressWarnings("ReferenceEquality") // Each of our commits and rollbacks takes a new stamp.
+  private SeekableByteChannel reopen(int opened) throws IOException {
+    FileStamp known = stamp;
+    SeekableByteChannel channel = ChannelStore.channelTo(file, READ);
+    try {
+      boolean same = FileStamp.of(file).sameContent(known);
+      if (!same && !isLeased() && stamp == known) {
+        throw changed();
+      }
+      verifyStill(opened);
+      return channel;
+    } catch (Throwable e) {
+      IOUtils.closeQuietly(channel, e::addSuppressed);
+      throw e;
+    }
+  }
+
+  private void verifyStill(int opened) throws IOException {
+    if (generation != opened) {
+      throw changed();
+    }
+    verifyStamp(true);
+  }
+
+  @Override
+  public boolean hasCheapReads() {
+    return false;
+  }
+
+  @Override
+  @Nullable Store openLocked() throws IOException {
+    if (StorageKind.of(file) == StorageKind.ARCHIVE) {
+      return null;
+    }
+    try {
+      int opened = generation;
+      return ChannelStore.of(lockedChannel(opened), () -> lockedChannel(opened));
+    } catch (UnsupportedOperationException e) {
+      return null;
+    }
+  }
+
+  private SeekableByteChannel lockedChannel(int opened) throws IOException {
+    verifyStill(opened);
+    SeekableByteChannel channel = ChannelStore.channelTo(file, READ, WRITE);
+    boolean taken;
+    boolean interrupted = Thread.interrupted();
+    try {
+      taken = channel instanceof FileChannel locks && locks.tryLock(LOCKED_BYTE, 1, false) == null;
+    } catch (OverlappingFileLockException e) {
+      taken = true;
+    } catch (IOException | UnsupportedOperationException e) {
+      taken = false; // this provider has no locks; changes are still noticed before each write
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+    if (taken) {
+      channel.close();
+      throw busy();
+    }
+    return channel;
+  }
+
+  @Override
+  Store createSibling(Path sibling) throws IOException {
+    return createFile(sibling);
+  }
+
+  @Override
+  void moveOver(Path sibling) throws IOException {
+    try {
+      super.moveOver(sibling);
+    } catch (AtomicMoveNotSupportedException
+        | FileAlreadyExistsException
+        | UnsupportedOperationException
+        | IllegalArgumentException e) {
+      Files.move(sibling, file, REPLACE_EXISTING);
+    }
+  }
+
+  @Override
+  Source switchTo(Path sibling, Store store, IORunnable move) throws IOException {
+    int next = generation + 1;
+    store.close();
+    Objects.requireNonNull(reader).outlast(move);
+    generation = next;
+    try {
+      stamp = FileStamp.of(file);
+      return open();
+    } catch (IOException e) {
+      return new UnreadableSource(() -> e); // the commit itself has happened
+    }
+  }
+
+  @Override
+  void closeAndStamp(Store store, IORunnable first) throws IOException {
+    // Some providers send what was written only now, and show it only to channels opened later.
+    store.close();
+    first.run();
+    stamp = FileStamp.of(file);
+    ChannelStore current = reader;
+    if (current != null) {
+      current.reconnect();
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** Files on HTTP and HTTPS servers, read by ranges. */
+package io.github.tarfs.internal.location.http;

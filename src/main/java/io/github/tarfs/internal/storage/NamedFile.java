@@ -1,6 +1,0 @@
-package io.github.tarfs.internal.storage;
-
-import java.nio.file.Path;
-
-/** A file, and what to call it in messages. */
-public record NamedFile(Path path, String name) {}

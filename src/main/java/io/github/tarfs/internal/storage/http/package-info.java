@@ -1,2 +1,0 @@
-/** Files on HTTP and HTTPS servers, read by ranges. */
-package io.github.tarfs.internal.storage.http;
