@@ -2,6 +2,7 @@ package io.github.tarfs;
 
 import io.github.tarfs.internal.archive.Archive;
 import io.github.tarfs.internal.archive.ReadOptions;
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.commit.WriteOptions;
 import io.github.tarfs.internal.image.Image;
 import io.github.tarfs.internal.image.ImageLayout;
@@ -15,7 +16,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Turns several archives, or the layers of an image, into one open file system. */
@@ -67,7 +67,7 @@ final class MergeMounter {
     try {
       return mount(name, new ImageLayout(outer.root(), name, name + "!/"), outer);
     } catch (Throwable e) {
-      IOUtils.closeQuietly(outer, e::addSuppressed);
+      Closer.closeAfter(e, outer);
       throw e;
     }
   }

@@ -1,5 +1,6 @@
 package io.github.tarfs;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.util.Objects.requireNonNullElse;
 
 import io.github.tarfs.TarOptions.AccessMode;
@@ -7,6 +8,7 @@ import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.archive.NotTarException;
 import io.github.tarfs.internal.archive.ReadOptions;
 import io.github.tarfs.internal.archive.SplitArchives;
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.bytes.TempSpace;
 import io.github.tarfs.internal.codec.Compression;
@@ -31,7 +33,6 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
-import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a place and options into an open file system. */
@@ -111,7 +112,7 @@ final class Mounter {
         system.volume.compact();
       }
     } catch (Throwable e) {
-      IOUtils.closeQuietly(system, e::addSuppressed);
+      Closer.closeAfter(e, system);
       throw e;
     }
   }
@@ -170,8 +171,7 @@ final class Mounter {
     try {
       volume = Volume.open(location, reading, writing, accessMode() == AccessMode.READ_ONLY);
     } catch (NotTarException e) {
-      throw (IOException)
-          new TarFormatException(name, 0, null, String.valueOf(e.getMessage())).initCause(e);
+      throw withCause(new TarFormatException(name, 0, null, String.valueOf(e.getMessage())), e);
     }
     if (accessMode() == AccessMode.READ_WRITE && volume.whyReadOnly() != null) {
       volume.close();
@@ -194,8 +194,7 @@ final class Mounter {
           attributes.isDirectory()
               ? "not a tar archive but a directory"
               : "not a regular file; a pipe or device can only be read as a stream";
-      throw (IOException)
-          new TarFormatException(name, 0, null, problem).initCause(new NotTarException(problem));
+      throw withCause(new TarFormatException(name, 0, null, problem), new NotTarException(problem));
     }
     return attributes;
   }

@@ -9,6 +9,7 @@ import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.volume.OpenFile;
 import io.github.tarfs.internal.volume.VolumeEditor;
 import java.io.IOException;
@@ -22,7 +23,6 @@ import java.util.Collection;
 import java.util.EnumSet;
 import java.util.Objects;
 import java.util.Set;
-import org.apache.commons.io.IOUtils;
 
 /** A checked set of open options. SYNC, DSYNC and SPARSE are accepted, and ask for nothing more. */
 final class OpenMode {
@@ -113,7 +113,7 @@ final class OpenMode {
       try {
         system.editor.delete(path);
       } catch (Throwable e) {
-        IOUtils.closeQuietly(file, e::addSuppressed);
+        Closer.closeAfter(e, file);
         throw e;
       }
     }

@@ -1,5 +1,6 @@
 package io.github.tarfs;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.github.tarfs.TarOptions.AccessMode;
@@ -121,7 +122,7 @@ enum OptionKey {
     try {
       charset = value instanceof Charset given ? given : Charset.forName(value.toString());
     } catch (IllegalArgumentException e) {
-      throw (IllegalArgumentException) bad(value, "a known charset").initCause(e);
+      throw withCause(bad(value, "a known charset"), e);
     }
     if (!charset.canEncode()
         || !Arrays.equals(ASCII_SAMPLE.getBytes(charset), ASCII_SAMPLE.getBytes(US_ASCII))) {
@@ -138,7 +139,7 @@ enum OptionKey {
       try {
         return Path.of(value.toString());
       } catch (IllegalArgumentException e) {
-        throw (IllegalArgumentException) bad(value, "a path").initCause(e);
+        throw withCause(bad(value, "a path"), e);
       }
     }
     throw bad(value, "a path");

@@ -2,6 +2,7 @@ package io.github.tarfs;
 
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Store;
 import io.github.tarfs.internal.bytes.StoreStream;
@@ -21,7 +22,6 @@ import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
 import java.util.Map;
-import org.apache.commons.io.IOUtils;
 
 /** Writes a tree as a new archive, in one pass. */
 record Packer(Path from, TarOptions options, TreeCopy copy) {
@@ -62,13 +62,13 @@ record Packer(Path from, TarOptions options, TreeCopy copy) {
               file, Mounter.requireRegularFile(file, Errors.shown(archive)), resolved.tempSpace()),
           writing);
     } catch (Throwable e) {
-      IOUtils.closeQuietly(
+      Closer.closeAfter(
+          e,
           () -> {
             if (created && Files.size(file) == 0) {
               Files.delete(file);
             }
-          },
-          e::addSuppressed);
+          });
       throw e;
     }
   }
@@ -123,9 +123,8 @@ record Packer(Path from, TarOptions options, TreeCopy copy) {
         try {
           result = copy.packThrough(from, scratch, ownFiles);
         } catch (Throwable e) {
-          IOUtils.closeQuietly(
-              () -> new ArchiveWriter(writing, writing.compression(), out).close(),
-              e::addSuppressed);
+          Closer.closeAfter(
+              e, () -> new ArchiveWriter(writing, writing.compression(), out).close());
           throw e;
         }
         scratch.writeTo(out);

@@ -1,5 +1,8 @@
 package io.github.tarfs;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.location.FileLocation;
 import java.io.IOException;
@@ -13,7 +16,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -90,8 +92,7 @@ final class Registry {
     try {
       return new Mounter(options).mount(outer.getPath(inOuter.path()), outer);
     } catch (Throwable e) {
-      IOUtils.closeQuietly(outer::rollback, e::addSuppressed);
-      IOUtils.closeQuietly(outer, e::addSuppressed);
+      Closer.closeAfter(e, outer::rollback, outer);
       throw e;
     }
   }
@@ -102,7 +103,7 @@ final class Registry {
     } catch (FileSystemNotFoundException e) {
       String problem =
           "no open file system holds " + Urls.redact(archive) + "; open that first, by its URI";
-      throw (FileSystemNotFoundException) new FileSystemNotFoundException(problem).initCause(e);
+      throw withCause(new FileSystemNotFoundException(problem), e);
     }
   }
 

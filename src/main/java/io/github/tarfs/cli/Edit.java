@@ -2,13 +2,13 @@ package io.github.tarfs.cli;
 
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
+import io.github.tarfs.internal.base.Closer;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.ClosedFileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import org.apache.commons.io.IOUtils;
 
 /** One change to a place. It takes effect by {@link #commit} and in no other way. */
 final class Edit implements Change, Closeable {
@@ -34,7 +34,7 @@ final class Edit implements Change, Closeable {
       edit.place.open(wanted);
       return edit;
     } catch (IOException | RuntimeException | Error e) {
-      IOUtils.closeQuietly(edit, e::addSuppressed);
+      Closer.closeAfter(e, edit);
       throw e;
     }
   }

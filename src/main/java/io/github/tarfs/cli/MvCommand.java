@@ -1,5 +1,6 @@
 package io.github.tarfs.cli;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 
@@ -75,7 +76,7 @@ final class MvCommand extends EditingCommand {
       Files.move(from, to, replace ? new CopyOption[] {REPLACE_EXISTING} : new CopyOption[0]);
     } catch (FileAlreadyExistsException e) {
       String reason = force ? "two sources have this name" : "File exists; -f replaces it";
-      throw (IOException) new FileAlreadyExistsException(to.toString(), null, reason).initCause(e);
+      throw withCause(new FileAlreadyExistsException(to.toString(), null, reason), e);
     }
   }
 }

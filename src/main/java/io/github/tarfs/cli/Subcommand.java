@@ -1,6 +1,7 @@
 package io.github.tarfs.cli;
 
 import io.github.tarfs.TarOptions;
+import io.github.tarfs.internal.base.Closer;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -8,7 +9,6 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -163,7 +163,7 @@ abstract class Subcommand {
       place.open(wanted);
       return place;
     } catch (IOException | RuntimeException e) {
-      IOUtils.closeQuietly(place, e::addSuppressed);
+      Closer.closeAfter(e, place);
       throw e;
     }
   }

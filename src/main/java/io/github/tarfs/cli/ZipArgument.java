@@ -6,6 +6,7 @@ import io.github.tarfs.TarFiles;
 import io.github.tarfs.TarOptions;
 import io.github.tarfs.TreeOptions;
 import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.base.Closer;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -18,7 +19,6 @@ import java.util.Map;
 import java.util.zip.CRC32;
 import java.util.zip.CheckedInputStream;
 import java.util.zip.ZipException;
-import org.apache.commons.io.IOUtils;
 
 /** A zip on the way to a place. What is wanted of it is copied into a scratch archive. */
 final class ZipArgument {
@@ -43,8 +43,7 @@ final class ZipArgument {
       verify(file, root, scratch.getPath("/"));
       return scratch;
     } catch (IOException | RuntimeException e) {
-      IOUtils.closeQuietly(scratch::rollback, e::addSuppressed);
-      IOUtils.closeQuietly(scratch, e::addSuppressed);
+      Closer.closeAfter(e, scratch::rollback, scratch);
       if (e instanceof ZipException || e instanceof UnsupportedOperationException) {
         throw new IOException(file + ": this zip is damaged", e);
       }

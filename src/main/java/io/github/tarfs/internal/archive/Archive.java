@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.archive;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Keys;
@@ -320,7 +322,7 @@ public class Archive {
     try {
       header = header(member);
     } catch (TarFormatException e) {
-      throw (IOException) changed().initCause(e);
+      throw withCause(changed(), e);
     }
     CleanName name = CleanName.of(Keys.of(header.name()));
     if (header.size() != index.members().size(member)

@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.archive;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.bytes.ForwardSource;
 import io.github.tarfs.internal.bytes.Source;
@@ -105,12 +107,12 @@ public final class ArchiveScanner implements MemberReader.Listener {
     } catch (CorruptStreamException e) {
       TarFormatException damage = reader.damage(position, String.valueOf(e.getMessage()));
       if (!options.salvage()) {
-        throw (IOException) damage.initCause(e);
+        throw withCause(damage, e);
       }
       tailWarnings.add("at byte " + position + ": " + e.getMessage());
       endedEarly = AbsentPart.isCut(damage);
     } catch (Arena.Full e) {
-      throw (IOException) pastLimit("the names exceed the limit of 8 GiB").initCause(e);
+      throw withCause(pastLimit("the names exceed the limit of 8 GiB"), e);
     } catch (TarFormatException e) {
       requireNotRetracted();
       throw e;

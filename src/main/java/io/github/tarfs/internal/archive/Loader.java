@@ -1,6 +1,9 @@
 package io.github.tarfs.internal.archive;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.RefCount;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Window;
@@ -157,7 +160,7 @@ public final class Loader {
       } catch (OutOfMemoryError e) {
         // All that the scan took is garbage by now.
         String reason = "its index exceeds the limit of the Java heap; raise -Xmx";
-        throw (IOException) new FileSystemException(options.archive(), null, reason).initCause(e);
+        throw withCause(new FileSystemException(options.archive(), null, reason), e);
       }
     }
   }
@@ -181,9 +184,8 @@ public final class Loader {
       return archive;
     } catch (CorruptStreamException e) {
       close(archive, e);
-      throw (IOException)
-          new TarFormatException(options.archive(), 0, null, String.valueOf(e.getMessage()))
-              .initCause(e);
+      throw withCause(
+          new TarFormatException(options.archive(), 0, null, String.valueOf(e.getMessage())), e);
     } catch (IOException | RuntimeException | OutOfMemoryError e) {
       close(archive, e);
       throw e;
@@ -209,7 +211,7 @@ public final class Loader {
 
   private static void close(@Nullable Archive archive, Throwable failure) {
     if (archive != null) {
-      IOUtils.closeQuietly(archive.users()::release, failure::addSuppressed);
+      Closer.closeAfter(failure, archive.users()::release);
     }
   }
 

@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.archive;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.bytes.ForwardSource;
@@ -28,7 +30,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
-import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.input.CloseShieldInputStream;
 import org.jspecify.annotations.Nullable;
 
@@ -106,12 +107,11 @@ public final class MemberPass implements Closeable {
       }
       return this;
     } catch (CorruptStreamException | NotTarException e) {
-      IOUtils.closeQuietly(this, e::addSuppressed);
-      throw (IOException)
-          new TarFormatException(options.archive(), 0, null, String.valueOf(e.getMessage()))
-              .initCause(e);
+      Closer.closeAfter(e, this);
+      throw withCause(
+          new TarFormatException(options.archive(), 0, null, String.valueOf(e.getMessage())), e);
     } catch (Throwable e) {
-      IOUtils.closeQuietly(this, e::addSuppressed);
+      Closer.closeAfter(e, this);
       throw e;
     }
   }
@@ -199,9 +199,10 @@ public final class MemberPass implements Closeable {
     } catch (VisitorFailure e) {
       throw e.failure;
     } catch (CorruptStreamException | NotTarException e) {
-      throw (IOException)
-          new TarFormatException(options.archive(), index.end, null, String.valueOf(e.getMessage()))
-              .initCause(e);
+      throw withCause(
+          new TarFormatException(
+              options.archive(), index.end, null, String.valueOf(e.getMessage())),
+          e);
     }
   }
 
@@ -242,10 +243,9 @@ public final class MemberPass implements Closeable {
         try {
           return data.read(position, into);
         } catch (CorruptStreamException e) {
-          throw (IOException)
-              reader.damage(reader.headerOffset(), String.valueOf(e.getMessage())).initCause(e);
+          throw withCause(reader.damage(reader.headerOffset(), String.valueOf(e.getMessage())), e);
         } catch (EOFException e) {
-          throw (IOException) reader.cutShort().initCause(e);
+          throw withCause(reader.cutShort(), e);
         }
       }
 

@@ -8,7 +8,6 @@ import io.github.tarfs.internal.seek.Decompressed;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
-import org.apache.commons.io.IOUtils;
 
 /** The plain bytes inside several compressions, each of which reads the one around it. */
 public final class NestedCompression implements Decompressed {
@@ -37,7 +36,7 @@ public final class NestedCompression implements Decompressed {
       }
       return stream;
     } catch (Throwable e) {
-      IOUtils.closeQuietly(stream, e::addSuppressed);
+      Closer.closeAfter(e, stream);
       throw e;
     }
   }

@@ -3,6 +3,7 @@ package io.github.tarfs.internal.archive;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.bytes.Slice;
 import io.github.tarfs.internal.bytes.Source;
@@ -39,7 +40,6 @@ import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.zip.CRC32C;
-import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -136,7 +136,7 @@ final class SavedIndex implements Closeable {
       return new SavedIndex(
           file, new DataInputStream(new ByteArrayInputStream(head)), PREAMBLE + (long) length);
     } catch (Throwable e) {
-      IOUtils.closeQuietly(file, e::addSuppressed);
+      Closer.closeAfter(e, file);
       throw e;
     }
   }

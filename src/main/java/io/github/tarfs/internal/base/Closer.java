@@ -13,6 +13,17 @@ import org.jspecify.annotations.Nullable;
 public final class Closer {
   private Closer() {}
 
+  /** Cleans up after {@code failure}, to which it adds whatever else fails. */
+  public static void closeAfter(Throwable failure, @Nullable Closeable... resources) {
+    try {
+      closeAll(resources);
+    } catch (IOException | RuntimeException e) {
+      if (!failure.equals(e)) {
+        failure.addSuppressed(e);
+      }
+    }
+  }
+
   public static void closeAll(@Nullable Closeable... resources) throws IOException {
     closeAll(Arrays.asList(resources));
   }

@@ -17,7 +17,6 @@ import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.locks.ReentrantLock;
-import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
@@ -236,7 +235,7 @@ public final class ChannelStore implements Store {
       }
       move.run();
     } catch (Throwable e) {
-      IOUtils.closeQuietly(spare, e::addSuppressed);
+      Closer.closeAfter(e, spare);
       spare = null;
       throw e;
     } finally {

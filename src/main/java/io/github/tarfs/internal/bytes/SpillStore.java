@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.bytes;
 
+import io.github.tarfs.internal.base.Closer;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -28,7 +29,7 @@ public final class SpillStore implements Store {
         throw new IOException("the stream is longer than maxExpandedBytes = " + limit);
       }
     } catch (Throwable e) {
-      IOUtils.closeQuietly(copy, e::addSuppressed);
+      Closer.closeAfter(e, copy);
       throw e;
     }
     return copy;

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.bytes;
 
+import io.github.tarfs.internal.base.Closer;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
@@ -35,7 +36,7 @@ public final class SwitchableSource implements Source {
     try {
       copy.fillFrom(bytes);
     } catch (Throwable e) {
-      IOUtils.closeQuietly(copy, e::addSuppressed);
+      Closer.closeAfter(e, copy);
       throw e;
     }
     switchTo(copy);

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.bytes;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.nio.file.StandardOpenOption.DELETE_ON_CLOSE;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
@@ -49,8 +50,7 @@ public final class TemporaryFile implements Store {
             + " a temporary file here"
             + (detail == null ? "" : ": " + detail)
             + " (see the tempDirectory option)";
-    return (IOException)
-        new FileSystemException(directory.toString(), null, reason).initCause(cause);
+    return withCause(new FileSystemException(directory.toString(), null, reason), cause);
   }
 
   @Override

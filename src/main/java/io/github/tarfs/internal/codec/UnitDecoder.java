@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.codec;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
@@ -87,7 +89,7 @@ public abstract class UnitDecoder implements Decoder {
       }
       String problem = e instanceof IOException && e.getMessage() != null ? e.getMessage() : "" + e;
       IOException fault = input.exhausted() ? input.cutShort() : input.corrupt(problem);
-      throw (IOException) fault.initCause(e);
+      throw withCause(fault, e);
     }
   }
 

@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.bytes.BackgroundForce;
 import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Store;
@@ -99,7 +100,7 @@ final class Tail implements StagingSpace {
       clearing.run();
     } catch (Throwable e) {
       if (!inDoubt) {
-        IOUtils.closeQuietly(() -> lease.closeWritten(false), e::addSuppressed);
+        Closer.closeAfter(e, () -> lease.closeWritten(false));
       }
       throw e;
     }
@@ -187,7 +188,7 @@ final class Tail implements StagingSpace {
       file.write(position, MarkerOwner.markerAt(start, position, fileIdentity).encode());
     } catch (Throwable e) {
       // Part of a marker would pass for foreign bytes.
-      IOUtils.closeQuietly(() -> file.truncate(length), e::addSuppressed);
+      Closer.closeAfter(e, () -> file.truncate(length));
       throw e;
     }
     long old = marker;
@@ -255,7 +256,7 @@ final class Tail implements StagingSpace {
       force();
     } catch (Throwable e) {
       inDoubt = true;
-      IOUtils.closeQuietly(this::retract, e::addSuppressed);
+      Closer.closeAfter(e, this::retract);
       spoilt |= inDoubt;
       throw e;
     }

@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.commit;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.internal.archive.Archive;
 import io.github.tarfs.internal.archive.ReadOptions;
 import io.github.tarfs.internal.base.Closer;
@@ -18,7 +20,6 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.FileSystemException;
 import java.util.Objects;
-import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IOConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -90,7 +91,7 @@ public abstract sealed class Transaction implements Closeable
         }
         tail.recover(leftover);
       } catch (Throwable e) {
-        IOUtils.closeQuietly(lease, e::addSuppressed);
+        Closer.closeAfter(e, lease);
         throw e;
       }
     }
@@ -141,12 +142,12 @@ public abstract sealed class Transaction implements Closeable
   public void requireSound() throws IOException {
     if (state == State.FAILED) {
       String reason = "an earlier write failed, so the uncommitted changes can only be rolled back";
-      throw (IOException)
+      throw withCause(
           new FileSystemException(
-                  context.reading.archive(),
-                  null,
-                  reason + ": " + Objects.requireNonNull(failure).getMessage())
-              .initCause(failure);
+              context.reading.archive(),
+              null,
+              reason + ": " + Objects.requireNonNull(failure).getMessage()),
+          failure);
     }
   }
 

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.content;
 
 import static io.github.tarfs.internal.content.ScratchSpace.BLOCK;
 
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.RefCount;
 import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Source;
@@ -98,7 +99,7 @@ public final class FileContent implements Source {
       copy.rebase(this, sparseMap());
       copy.evict();
     } catch (Throwable e) {
-      IOUtils.closeQuietly(copy::discard, e::addSuppressed);
+      Closer.closeAfter(e, copy::discard);
       throw e;
     }
     return copy;

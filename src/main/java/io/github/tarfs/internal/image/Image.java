@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.image;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.codec.Compression;
@@ -118,7 +120,7 @@ public final class Image {
         InputStream in = decompress ? tarBytes(stored) : stored) {
       in.transferTo(new DigestOutputStream(OutputStream.nullOutputStream(), hash));
     } catch (CorruptStreamException e) {
-      throw (IOException) damaged(file, String.valueOf(e.getMessage())).initCause(e);
+      throw withCause(damaged(file, String.valueOf(e.getMessage())), e);
     }
     String found = algorithm + HexFormat.of().formatHex(hash.digest());
     if (!found.equals(expected)) {

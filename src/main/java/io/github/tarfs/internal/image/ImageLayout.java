@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.image;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.location.FileLocation;
 import io.github.tarfs.internal.location.NamedFile;
@@ -65,16 +67,16 @@ public final class ImageLayout {
       }
       file = FileLocation.realPath(root.resolve(relative));
     } catch (NoSuchFileException e) {
-      throw (IOException)
+      throw withCause(
           failure(
-                  "the blob "
-                      + (blob.digest().isEmpty()
-                          ? blob.name()
-                          : blob.digest() + " (" + blob.name() + ")")
-                      + " is missing")
-              .initCause(e);
+              "the blob "
+                  + (blob.digest().isEmpty()
+                      ? blob.name()
+                      : blob.digest() + " (" + blob.name() + ")")
+                  + " is missing"),
+          e);
     } catch (InvalidPathException e) {
-      throw (IOException) failure("'" + blob.name() + "' is not a path").initCause(e);
+      throw withCause(failure("'" + blob.name() + "' is not a path"), e);
     }
     if (!file.startsWith(root)) {
       throw outside(blob);
@@ -103,8 +105,7 @@ public final class ImageLayout {
     try {
       return Json.parse(bytes);
     } catch (IOException e) {
-      throw (IOException)
-          failure(blob.name() + " cannot be read as JSON: " + e.getMessage()).initCause(e);
+      throw withCause(failure(blob.name() + " cannot be read as JSON: " + e.getMessage()), e);
     }
   }
 

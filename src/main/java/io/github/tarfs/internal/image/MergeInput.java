@@ -1,11 +1,14 @@
 package io.github.tarfs.internal.image;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.archive.ArchiveScanner;
 import io.github.tarfs.internal.archive.NestedCompression;
 import io.github.tarfs.internal.archive.NotTarException;
 import io.github.tarfs.internal.archive.ReadOptions;
 import io.github.tarfs.internal.archive.Sniffer;
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.RefCount;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Window;
@@ -28,7 +31,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.stream.Stream;
-import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IOFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -81,9 +83,8 @@ final class MergeInput implements Source {
     try {
       return using(open -> scan(open, buffer));
     } catch (CorruptStreamException | NotTarException e) {
-      throw (IOException)
-          new TarFormatException(options.archive(), 0, null, String.valueOf(e.getMessage()))
-              .initCause(e);
+      throw withCause(
+          new TarFormatException(options.archive(), 0, null, String.valueOf(e.getMessage())), e);
     }
   }
 
@@ -162,7 +163,7 @@ final class MergeInput implements Source {
       pool.opened(this); // outside our lock, since it takes another part's
       return open;
     } catch (Throwable e) {
-      IOUtils.closeQuietly(open.users::release, e::addSuppressed);
+      Closer.closeAfter(e, open.users::release);
       throw e;
     }
   }
@@ -187,8 +188,7 @@ final class MergeInput implements Source {
           new RefCount(
               Stream.of(stream, raw, location).filter(Objects::nonNull).toArray(Closeable[]::new)));
     } catch (Throwable e) {
-      IOUtils.closeQuietly(raw, e::addSuppressed);
-      IOUtils.closeQuietly(location, e::addSuppressed);
+      Closer.closeAfter(e, raw, location);
       throw e;
     }
   }

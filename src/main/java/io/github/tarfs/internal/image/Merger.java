@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.image;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.archive.Archive;
@@ -85,7 +87,7 @@ public final class Merger {
   }
 
   private IOException pastLimit(String reason, Throwable cause) {
-    return (IOException) new FileSystemException(options.archive(), null, reason).initCause(cause);
+    return withCause(new FileSystemException(options.archive(), null, reason), cause);
   }
 
   private void addAll(Workers workers) throws IOException {

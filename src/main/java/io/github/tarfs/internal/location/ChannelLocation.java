@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.location;
 
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.bytes.BlockCache;
 import io.github.tarfs.internal.bytes.ChannelStore;
 import io.github.tarfs.internal.bytes.Source;
@@ -163,13 +164,13 @@ public final class ChannelLocation implements ArchiveLocation {
           store.force();
         }
       } catch (Throwable e) {
-        IOUtils.closeQuietly(
+        Closer.closeAfter(
+            e,
             () -> {
               store.fillFrom(old);
               halfWritten = false;
               view.switchTo(reader());
-            },
-            e::addSuppressed);
+            });
         throw e;
       }
       halfWritten = false;

@@ -1,5 +1,8 @@
 package io.github.tarfs.internal.location;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.bytes.ArraySource;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Store;
@@ -15,7 +18,6 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
-import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
@@ -79,7 +81,7 @@ public abstract class FileLocation implements ArchiveLocation {
         store.force();
       }
     } catch (Throwable e) {
-      IOUtils.closeQuietly(() -> Files.deleteIfExists(archive), e::addSuppressed);
+      Closer.closeAfter(e, () -> Files.deleteIfExists(archive));
       throw e;
     }
     if (durable) {
@@ -136,7 +138,7 @@ public abstract class FileLocation implements ArchiveLocation {
   }
 
   final IOException failure(String reason, Exception cause) {
-    return (IOException) new FileSystemException(file.toString(), null, reason).initCause(cause);
+    return withCause(new FileSystemException(file.toString(), null, reason), cause);
   }
 
   final FileSystemException busy() {
@@ -154,7 +156,7 @@ public abstract class FileLocation implements ArchiveLocation {
     try {
       now = FileStamp.of(file);
     } catch (NoSuchFileException e) {
-      throw (IOException) changed().initCause(e);
+      throw withCause(changed(), e);
     }
     if (written ? !now.key().equals(stamp.key()) : !now.sameContent(stamp)) {
       throw changed();

@@ -4,6 +4,7 @@ import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.bytes.LocalFile;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Store;
@@ -16,7 +17,6 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Objects;
 import java.util.Set;
-import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
@@ -51,7 +51,7 @@ final class LocalLocation extends RenamingLocation {
       }
       return store;
     } catch (Throwable e) {
-      IOUtils.closeQuietly(store, e::addSuppressed);
+      Closer.closeAfter(e, store);
       throw e;
     }
   }
@@ -106,7 +106,7 @@ final class LocalLocation extends RenamingLocation {
       }
       return store;
     } catch (Throwable e) {
-      IOUtils.closeQuietly(store, e::addSuppressed);
+      Closer.closeAfter(e, store);
       throw e;
     }
   }
@@ -162,7 +162,7 @@ final class LocalLocation extends RenamingLocation {
     try {
       move.run();
     } catch (Throwable e) {
-      IOUtils.closeQuietly(reader, e::addSuppressed);
+      Closer.closeAfter(e, reader);
       throw e;
     }
     stamp = reader.stamp();

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.location;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.nio.file.StandardOpenOption.DELETE_ON_CLOSE;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
@@ -39,7 +40,7 @@ public final class MappedCopy {
       }
       return request.applyTo(file, 0);
     } catch (ClosedByInterruptException e) {
-      throw (IOException) new InterruptedIOException("the thread is interrupted").initCause(e);
+      throw withCause(new InterruptedIOException("the thread is interrupted"), e);
     }
   }
 

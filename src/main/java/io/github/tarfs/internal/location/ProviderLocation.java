@@ -5,6 +5,7 @@ import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.bytes.BlockCache;
 import io.github.tarfs.internal.bytes.ChannelStore;
 import io.github.tarfs.internal.bytes.Source;
@@ -19,7 +20,6 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
-import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
@@ -62,7 +62,7 @@ final class ProviderLocation extends RenamingLocation {
       verifyStill(opened);
       return channel;
     } catch (Throwable e) {
-      IOUtils.closeQuietly(channel, e::addSuppressed);
+      Closer.closeAfter(e, channel);
       throw e;
     }
   }

@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.location;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.bytes.BackgroundForce;
 import io.github.tarfs.internal.bytes.Source;
@@ -17,7 +19,6 @@ import java.nio.file.attribute.FileTime;
 import java.nio.file.attribute.PosixFileAttributeView;
 import java.nio.file.attribute.PosixFileAttributes;
 import java.util.concurrent.TimeUnit;
-import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
@@ -87,7 +88,7 @@ abstract class RenamingLocation extends FileLocation {
       verifyStamp(false);
       return lease;
     } catch (Throwable e) {
-      IOUtils.closeQuietly(lease, e::addSuppressed);
+      Closer.closeAfter(e, lease);
       throw e;
     }
   }
@@ -176,7 +177,7 @@ abstract class RenamingLocation extends FileLocation {
         draft = createSibling(sibling());
       } catch (AccessDeniedException e) {
         String reason = "this change needs a rewrite, and so a new file in the archive's directory";
-        throw (IOException) new AccessDeniedException(file.toString(), null, reason).initCause(e);
+        throw withCause(new AccessDeniedException(file.toString(), null, reason), e);
       }
       return new Draft(this, draft);
     }
@@ -256,7 +257,7 @@ abstract class RenamingLocation extends FileLocation {
 
     /** Someone has removed the draft or the archive. */
     private IOException gone(NoSuchFileException cause) {
-      return (IOException) (Files.exists(file) ? busy() : changed()).initCause(cause);
+      return withCause((Files.exists(file) ? busy() : changed()), cause);
     }
 
     private void move() throws IOException {

@@ -12,7 +12,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
-import org.apache.commons.io.IOUtils;
 
 /** An archive in numbered parts. No change to several files is atomic, so it is only read. */
 public final class SplitLocation extends FileLocation {
@@ -45,7 +44,7 @@ public final class SplitLocation extends FileLocation {
       seemsToGoOn = lastIsFull || names.resumesAfter(count);
       return joined;
     } catch (Throwable e) {
-      IOUtils.closeQuietly(() -> Closer.closeAll(opened), e::addSuppressed);
+      Closer.closeAfter(e, () -> Closer.closeAll(opened));
       throw e;
     }
   }

@@ -1,8 +1,10 @@
 package io.github.tarfs.internal.location;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 
+import io.github.tarfs.internal.base.Closer;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.FileSystemException;
@@ -11,7 +13,6 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
-import org.apache.commons.io.IOUtils;
 
 /**
  * Replaces a file where one rename cannot: on Windows, which refuses to move anything over a file
@@ -46,7 +47,7 @@ public final class TwoStepMove {
       Files.move(file, aside);
       Files.move(draft, file);
     } catch (Throwable e) {
-      IOUtils.closeQuietly(() -> Files.move(aside, file), e::addSuppressed);
+      Closer.closeAfter(e, () -> Files.move(aside, file));
       throw e;
     }
     clear(file);
@@ -103,12 +104,12 @@ public final class TwoStepMove {
         Files.move(aside, file);
       } catch (IOException e) {
         if (!Files.exists(file)) {
-          throw (IOException)
+          throw withCause(
               new FileSystemException(
-                      file.toString(),
-                      null,
-                      "a rewrite was cut short; rename " + aside + " to this name")
-                  .initCause(e);
+                  file.toString(),
+                  null,
+                  "a rewrite was cut short; rename " + aside + " to this name"),
+              e);
         }
       }
     }

@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.seek;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
@@ -38,7 +40,7 @@ final class RestoredSource extends ChunkedSource {
       return super.decodeAgain(position, into, decoded);
     } catch (CorruptStreamException e) {
       // Points are saved only for a sound stream, so they cannot be this one's.
-      throw (IOException) new StaleSeekPointsException("they lead nowhere").initCause(e);
+      throw withCause(new StaleSeekPointsException("they lead nowhere"), e);
     }
   }
 

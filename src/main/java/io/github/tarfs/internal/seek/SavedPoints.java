@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.seek;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.github.tarfs.internal.bytes.Buffers;
@@ -192,7 +193,7 @@ final class SavedPoints implements SeekPoints, RawPages.Sums {
     try {
       return blob.readBytes(offset, length);
     } catch (EOFException e) {
-      throw (IOException) new StaleSeekPointsException("they are cut short").initCause(e);
+      throw withCause(new StaleSeekPointsException("they are cut short"), e);
     }
   }
 

@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.tree.EntryPath;
@@ -13,7 +14,6 @@ import java.nio.ByteBuffer;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Objects;
-import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -48,7 +48,7 @@ final class ArchiveSource implements TreeSource {
     try {
       requireSameIndex(path);
     } catch (IOException e) {
-      IOUtils.closeQuietly(result instanceof OpenFile file ? file : null, e::addSuppressed);
+      Closer.closeAfter(e, result instanceof OpenFile file ? file : null);
       throw e;
     }
     return result;

@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.Metadata;
@@ -182,7 +184,7 @@ final class EntryCopier implements Walker.Visitor, Closeable {
         || settings.linkFallback() == Settings.LinkFallback.SKIP) {
       throw why;
     } else if (settings.linkFallback() == Settings.LinkFallback.FAIL) {
-      throw (IOException) Errors.failure(link.path(), why.getMessage()).initCause(why.getCause());
+      throw withCause(Errors.failure(link.path(), why.getMessage()), why.getCause());
     }
   }
 

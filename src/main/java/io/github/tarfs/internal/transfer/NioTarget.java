@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.transfer;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
@@ -8,6 +9,7 @@ import static java.nio.file.StandardOpenOption.SPARSE;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Modes;
 import io.github.tarfs.internal.location.StorageKind;
@@ -38,7 +40,6 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicReferenceArray;
-import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IOConsumer;
 import org.apache.commons.io.function.IORunnable;
 import org.apache.commons.io.function.IOSupplier;
@@ -367,7 +368,7 @@ final class NioTarget implements TreeTarget {
     try {
       step.run();
     } catch (Throwable e) {
-      IOUtils.closeQuietly(() -> Files.deleteIfExists(path), e::addSuppressed);
+      Closer.closeAfter(e, () -> Files.deleteIfExists(path));
       throw e;
     }
   }
@@ -393,7 +394,7 @@ final class NioTarget implements TreeTarget {
         throw e;
       } catch (IOException e) {
         // The JDK's "No space left on device" names no file.
-        throw (IOException) Errors.failure(shown, SkippedEntryException.causeOf(e)).initCause(e);
+        throw withCause(Errors.failure(shown, SkippedEntryException.causeOf(e)), e);
       }
     }
 

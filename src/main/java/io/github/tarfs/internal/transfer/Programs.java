@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.transfer;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
@@ -60,8 +61,7 @@ final class Programs {
       return said;
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      throw (InterruptedIOException)
-          new InterruptedIOException("the copy was cancelled").initCause(e);
+      throw withCause(new InterruptedIOException("the copy was cancelled"), e);
     }
   }
 }

@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.internal.archive.MemberPass;
 import io.github.tarfs.internal.commit.ArchiveWriter;
 import io.github.tarfs.internal.format.Metadata;
@@ -189,7 +191,7 @@ public final class Transfer {
   }
 
   private static IOException cancelled(ClosedByInterruptException cause) {
-    return (IOException) new InterruptedIOException("the copy was cancelled").initCause(cause);
+    return withCause(new InterruptedIOException("the copy was cancelled"), cause);
   }
 
   /** The names of what to copy, all of which exists. */

@@ -3,6 +3,7 @@ package io.github.tarfs.internal.transfer;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.archive.MemberPass;
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.index.NameTree;
 import io.github.tarfs.internal.transfer.ChosenMembers.Choice;
@@ -20,7 +21,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
-import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -131,7 +131,7 @@ final class Unpacker {
       try {
         source.pass.run(this::place);
       } catch (TarFormatException e) {
-        IOUtils.closeQuietly(copier::drain, e::addSuppressed); // the files before the damage
+        Closer.closeAfter(e, copier::drain); // the files before the damage
         throw e;
       }
       source.moveTo(null);

@@ -1,7 +1,9 @@
 package io.github.tarfs.internal.url;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.ByteArrayInputStream;
@@ -28,7 +30,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -76,7 +77,7 @@ final class TarUrlConnection extends URLConnection {
           }
         };
       } catch (Throwable e) {
-        IOUtils.closeQuietly(target, e::addSuppressed);
+        Closer.closeAfter(e, target);
         throw e;
       }
     } catch (FileSystemException e) {
@@ -84,7 +85,7 @@ final class TarUrlConnection extends URLConnection {
         throw e;
       }
       // What callers of URL expect.
-      throw (IOException) new FileNotFoundException(shown).initCause(e);
+      throw withCause(new FileNotFoundException(shown), e);
     } catch (FileSystemNotFoundException | ClosedFileSystemException e) {
       throw new IOException(shown + ": the file system that holds it is not open", e);
     } catch (IllegalArgumentException e) {

@@ -18,7 +18,6 @@ import java.util.Map;
 import java.util.WeakHashMap;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
-import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -47,7 +46,7 @@ final class Target implements Closeable {
     try {
       path = reach(uri);
     } catch (Throwable e) {
-      IOUtils.closeQuietly(() -> Closer.closeAll(opened), e::addSuppressed);
+      Closer.closeAfter(e, () -> Closer.closeAll(opened));
       throw e;
     }
   }

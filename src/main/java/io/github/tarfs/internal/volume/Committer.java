@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.volume;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.internal.archive.Archive;
 import io.github.tarfs.internal.archive.Loader;
 import io.github.tarfs.internal.archive.StaleIndexException;
@@ -46,7 +48,7 @@ final class Committer {
         afterRewrite(transaction, transaction.rewrite(!compact, volume.isOpen()));
       }
     } catch (StaleIndexException e) {
-      throw (IOException) tree.archive.changed().initCause(e);
+      throw withCause(tree.archive.changed(), e);
     }
   }
 

@@ -1,7 +1,10 @@
 package io.github.tarfs.internal.volume;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.internal.archive.Archive;
 import io.github.tarfs.internal.archive.StaleIndexException;
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.commit.ArchiveWriter;
@@ -20,7 +23,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.locks.ReentrantLock;
-import org.apache.commons.io.IOUtils;
 
 /**
  * The tree at one moment, to be written to a caller's stream under no lock. Pending files are held
@@ -55,7 +57,7 @@ final class TreeSnapshot implements Closeable {
       new Rewriter(tree, volume.writing, snapshot::hold, snapshot.pieces::add).run(true);
       return snapshot;
     } catch (Throwable e) {
-      IOUtils.closeQuietly(snapshot, e::addSuppressed);
+      Closer.closeAfter(e, snapshot);
       throw e;
     }
   }
@@ -96,7 +98,7 @@ final class TreeSnapshot implements Closeable {
       }
       writer.finish();
     } catch (StaleIndexException e) {
-      throw (IOException) archive.changed().initCause(e);
+      throw withCause(archive.changed(), e);
     }
     out.flush();
   }

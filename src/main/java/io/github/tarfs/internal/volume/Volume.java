@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.volume;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.internal.archive.Archive;
 import io.github.tarfs.internal.archive.Loader;
 import io.github.tarfs.internal.archive.NestedCompression;
@@ -32,7 +34,6 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.concurrent.locks.StampedLock;
 import java.util.function.LongFunction;
-import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IOFunction;
 import org.apache.commons.io.function.IORunnable;
 import org.apache.commons.io.function.IOSupplier;
@@ -118,7 +119,7 @@ public final class Volume implements Closeable {
           Loader.load(location.open(), location, reading, true),
           readOnly);
     } catch (Throwable e) {
-      IOUtils.closeQuietly(location, e::addSuppressed);
+      Closer.closeAfter(e, location);
       throw e;
     }
   }
@@ -147,9 +148,9 @@ public final class Volume implements Closeable {
     requireOpen();
     if (whyReadOnly != null) {
       // This exception takes no message.
-      throw (ReadOnlyFileSystemException)
-          new ReadOnlyFileSystemException()
-              .initCause(new FileSystemException(reading.archive(), null, whyReadOnly));
+      throw withCause(
+          new ReadOnlyFileSystemException(),
+          new FileSystemException(reading.archive(), null, whyReadOnly));
     }
   }
 
@@ -181,8 +182,7 @@ public final class Volume implements Closeable {
       case CLOSED -> throw new ClosedFileSystemException();
       case LOST -> {
         String reason = "the archive could not be read after a commit; open it again";
-        throw (IOException)
-            new FileSystemException(reading.archive(), null, reason).initCause(whyLost);
+        throw withCause(new FileSystemException(reading.archive(), null, reason), whyLost);
       }
     };
   }
@@ -265,7 +265,7 @@ public final class Volume implements Closeable {
       return;
     }
     if (transaction != null || !tree.touched.isEmpty()) {
-      throw (IOException) stale.changed().initCause(cause);
+      throw withCause(stale.changed(), cause);
     }
     Tree fresh = tree.rescanned(stale.rescan());
     if (!stale.isConfirmed()) {

@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.volume;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.commit.Placement;
 import io.github.tarfs.internal.commit.Transaction;
@@ -25,7 +26,6 @@ import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;
 import java.nio.file.attribute.FileTime;
 import java.util.Objects;
-import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IOConsumer;
 import org.apache.commons.io.function.IOUnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -127,7 +127,7 @@ public final class VolumeEditor {
       transaction.stage(placement -> placement.opened(node, inode, content));
       return file;
     } catch (Throwable e) {
-      IOUtils.closeQuietly(file, e::addSuppressed);
+      Closer.closeAfter(e, file);
       throw e;
     }
   }

@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.volume;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.archive.Archive;
 import io.github.tarfs.internal.archive.StaleIndexException;
@@ -254,7 +256,7 @@ public final class VolumeReader {
       try {
         return VolumeReader.header(archive, member);
       } catch (StaleIndexException e) {
-        throw (IOException) archive.changed().initCause(e);
+        throw withCause(archive.changed(), e);
       }
     }
 
@@ -276,7 +278,7 @@ public final class VolumeReader {
         }
         return CommittedFile.open(volume, archive, holder);
       } catch (StaleIndexException e) {
-        throw (IOException) archive.changed().initCause(e);
+        throw withCause(archive.changed(), e);
       }
     }
   }

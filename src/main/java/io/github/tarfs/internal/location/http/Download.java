@@ -1,10 +1,10 @@
 package io.github.tarfs.internal.location.http;
 
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.bytes.SpillStore;
 import io.github.tarfs.internal.bytes.Store;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /** A whole file in temporary space, for a server that gives no ranges. */
@@ -34,7 +34,7 @@ record Download(Store bytes, Version version) {
         }
       }
     } catch (Throwable e) {
-      IOUtils.closeQuietly(bytes, e::addSuppressed);
+      Closer.closeAfter(e, bytes);
       throw e;
     }
   }

@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.location.http;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.internal.bytes.ArraySource;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.location.FileStamp;
@@ -133,7 +135,7 @@ final class HttpFile implements Source {
         }
       } catch (NoSuchFileException e) {
         // To a caller this type would mean that a member is missing.
-        throw (IOException) resource.changed().initCause(e);
+        throw withCause(resource.changed(), e);
       }
     }
     return (int) (end - position);

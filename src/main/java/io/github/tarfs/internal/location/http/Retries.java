@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.location.http;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.security.cert.CertificateException;
@@ -42,7 +44,7 @@ final class Retries {
         || System.nanoTime() - fruitlessSince >= MOST_TIMEOUTS * timeout
         || TransientException.hasCause(failure, CertificateException.class)) {
       String reason = failure.getMessage() + (tries > 1 ? "; tried " + tries + " times" : "");
-      throw (IOException) resource.failure(reason).initCause(failure.getCause());
+      throw withCause(resource.failure(reason), failure.getCause());
     }
     // From a hundredth of the time-out, doubling; at random, so that readers do not return
     // together.

@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.location.http;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.http.HttpTimeoutException;
@@ -39,7 +41,7 @@ final class TransientException extends IOException {
       return new TransientException(
           "the reply was cut short or malformed (" + failure.getClass().getSimpleName() + ")");
     }
-    return (TransientException) new TransientException(reason).initCause(failure);
+    return withCause(new TransientException(reason), failure);
   }
 
   static boolean hasCause(Throwable failure, Class<?> type) {
