@@ -28,8 +28,8 @@ final class MergeMounter {
     this.options = options;
     this.resolved = new ResolvedOptions(options);
     this.writing = resolved.writing("");
-    for (OptionKey key : List.of(OptionKey.CREATE, OptionKey.INDEX)) {
-      Object value = options.get(key, Object.class);
+    for (OptionKey<?> key : List.of(OptionKey.CREATE, OptionKey.INDEX)) {
+      Object value = options.get(key);
       if (value != null && !value.equals(false)) {
         throw key.bad(value, "possible for a merged view or an image");
       }
@@ -73,8 +73,7 @@ final class MergeMounter {
   }
 
   private void requireReadOnly(String name) throws AccessDeniedException {
-    if (options.get(OptionKey.ACCESS_MODE, TarOptions.AccessMode.class)
-        == TarOptions.AccessMode.READ_WRITE) {
+    if (options.get(OptionKey.ACCESS_MODE) == TarOptions.AccessMode.READ_WRITE) {
       throw new AccessDeniedException(
           name, null, "accessMode is readWrite, but a merged view or an image is read-only");
     }
@@ -82,10 +81,7 @@ final class MergeMounter {
 
   private TarFileSystem mount(String name, ImageLayout layout, @Nullable TarFileSystem outer)
       throws IOException {
-    Image image =
-        layout.choose(
-            options.get(OptionKey.TAG, String.class),
-            options.get(OptionKey.PLATFORM, String.class));
+    Image image = layout.choose(options.get(OptionKey.TAG), options.get(OptionKey.PLATFORM));
     if (options.isOn(OptionKey.VERIFY_DIGESTS)) {
       image.verify();
     }

@@ -54,7 +54,7 @@ final class Mounter {
   }
 
   @Nullable AccessMode accessMode() {
-    return options.get(OptionKey.ACCESS_MODE, AccessMode.class);
+    return options.get(OptionKey.ACCESS_MODE);
   }
 
   TempSpace tempSpace() {
@@ -120,7 +120,7 @@ final class Mounter {
   /** Opens the archive at an HTTP URL. */
   TarFileSystem mount(URI address) throws IOException {
     URI url = Urls.parse(address.toString());
-    RequestHeaders headers = options.get(OptionKey.HTTP_HEADERS, RequestHeaders.class);
+    RequestHeaders headers = options.get(OptionKey.HTTP_HEADERS);
     HttpResource archive =
         new HttpResource(
             url, requireNonNullElse(headers, RequestHeaders.NONE), tempSpace(), maxExpandedBytes());
@@ -231,7 +231,7 @@ final class Mounter {
   }
 
   private @Nullable Path savedIndex(@Nullable Path archive) {
-    if (options.get(OptionKey.INDEX, Object.class) instanceof Path path) {
+    if (options.get(OptionKey.INDEX) instanceof Path path) {
       return path;
     } else if (!options.isOn(OptionKey.INDEX)) {
       return null;
@@ -243,7 +243,7 @@ final class Mounter {
 
   /** The index at a URL, if the options name one; {@code archive} is null unless it has one too. */
   private @Nullable HttpResource publishedIndex(@Nullable HttpResource archive) {
-    if (options.get(OptionKey.INDEX, Object.class) instanceof URI url) {
+    if (options.get(OptionKey.INDEX) instanceof URI url) {
       return archive != null
           ? archive.at(url)
           : new HttpResource(url, RequestHeaders.NONE, tempSpace(), maxExpandedBytes());

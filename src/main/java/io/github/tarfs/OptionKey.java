@@ -5,65 +5,95 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.github.tarfs.TarOptions.AccessMode;
 import io.github.tarfs.TarOptions.Compression;
+import io.github.tarfs.TarOptions.Format;
+import io.github.tarfs.TarOptions.Sparse;
 import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.location.http.RequestHeaders;
 import java.io.File;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
 import java.util.Locale;
 import java.util.function.Supplier;
 
-/** The option keys, and the values that each takes. */
-enum OptionKey {
-  CREATE("create"),
-  ACCESS_MODE("accessMode"),
-  ENCODING("encoding"),
-  COMPRESSION("compression"),
-  INDEX("index"),
-  IGNORE_ZEROS("ignoreZeros"),
-  SALVAGE("salvage"),
-  PRECISE_TIMES("preciseTimes"),
-  REPRODUCIBLE("reproducible"),
-  DURABLE("durable"),
-  TEMP_DIRECTORY("tempDirectory"),
-  MAX_ENTRIES("maxEntries"),
-  MAX_EXPANDED_BYTES("maxExpandedBytes"),
-  HTTP_HEADERS("httpHeaders"),
-  COMPRESSION_LEVEL("compressionLevel"),
-  FORMAT("format"),
-  SPARSE("sparse"),
-  WHITEOUTS("whiteouts"),
-  TAG("tag"),
-  PLATFORM("platform"),
-  VERIFY_DIGESTS("verifyDigests");
-
+/** An option's key, with the type of its value and how to read that from a caller's map. */
+final class OptionKey<T> {
+  private static final List<OptionKey<?>> ALL = new ArrayList<>();
   private static final String ASCII_SAMPLE = "az/AZ.09_-\n";
 
-  final String label;
+  static final OptionKey<Boolean> CREATE = key("create", Boolean.class);
+  static final OptionKey<AccessMode> ACCESS_MODE = key("accessMode", AccessMode.class);
+  static final OptionKey<Charset> ENCODING = key("encoding", Charset.class);
+  static final OptionKey<Compression> COMPRESSION = key("compression", Compression.class);
 
-  OptionKey(String label) {
+  /** A Boolean, a Path or a URI. */
+  static final OptionKey<Object> INDEX = key("index", Object.class);
+
+  static final OptionKey<Boolean> IGNORE_ZEROS = key("ignoreZeros", Boolean.class);
+  static final OptionKey<Boolean> SALVAGE = key("salvage", Boolean.class);
+  static final OptionKey<Boolean> PRECISE_TIMES = key("preciseTimes", Boolean.class);
+  static final OptionKey<Boolean> REPRODUCIBLE = key("reproducible", Boolean.class);
+  static final OptionKey<Boolean> DURABLE = key("durable", Boolean.class);
+  static final OptionKey<Path> TEMP_DIRECTORY = key("tempDirectory", Path.class);
+  static final OptionKey<Long> MAX_ENTRIES = key("maxEntries", Long.class);
+  static final OptionKey<Long> MAX_EXPANDED_BYTES = key("maxExpandedBytes", Long.class);
+  static final OptionKey<RequestHeaders> HTTP_HEADERS = key("httpHeaders", RequestHeaders.class);
+  static final OptionKey<Integer> COMPRESSION_LEVEL = key("compressionLevel", Integer.class);
+  static final OptionKey<Format> FORMAT = key("format", Format.class);
+  static final OptionKey<Sparse> SPARSE = key("sparse", Sparse.class);
+  static final OptionKey<Boolean> WHITEOUTS = key("whiteouts", Boolean.class);
+  static final OptionKey<String> TAG = key("tag", String.class);
+  static final OptionKey<String> PLATFORM = key("platform", String.class);
+  static final OptionKey<Boolean> VERIFY_DIGESTS = key("verifyDigests", Boolean.class);
+
+  final String label;
+  final Class<T> type;
+
+  private OptionKey(String label, Class<T> type) {
     this.label = label;
+    this.type = type;
   }
 
-  /** The typed value. */
-  Object parse(Object value) {
-    return switch (this) {
-      case ACCESS_MODE -> choice(value, AccessMode.values(), "readOnly or readWrite");
-      case COMPRESSION -> choice(value, Compression.values(), "none, gzip, bzip2, xz or zstd");
-      case COMPRESSION_LEVEL -> level(value);
-      case FORMAT -> choice(value, TarOptions.Format.values(), "pax, gnu or ustar");
-      case SPARSE -> choice(value, TarOptions.Sparse.values(), "auto, never or always");
-      case ENCODING -> charset(value);
-      case TAG -> text(value, ".+", "a tag");
-      case PLATFORM ->
+  private static <T> OptionKey<T> key(String label, Class<T> type) {
+    OptionKey<T> key = new OptionKey<>(label, type);
+    ALL.add(key);
+    return key;
+  }
+
+  static List<OptionKey<?>> all() {
+    return Collections.unmodifiableList(ALL);
+  }
+
+  /** Checks a value, which may be typed or text. */
+  T parse(Object value) {
+    // A lambda for each key would cost every program's start-up.
+    Object parsed;
+    if (type == Boolean.class) {
+      parsed = flag(value);
+    } else if (type.isEnum()) {
+      parsed = choice(value);
+    } else if (type == Long.class) {
+      parsed = limit(value);
+    } else if (type == Path.class) {
+      parsed = path(value);
+    } else if (this == ENCODING) {
+      parsed = charset(value);
+    } else if (this == INDEX) {
+      parsed = index(value);
+    } else if (this == HTTP_HEADERS) {
+      parsed = named(() -> RequestHeaders.parse(value));
+    } else if (this == COMPRESSION_LEVEL) {
+      parsed = Integer.valueOf(text(value, "[0-9]{1,2}", "a level, such as 1 or 9"));
+    } else if (this == PLATFORM) {
+      parsed =
           text(value, "[^/]+/[^/]+(/[^/]+)?", "a platform, such as linux/amd64 or linux/arm/v7");
-      case INDEX -> index(value);
-      case HTTP_HEADERS -> named(() -> RequestHeaders.parse(value));
-      case TEMP_DIRECTORY -> path(value);
-      case MAX_ENTRIES, MAX_EXPANDED_BYTES -> limit(value);
-      default -> flag(value);
-    };
+    } else {
+      parsed = text(value, ".+", "a " + label);
+    }
+    return type.cast(parsed);
   }
 
   /** A typed value as other providers know it, since one map may go to all of them. */
@@ -110,11 +140,17 @@ enum OptionKey {
     return Boolean.valueOf(value.toString());
   }
 
-  private Object choice(Object value, Object[] choices, String expected) {
-    return Arrays.stream(choices)
-        .filter(c -> c.equals(value) || external(c).toString().equalsIgnoreCase(value.toString()))
-        .findFirst()
-        .orElseThrow(() -> bad(value, expected));
+  private T choice(Object value) {
+    List<String> names = new ArrayList<>();
+    for (T choice : type.getEnumConstants()) {
+      String name = external(choice).toString();
+      if (choice.equals(value) || name.equalsIgnoreCase(value.toString())) {
+        return choice;
+      }
+      names.add(name);
+    }
+    String last = names.remove(names.size() - 1);
+    throw bad(value, String.join(", ", names) + " or " + last);
   }
 
   private Charset charset(Object value) {
@@ -150,13 +186,6 @@ enum OptionKey {
       throw bad(value, expected);
     }
     return value.toString();
-  }
-
-  private Integer level(Object value) {
-    if (!value.toString().matches("[0-9]{1,2}")) {
-      throw bad(value, "a level, such as 1 or 9");
-    }
-    return Integer.valueOf(value.toString());
   }
 
   private Long limit(Object value) {

@@ -21,7 +21,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
-import java.util.Map;
 
 /** Writes a tree as a new archive, in one pass. */
 record Packer(Path from, TarOptions options, TreeCopy copy) {
@@ -113,11 +112,12 @@ record Packer(Path from, TarOptions options, TreeCopy copy) {
   /** Two entries can come to one name, and only a file system can take the first one back. */
   private TreeResult writeThroughFileSystem(
       WriteOptions writing, OutputStream out, List<Path> ownFiles) throws IOException {
-    Map<String, Object> values = options.toMap();
-    values.keySet().removeAll(List.of("index", "salvage", "create"));
-    values.put("accessMode", "readWrite");
-    values.put("compression", writing.compression().label());
-    try (TarFileSystem scratch = TarFileSystems.open(new byte[0], TarOptions.from(values))) {
+    TarOptions forScratch =
+        options
+            .without(OptionKey.INDEX, OptionKey.SALVAGE, OptionKey.CREATE)
+            .withAccessMode(TarOptions.AccessMode.READ_WRITE)
+            .withCompression(TarOptions.Compression.valueOf(writing.compression().name()));
+    try (TarFileSystem scratch = TarFileSystems.open(new byte[0], forScratch)) {
       try {
         TreeResult result;
         try {

@@ -86,9 +86,11 @@ final class Registry {
     if (outer != null) {
       return new Mounter(options).mount(outer.getPath(inOuter.path()), null);
     }
-    Map<String, Object> shared = options.toMap();
-    shared.keySet().removeAll(List.of("create", "compression", "index", "reproducible"));
-    outer = openUnregistered(inOuter, TarOptions.from(shared));
+    outer =
+        openUnregistered(
+            inOuter,
+            options.without(
+                OptionKey.CREATE, OptionKey.COMPRESSION, OptionKey.INDEX, OptionKey.REPRODUCIBLE));
     try {
       return new Mounter(options).mount(outer.getPath(inOuter.path()), outer);
     } catch (Throwable e) {

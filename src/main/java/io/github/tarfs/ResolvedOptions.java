@@ -1,7 +1,6 @@
 package io.github.tarfs;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNullElse;
 
 import io.github.tarfs.internal.archive.ReadOptions;
 import io.github.tarfs.internal.base.NameCharset;
@@ -14,7 +13,6 @@ import io.github.tarfs.internal.format.HeaderFormat;
 import io.github.tarfs.internal.location.http.HttpResource;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
-import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.time.Instant;
@@ -30,17 +28,15 @@ record ResolvedOptions(TarOptions options) {
   private static final Instant DEFAULT_FIXED_TIME = Instant.ofEpochSecond(946_684_800);
 
   TempSpace tempSpace() {
-    return TempSpace.in(options.get(OptionKey.TEMP_DIRECTORY, Path.class));
+    return TempSpace.in(options.get(OptionKey.TEMP_DIRECTORY));
   }
 
   long maxExpandedBytes() {
-    return requireNonNullElse(
-        options.get(OptionKey.MAX_EXPANDED_BYTES, Long.class), DEFAULT_MAX_EXPANDED_BYTES);
+    return options.get(OptionKey.MAX_EXPANDED_BYTES, DEFAULT_MAX_EXPANDED_BYTES);
   }
 
   private NameCharset charset() {
-    return new NameCharset(
-        requireNonNullElse(options.get(OptionKey.ENCODING, Charset.class), UTF_8));
+    return new NameCharset(options.get(OptionKey.ENCODING, UTF_8));
   }
 
   ReadOptions reading(
@@ -50,10 +46,7 @@ record ResolvedOptions(TarOptions options) {
         charset(),
         options.isOn(OptionKey.IGNORE_ZEROS),
         options.isOn(OptionKey.SALVAGE),
-        Math.min(
-            Integer.MAX_VALUE - 8,
-            requireNonNullElse(
-                options.get(OptionKey.MAX_ENTRIES, Long.class), DEFAULT_MAX_ENTRIES)),
+        Math.min(Integer.MAX_VALUE - 8, options.get(OptionKey.MAX_ENTRIES, DEFAULT_MAX_ENTRIES)),
         maxExpandedBytes(),
         space,
         index,
@@ -61,24 +54,19 @@ record ResolvedOptions(TarOptions options) {
   }
 
   WriteOptions writing(String fileName) {
-    TarOptions.Compression chosen =
-        options.get(OptionKey.COMPRESSION, TarOptions.Compression.class);
-    TarOptions.Format format =
-        requireNonNullElse(
-            options.get(OptionKey.FORMAT, TarOptions.Format.class), TarOptions.Format.PAX);
-    TarOptions.Sparse sparse =
-        requireNonNullElse(
-            options.get(OptionKey.SPARSE, TarOptions.Sparse.class), TarOptions.Sparse.AUTO);
+    TarOptions.Compression chosen = options.get(OptionKey.COMPRESSION);
+    TarOptions.Format format = options.get(OptionKey.FORMAT, TarOptions.Format.PAX);
+    TarOptions.Sparse sparse = options.get(OptionKey.SPARSE, TarOptions.Sparse.AUTO);
     if (format != TarOptions.Format.PAX && options.isOn(OptionKey.PRECISE_TIMES)) {
       throw OptionKey.FORMAT.bad(OptionKey.external(format), "possible with preciseTimes");
     }
     return new WriteOptions(
         chosen != null ? Compression.valueOf(chosen.name()) : Compression.forFileName(fileName),
-        options.get(OptionKey.COMPRESSION_LEVEL, Integer.class),
+        options.get(OptionKey.COMPRESSION_LEVEL),
         new HeaderFormat(Dialect.valueOf(format.name()), charset()),
         Holes.valueOf(sparse.name()),
         options.isOn(OptionKey.PRECISE_TIMES),
-        requireNonNullElse(options.get(OptionKey.DURABLE, Boolean.class), true),
+        options.get(OptionKey.DURABLE, true),
         options.isOn(OptionKey.REPRODUCIBLE) ? fixedTime() : null);
   }
 

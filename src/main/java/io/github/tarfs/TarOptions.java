@@ -3,8 +3,9 @@ package io.github.tarfs;
 import io.github.tarfs.internal.base.Urls;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
-import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * java.nio.file.FileSystems#newFileSystem(java.net.URI, Map)}.
  */
 public final class TarOptions {
-  private static final TarOptions DEFAULTS = new TarOptions(new EnumMap<>(OptionKey.class));
+  private static final TarOptions DEFAULTS = new TarOptions(Map.of());
 
   /** Whether the archive may be changed. */
   public enum AccessMode {
@@ -59,9 +60,9 @@ public final class TarOptions {
     ALWAYS
   }
 
-  private final Map<OptionKey, Object> values;
+  private final Map<OptionKey<?>, Object> values;
 
-  private TarOptions(Map<OptionKey, Object> values) {
+  private TarOptions(Map<OptionKey<?>, Object> values) {
     this.values = values;
   }
 
@@ -79,7 +80,7 @@ public final class TarOptions {
    */
   public static TarOptions from(Map<String, ?> environment) {
     TarOptions options = DEFAULTS;
-    for (OptionKey key : OptionKey.values()) {
+    for (OptionKey<?> key : OptionKey.all()) {
       Object value = environment.get(key.label);
       options = value == null ? options : options.with(key, value);
     }
@@ -89,21 +90,37 @@ public final class TarOptions {
   /** {@return the keys that have been set, as a map for {@code FileSystems.newFileSystem}} */
   public Map<String, Object> toMap() {
     Map<String, Object> map = new LinkedHashMap<>();
-    values.forEach((key, value) -> map.put(key.label, OptionKey.external(value)));
+    for (OptionKey<?> key : OptionKey.all()) {
+      Object value = values.get(key);
+      if (value != null) {
+        map.put(key.label, OptionKey.external(value));
+      }
+    }
     return map;
   }
 
-  private TarOptions with(OptionKey key, Object value) {
-    Map<OptionKey, Object> changed = new EnumMap<>(values);
+  private TarOptions with(OptionKey<?> key, Object value) {
+    Map<OptionKey<?>, Object> changed = new HashMap<>(values);
     changed.put(key, key.parse(Objects.requireNonNull(value, key.label)));
     return new TarOptions(changed);
   }
 
-  <T> @Nullable T get(OptionKey key, Class<T> type) {
-    return type.cast(values.get(key));
+  /** Puts these keys back to their defaults. */
+  TarOptions without(OptionKey<?>... keys) {
+    Map<OptionKey<?>, Object> changed = new HashMap<>(values);
+    changed.keySet().removeAll(List.of(keys));
+    return new TarOptions(changed);
   }
 
-  boolean isOn(OptionKey key) {
+  <T> @Nullable T get(OptionKey<T> key) {
+    return key.type.cast(values.get(key));
+  }
+
+  <T> T get(OptionKey<T> key, T byDefault) {
+    return Objects.requireNonNullElse(get(key), byDefault);
+  }
+
+  boolean isOn(OptionKey<?> key) {
     return values.getOrDefault(key, false).equals(true);
   }
 
