@@ -4,7 +4,4 @@ package io.github.tarfs.cli;
 interface Change {
   /** Undoes the change from another thread, while the command is stuck and cannot commit. */
   void abandon();
-
-  /** Removes an archive that was made for this change, unless someone has put members in it. */
-  void removeIfNew();
 }

@@ -83,8 +83,8 @@ final class Edit implements Change, Closeable {
     removeIfNew();
   }
 
-  @Override
-  public void removeIfNew() {
+  /** Removes an archive that was made for this change, unless someone has put members in it. */
+  private void removeIfNew() {
     Path created = place.created();
     if (created == null) {
       return;

@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import java.io.Console;
 import java.io.File;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.net.URI;
 import java.net.URLDecoder;
 import java.nio.file.FileSystems;
@@ -13,8 +12,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HexFormat;
-import java.util.List;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -103,15 +100,6 @@ final class Host {
   static boolean isOutputPipe() {
     String name = String.valueOf(linkTarget(SELF.resolve("fd/1")));
     return name.startsWith("pipe:") || name.startsWith("socket:");
-  }
-
-  /** The files that this process has open, where that can be known. */
-  static List<Path> openFiles() {
-    try (Stream<Path> descriptors = Files.list(SELF.resolve("fd"))) {
-      return descriptors.flatMap(link -> Stream.ofNullable(linkTarget(link))).toList();
-    } catch (IOException | UncheckedIOException e) {
-      return List.of();
-    }
   }
 
   private static @Nullable Path linkTarget(Path link) {

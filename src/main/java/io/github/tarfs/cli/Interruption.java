@@ -1,11 +1,18 @@
 package io.github.tarfs.cli;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.github.tarfs.internal.base.Cancellation;
+import java.io.BufferedInputStream;
+import java.io.FileDescriptor;
+import java.io.FileInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.InterruptedIOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import java.nio.ByteBuffer;
+import java.nio.channels.ClosedChannelException;
 import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.TimeUnit;
+import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,17 +22,19 @@ import org.jspecify.annotations.Nullable;
  * command's own otherwise.
  */
 final class Interruption extends Thread {
-  private static final long PATIENCE_MILLIS = 1500;
-  private static final long POLL_MILLIS = 20;
+  /** A command that has not learnt of the signal by then is taken to be stuck. */
+  private static final long MILLIS_TO_NOTICE = 1500;
 
-  /** How the library's unfinished replacement for an archive is named. */
-  private static final String DRAFT_SUFFIX = ".tarfs-new";
+  /** Clean-up can get stuck too, as on a pipe that nobody reads. */
+  private static final long MILLIS_TO_TIDY_UP = 20_000;
 
   private final ProgressBar progress;
   private final CountDownLatch ended = new CountDownLatch(1);
   private volatile boolean requested;
+  private volatile boolean noticed;
   private volatile boolean tidiesUp;
   private volatile @Nullable Change edit;
+  private volatile @Nullable InputStream input;
   private volatile int status = Status.FAILED;
   private boolean committing;
 
@@ -34,27 +43,53 @@ final class Interruption extends Thread {
     this.progress = progress;
   }
 
+  /** A command that is told yes must tidy up and end. */
   boolean isRequested() {
-    return requested;
+    if (requested) {
+      noticed = true;
+    }
+    return noticed;
   }
 
   void check() throws InterruptedIOException {
-    if (requested) {
+    if (isRequested()) {
       throw new InterruptedIOException("interrupted");
     }
   }
 
-  /** From now on a signal waits for the command, which polls {@link #isRequested}, to tidy up. */
+  /**
+   * From now on a signal waits for the command to tidy up. The command learns of it from {@link
+   * #isRequested}, from {@link #standardInput}, or from a rewrite on this thread.
+   */
   synchronized void guard(@Nullable Change running) throws InterruptedIOException {
     check();
     edit = running;
     tidiesUp = true;
+    Cancellation.bind(this::isRequested);
   }
 
-  /** The last moment at which a signal can simply keep the commit from starting. */
+  /** From now on a signal waits for the command however long it takes, since it may take effect. */
   synchronized void beginCommit() throws InterruptedIOException {
     check();
     committing = true;
+  }
+
+  /** The process's standard input, on which a signal ends a wait. */
+  InputStream standardInput() {
+    InputStream in =
+        new FileInputStream(FileDescriptor.in) {
+          @Override
+          public int read(byte[] into, int offset, int length) throws IOException {
+            try {
+              return getChannel().read(ByteBuffer.wrap(into, offset, length));
+            } catch (ClosedChannelException e) {
+              check();
+              throw e;
+            }
+          }
+        };
+    input = in;
+    return new BufferedInputStream(in);
   }
 
   void finished(int exitStatus) {
@@ -72,47 +107,30 @@ final class Interruption extends Thread {
   public void run() {
     progress.stop();
     boolean late = request();
-    Change running = edit;
+    if (!tidiesUp && !late) {
+      return;
+    }
+    IOUtils.closeQuietly(input);
     try {
-      if (late && running != null) {
-        stopCommit(running);
-      } else if (tidiesUp
-          && !ended.await(PATIENCE_MILLIS, TimeUnit.MILLISECONDS)
-          && running != null) {
-        running.abandon();
+      if (late) {
+        awaitCommit();
+      } else if (!ended.await(MILLIS_TO_NOTICE, MILLISECONDS)
+          && !(noticed && ended.await(MILLIS_TO_TIDY_UP, MILLISECONDS))) {
+        Change running = edit;
+        if (running != null) {
+          running.abandon();
+        }
       }
     } catch (InterruptedException e) {
       interrupt();
     }
   }
 
-  /**
-   * A commit cannot be cancelled. An append is soon over; a rewrite may take long, but cannot take
-   * effect once its draft is gone.
-   */
-  private void stopCommit(Change running) throws InterruptedException {
-    while (!ended.await(POLL_MILLIS, TimeUnit.MILLISECONDS)) {
-      if (deleteDraft()) {
-        running.removeIfNew();
-        return;
-      }
-    }
+  /** An append is soon over, and a rewrite asks whether it is cancelled. */
+  private void awaitCommit() throws InterruptedException {
+    ended.await();
     if (status == Status.DONE || status == Status.NOTED) {
       Runtime.getRuntime().halt(status); // or the JVM would exit with the signal's status
     }
-  }
-
-  private static boolean deleteDraft() {
-    for (Path file : Host.openFiles()) {
-      String name = String.valueOf(file.getFileName());
-      try {
-        if (name.startsWith(".") && name.endsWith(DRAFT_SUFFIX) && Files.deleteIfExists(file)) {
-          return true;
-        }
-      } catch (IOException e) {
-        return false; // then the commit gets to finish
-      }
-    }
-    return false;
   }
 }

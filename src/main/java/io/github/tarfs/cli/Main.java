@@ -1,5 +1,6 @@
 package io.github.tarfs.cli;
 
+import io.github.tarfs.internal.base.Cancellation;
 import java.io.IOException;
 import java.util.Arrays;
 import picocli.CommandLine;
@@ -37,6 +38,7 @@ public final class Main {
     } catch (IOException | RuntimeException | OutOfMemoryError e) {
       return Failure.report(e, shell);
     } finally {
+      Cancellation.unbind();
       shell.progress.stop();
     }
   }

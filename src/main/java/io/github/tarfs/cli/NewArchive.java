@@ -28,11 +28,6 @@ record NewArchive(Path file, boolean existed) implements Change {
 
   @Override
   public void abandon() {
-    removeIfNew();
-  }
-
-  @Override
-  public void removeIfNew() {
     try {
       if (!existed && !isTaken()) {
         Files.delete(file.toRealPath());

@@ -8,6 +8,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Path;
 import org.apache.commons.io.IOUtils;
+import org.jspecify.annotations.Nullable;
 
 /** All that a command has of the world outside. */
 final class Shell {
@@ -25,19 +26,25 @@ final class Shell {
   private final Path directory;
   private final Terminals terminals;
 
-  Shell(InputStream in, OutputStream out, OutputStream err, Path directory, Terminals terminals) {
-    this.in = in;
+  /** Without {@code in}, reads the standard input of the process. */
+  Shell(
+      @Nullable InputStream in,
+      OutputStream out,
+      OutputStream err,
+      Path directory,
+      Terminals terminals) {
     this.err = err;
     this.directory = directory;
     this.terminals = terminals;
     this.progress = new ProgressBar(err, terminals.err() && !"dumb".equals(System.getenv("TERM")));
     this.out = new Output(out, terminals.out(), progress);
     this.interruption = new Interruption(progress);
+    this.in = in != null ? in : interruption.standardInput();
   }
 
   static Shell ofProcess() {
     return new Shell(
-        System.in,
+        null,
         new FileOutputStream(FileDescriptor.out),
         new FileOutputStream(FileDescriptor.err),
         Host.workingDirectory(),

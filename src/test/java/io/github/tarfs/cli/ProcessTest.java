@@ -84,6 +84,21 @@ class ProcessTest {
     assertEquals(before, Trees.contents(directory));
   }
 
+  @Test
+  @Tag("slow")
+  void aSignalEndsAWaitForInputSoThatTheCommandCanTidyUp() throws Exception {
+    Path archive = Trees.archive(directory.resolve("a.tar"), "f", "x".repeat(8 << 20));
+    Path out = Files.createDirectory(directory.resolve("out"));
+    Process process = start("extract", "-", "-C", out);
+    try (OutputStream in = process.getOutputStream()) {
+      in.write(Files.readAllBytes(archive), 0, 6 << 20);
+      in.flush();
+      signal("TERM", process);
+      assertEndsSilently(143, process);
+    }
+    assertEquals(Map.of(), Trees.contents(out));
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"old.tar.xz", "new.tar.xz"})
   @Tag("slow")

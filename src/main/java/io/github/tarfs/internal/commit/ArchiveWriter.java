@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.commit;
 
+import io.github.tarfs.internal.base.Cancellation;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.format.Blocks;
@@ -27,6 +28,8 @@ public final class ArchiveWriter extends TarOutput implements Closeable {
 
   private enum State {
     WRITING,
+    /** Closed too early, and writing what shows that. */
+    GIVING_UP,
     /** The stream has failed, and gets no more. */
     BROKEN,
     FINISHED
@@ -104,6 +107,9 @@ public final class ArchiveWriter extends TarOutput implements Closeable {
 
   @Override
   void flush() throws IOException {
+    if (state == State.WRITING) {
+      Cancellation.check();
+    }
     State before = state;
     state = State.BROKEN;
     out.write(buffer, 0, fill);
@@ -136,11 +142,12 @@ public final class ArchiveWriter extends TarOutput implements Closeable {
         return;
       }
       try {
-        if (state == State.WRITING && position() >= dataEnd) {
-          pad();
-          put(HeaderWriter.brokenPromise()); // many readers accept an end between two members
-        }
         if (state == State.WRITING) {
+          state = State.GIVING_UP;
+          if (position() >= dataEnd) {
+            pad();
+            put(HeaderWriter.brokenPromise()); // many readers accept an end between two members
+          }
           flush();
         }
       } finally {

@@ -4,6 +4,7 @@ import static io.github.tarfs.internal.base.Causes.withCause;
 
 import io.github.tarfs.internal.archive.Archive;
 import io.github.tarfs.internal.archive.ReadOptions;
+import io.github.tarfs.internal.base.Cancellation;
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.SourceStream;
@@ -193,6 +194,7 @@ public abstract sealed class Transaction implements Closeable
       }
       replacement.prepare(writing.durable());
       verify();
+      Cancellation.check();
       Source bytes = replacement.install(writing.durable());
       state = State.REPLACED;
       return new Rewritten(result, bytes);
