@@ -58,9 +58,9 @@ final class ArenaChannels {
 
   private ArenaChannels() {}
 
-  static FileChannel open(TarFileSystem system, OpenFile file, OpenMode mode) {
+  static FileChannel open(FileSystemCore core, OpenFile file, OpenMode mode) {
     try {
-      return (FileChannel) CONSTRUCTOR.newInstance(system, file, mode, true);
+      return (FileChannel) CONSTRUCTOR.newInstance(core, file, mode, true);
     } catch (ReflectiveOperationException e) {
       throw new LinkageError("cannot make a channel", e);
     }
@@ -110,7 +110,7 @@ final class ArenaChannels {
     String parent = TarFileChannel.class.getName();
     MethodType constructor =
         MethodType.methodType(
-            void.class, TarFileSystem.class, OpenFile.class, OpenMode.class, boolean.class);
+            void.class, FileSystemCore.class, OpenFile.class, OpenMode.class, boolean.class);
     MethodType overload =
         MethodType.methodType(
             Class.forName(SEGMENT),

@@ -112,7 +112,7 @@ final class AttributeNames {
     return new IllegalArgumentException("'" + name + "' not recognized");
   }
 
-  static Map<String, Object> read(TarPath path, String attributes, boolean follow)
+  static Map<String, Object> read(NioPath path, String attributes, boolean follow)
       throws IOException {
     String view = viewOf(attributes);
     List<String> asked = List.of(nameOf(attributes).split(",", -1));
@@ -127,8 +127,7 @@ final class AttributeNames {
     }
     FileStatus.Detail detail =
         view.equals("tar") ? FileStatus.Detail.FULL : FileStatus.Detail.POSIX;
-    FullAttributes all =
-        new FullAttributes(path, path.getFileSystem().reader.stat(path, follow, detail));
+    FullAttributes all = new FullAttributes(path, path.core().reader.stat(path, follow, detail));
     Map<String, Object> values = new LinkedHashMap<>();
     try {
       (asked.contains("*") ? known : asked).forEach(name -> values.put(name, get(all, name)));
@@ -138,7 +137,7 @@ final class AttributeNames {
     return values;
   }
 
-  private static Object get(TarFileAttributes file, String name) {
+  private static Object get(FullAttributes file, String name) {
     return switch (name) {
       case "lastModifiedTime" -> file.lastModifiedTime();
       case "lastAccessTime" -> file.lastAccessTime();
@@ -171,15 +170,15 @@ final class AttributeNames {
     };
   }
 
-  static void set(TarPath path, String attribute, @Nullable Object value, boolean follow)
+  static void set(NioPath path, String attribute, @Nullable Object value, boolean follow)
       throws IOException {
-    path.getFileSystem().editor.change(path, follow, change(path, attribute, value));
+    path.core().editor.change(path, follow, change(path, attribute, value));
   }
 
   /** The metadata of a new entry, with the attributes given for its creation. */
-  static Metadata initial(TarPath path, EntryType type, FileAttribute<?>... attributes)
+  static Metadata initial(NioPath path, EntryType type, FileAttribute<?>... attributes)
       throws IOException {
-    Metadata metadata = path.getFileSystem().editor.fresh(type);
+    Metadata metadata = path.core().editor.fresh(type);
     for (FileAttribute<?> attribute : attributes) {
       // Many programs know the permissions under this name too.
       String name =
@@ -203,7 +202,7 @@ final class AttributeNames {
    * What setting an attribute does to a file. The value is checked and copied at once, since it is
    * the caller's code.
    */
-  static IOUnaryOperator<Metadata> change(TarPath path, String attribute, @Nullable Object value) {
+  static IOUnaryOperator<Metadata> change(NioPath path, String attribute, @Nullable Object value) {
     String name = nameOf(attribute);
     if (viewOf(attribute).equals("user")) {
       byte[] bytes =
@@ -226,7 +225,7 @@ final class AttributeNames {
     if (name.endsWith("Time")) {
       return value == null
           ? old -> old
-          : changeTime(name, path.getFileSystem().editor.storable((FileTime) value));
+          : changeTime(name, path.core().editor.storable((FileTime) value));
     }
     Objects.requireNonNull(value);
     return switch (name) {
@@ -266,7 +265,7 @@ final class AttributeNames {
     return old -> old.withMode(mode);
   }
 
-  private static Owner changeOwner(TarPath path, Owner old, String name, Object value)
+  private static Owner changeOwner(NioPath path, Owner old, String name, Object value)
       throws IOException {
     if (name.equals("owner") && value instanceof GroupPrincipal) {
       throw Errors.failure(path, "'owner' parameter can't be a group");
@@ -280,7 +279,7 @@ final class AttributeNames {
     };
   }
 
-  private static Metadata changeTarget(TarPath path, Metadata old, String target)
+  private static Metadata changeTarget(NioPath path, Metadata old, String target)
       throws IOException {
     if (old.type() != EntryType.SYMBOLIC_LINK || target.isEmpty()) {
       throw Errors.failure(
@@ -289,7 +288,7 @@ final class AttributeNames {
     return old.withLinkName(target);
   }
 
-  private static Metadata changeDevice(TarPath path, Metadata old, String name, int number)
+  private static Metadata changeDevice(NioPath path, Metadata old, String name, int number)
       throws IOException {
     if (!old.isDevice()) {
       throw Errors.failure(path, name + " is for a character or block device");

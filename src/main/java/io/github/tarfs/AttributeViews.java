@@ -47,7 +47,7 @@ final class AttributeViews {
     } else if (type == PosixFileAttributes.class) {
       return type.cast(new PosixAttributes(path, stat(path, follow, FileStatus.Detail.POSIX)));
     } else if (type == TarFileAttributes.class) {
-      return type.cast(new FullAttributes(path, stat(path, follow, FileStatus.Detail.FULL)));
+      return type.cast(new Full(path, stat(path, follow, FileStatus.Detail.FULL)));
     }
     throw new UnsupportedOperationException(type.getName() + " not available");
   }
@@ -55,6 +55,12 @@ final class AttributeViews {
   private static FileStatus stat(TarPath path, boolean follow, FileStatus.Detail detail)
       throws IOException {
     return path.getFileSystem().reader.stat(path, follow, detail);
+  }
+
+  private static final class Full extends FullAttributes implements TarFileAttributes {
+    Full(TarPath path, FileStatus stat) {
+      super(path, stat);
+    }
   }
 
   private static class Basic implements BasicFileAttributeView {

@@ -12,9 +12,9 @@ class BasicAttributes implements BasicFileAttributes {
   final FileStatus stat;
   private final long system;
 
-  BasicAttributes(TarPath path, FileStatus stat) {
+  BasicAttributes(NioPath path, FileStatus stat) {
     this.stat = stat;
-    this.system = path.getFileSystem().origin.number;
+    this.system = path.core().number;
   }
 
   @Override

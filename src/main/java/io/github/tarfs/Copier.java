@@ -34,7 +34,7 @@ final class Copier {
     return given;
   }
 
-  static void copy(TarPath from, TarPath to, CopyOption... options) throws IOException {
+  static void copy(NioPath from, NioPath to, CopyOption... options) throws IOException {
     List<CopyOption> given = checked(options, COPY_ATTRIBUTES);
     copy(
         from,
@@ -45,12 +45,12 @@ final class Copier {
   }
 
   private static void copy(
-      TarPath from, TarPath to, boolean follow, boolean attributes, boolean replace)
+      NioPath from, NioPath to, boolean follow, boolean attributes, boolean replace)
       throws IOException {
-    TarFileSystem source = from.getFileSystem();
-    VolumeEditor editor = to.getFileSystem().editor;
+    FileSystemCore source = from.core();
+    VolumeEditor editor = to.core().editor;
     FileStatus stat = source.reader.stat(from, follow, FileStatus.Detail.BASIC);
-    if (source.equals(to.getFileSystem()) && isAt(to, stat)) {
+    if (source.equals(to.core()) && isAt(to, stat)) {
       return;
     }
     Metadata original = source.reader.metadata(from, follow);
@@ -74,19 +74,18 @@ final class Copier {
     return accessed == null ? rounded : rounded.withAccessed(editor.storable(accessed));
   }
 
-  private static boolean isAt(TarPath path, FileStatus file) throws IOException {
+  private static boolean isAt(NioPath path, FileStatus file) throws IOException {
     try {
-      return path.getFileSystem().reader.stat(path, false, FileStatus.Detail.BASIC).key()
-          == file.key();
+      return path.core().reader.stat(path, false, FileStatus.Detail.BASIC).key() == file.key();
     } catch (NoSuchFileException e) {
       return false;
     }
   }
 
-  static void move(TarPath from, TarPath to, CopyOption... options) throws IOException {
+  static void move(NioPath from, NioPath to, CopyOption... options) throws IOException {
     List<CopyOption> given = checked(options, ATOMIC_MOVE);
-    TarFileSystem source = from.getFileSystem();
-    if (source.equals(to.getFileSystem())) {
+    FileSystemCore source = from.core();
+    if (source.equals(to.core())) {
       source.editor.move(from, to, given.contains(REPLACE_EXISTING), given.contains(ATOMIC_MOVE));
       return;
     }

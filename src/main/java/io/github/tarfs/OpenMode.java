@@ -47,13 +47,6 @@ final class OpenMode {
     }
   }
 
-  static boolean follows(LinkOption... options) {
-    for (LinkOption option : options) {
-      Objects.requireNonNull(option);
-    }
-    return options.length == 0;
-  }
-
   /** This mode for an output stream, which always writes. */
   OpenMode forOutput() {
     if (options.contains(READ)) {
@@ -76,10 +69,10 @@ final class OpenMode {
   }
 
   /** As {@link #open}, but a directory can be opened to read, as on Linux. */
-  OpenFile openForChannel(TarPath path, FileAttribute<?>... attributes) throws IOException {
+  OpenFile openForChannel(NioPath path, FileAttribute<?>... attributes) throws IOException {
     return writes() || options.contains(DELETE_ON_CLOSE)
         ? open(path, attributes)
-        : path.getFileSystem().reader.openFileOrDirectory(path, follow);
+        : path.core().reader.openFileOrDirectory(path, follow);
   }
 
   void requireReads() {
@@ -94,12 +87,12 @@ final class OpenMode {
     }
   }
 
-  OpenFile open(TarPath path, FileAttribute<?>... attributes) throws IOException {
-    TarFileSystem system = path.getFileSystem();
+  OpenFile open(NioPath path, FileAttribute<?>... attributes) throws IOException {
+    FileSystemCore core = path.core();
     boolean delete = options.contains(DELETE_ON_CLOSE);
     OpenFile file =
         writes()
-            ? system.editor.open(
+            ? core.editor.open(
                 path,
                 new VolumeEditor.Opening(
                     options.contains(CREATE),
@@ -107,11 +100,11 @@ final class OpenMode {
                     options.contains(TRUNCATE_EXISTING),
                     follow && !delete),
                 AttributeNames.initial(path, EntryType.FILE, attributes))
-            : system.reader.open(path, follow && !delete);
+            : core.reader.open(path, follow && !delete);
     if (delete) {
       // As on Unix, the name goes at once and the content with the last channel.
       try {
-        system.editor.delete(path);
+        core.editor.delete(path);
       } catch (Throwable e) {
         Closer.closeAfter(e, file);
         throw e;

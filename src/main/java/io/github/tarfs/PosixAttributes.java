@@ -10,7 +10,7 @@ import java.util.Set;
 
 /** The {@code posix} attributes of a file. */
 class PosixAttributes extends BasicAttributes implements PosixFileAttributes {
-  PosixAttributes(TarPath path, FileStatus stat) {
+  PosixAttributes(NioPath path, FileStatus stat) {
     super(path, stat);
   }
 

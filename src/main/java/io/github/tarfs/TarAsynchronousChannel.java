@@ -33,33 +33,33 @@ final class TarAsynchronousChannel extends AsynchronousFileChannel {
             return thread;
           });
 
-  private final TarFileSystem system;
+  private final FileSystemCore core;
   private final OpenFile file;
   private final OpenMode mode;
   private final Executor executor;
 
   private TarAsynchronousChannel(
-      TarFileSystem system, OpenFile file, OpenMode mode, Executor executor) {
-    this.system = system;
+      FileSystemCore core, OpenFile file, OpenMode mode, Executor executor) {
+    this.core = core;
     this.file = file;
     this.mode = mode;
     this.executor = executor;
   }
 
   static AsynchronousFileChannel open(
-      TarPath path, OpenMode mode, @Nullable Executor executor, FileAttribute<?>... attributes)
+      NioPath path, OpenMode mode, @Nullable Executor executor, FileAttribute<?>... attributes)
       throws IOException {
     if (mode.appends()) {
       throw new UnsupportedOperationException("APPEND not allowed");
     }
-    TarFileSystem system = path.getFileSystem();
+    FileSystemCore core = path.core();
     AsynchronousFileChannel channel =
         new TarAsynchronousChannel(
-            system,
+            core,
             mode.openForChannel(path, attributes),
             mode,
             executor != null ? executor : SHARED);
-    system.channels.add(channel);
+    core.channels.add(channel);
     return channel;
   }
 
@@ -175,7 +175,7 @@ final class TarAsynchronousChannel extends AsynchronousFileChannel {
       mode.requireWrites();
     }
     file.requireOpen();
-    return system.locks.lock(this, file.key(), at, size, shared);
+    return core.locks.lock(this, file.key(), at, size, shared);
   }
 
   @Override
@@ -204,9 +204,9 @@ final class TarAsynchronousChannel extends AsynchronousFileChannel {
 
   @Override
   public void close() throws IOException {
-    system.channels.remove(this);
+    core.channels.remove(this);
     try (file) {
-      system.locks.releaseAll(this);
+      core.locks.releaseAll(this);
     }
   }
 }

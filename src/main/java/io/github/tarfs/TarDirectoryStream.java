@@ -28,29 +28,29 @@ import org.jspecify.annotations.Nullable;
  * from that directory, whatever has become of its name.
  */
 final class TarDirectoryStream implements SecureDirectoryStream<Path> {
-  private final TarPath directory;
+  private final NioPath directory;
 
   /** Where the directory probably was, from the root. */
   private final byte[] likelyPath;
 
   private volatile @Nullable Anchor anchor;
-  private final TarFileSystem system;
+  private final FileSystemCore core;
   private final Listing listing;
   private final Filter<? super Path> filter;
   private volatile boolean closed;
   private boolean iterated;
 
-  TarDirectoryStream(TarPath directory, Filter<? super Path> filter) throws IOException {
+  TarDirectoryStream(NioPath directory, Filter<? super Path> filter) throws IOException {
     this(
         directory,
         directory.key(),
-        directory.getFileSystem().reader.list(directory, directory.childPrefix()),
+        directory.core().reader.list(directory, directory.childPrefix()),
         filter);
   }
 
   private TarDirectoryStream(
-      TarPath directory, byte[] likelyPath, Listing listing, Filter<? super Path> filter) {
-    this.system = directory.getFileSystem();
+      NioPath directory, byte[] likelyPath, Listing listing, Filter<? super Path> filter) {
+    this.core = directory.core();
     this.directory = directory;
     this.likelyPath = likelyPath;
     this.listing = listing;
@@ -58,7 +58,7 @@ final class TarDirectoryStream implements SecureDirectoryStream<Path> {
   }
 
   private boolean isClosed() {
-    return closed || !system.isOpen();
+    return closed || !core.volume.isOpen();
   }
 
   @Override
@@ -97,14 +97,16 @@ final class TarDirectoryStream implements SecureDirectoryStream<Path> {
     return anchor().find(tree);
   }
 
-  private TarPath fromHere(Path path) {
-    TarPath given = TarPath.of(path);
-    return new TarPath(system, given.key(), 0, given.isAbsolute() ? null : this);
+  private NioPath fromHere(Path path) {
+    if (!(path instanceof NioPath given)) {
+      throw NioPath.mismatch(path);
+    }
+    return directory.withKey(given.key(), 0, given.isAbsolute() ? null : this);
   }
 
   /** Fails before anything is done, which for a move includes the other stream. */
-  private TarPath checked(Path path) {
-    TarPath start = fromHere(path);
+  private NioPath checked(Path path) {
+    NioPath start = fromHere(path);
     requireOpen();
     return start;
   }
@@ -112,9 +114,9 @@ final class TarDirectoryStream implements SecureDirectoryStream<Path> {
   @Override
   public SecureDirectoryStream<Path> newDirectoryStream(Path path, LinkOption... options)
       throws IOException {
-    TarPath child = checked(path);
-    TarPath shown = TarPath.of(directory.resolve(child));
-    Listing children = system.reader.list(child, OpenMode.follows(options), shown.childPrefix());
+    NioPath child = checked(path);
+    NioPath shown = (NioPath) directory.resolve(child);
+    Listing children = core.reader.list(child, NioPath.follows(options), shown.childPrefix());
     // This directory may have moved, and the paths that are shown would then lead elsewhere.
     Arrays.fill(children.hints(), 0);
     return new TarDirectoryStream(
@@ -128,17 +130,17 @@ final class TarDirectoryStream implements SecureDirectoryStream<Path> {
   public SeekableByteChannel newByteChannel(
       Path path, Set<? extends OpenOption> options, FileAttribute<?>... attributes)
       throws IOException {
-    return system.provider().newByteChannel(checked(path), options, attributes);
+    return OpenFiles.byteChannel(checked(path), options, attributes);
   }
 
   @Override
   public void deleteFile(Path path) throws IOException {
-    system.editor.delete(checked(path), false);
+    core.editor.delete(checked(path), false);
   }
 
   @Override
   public void deleteDirectory(Path path) throws IOException {
-    system.editor.delete(checked(path), true);
+    core.editor.delete(checked(path), true);
   }
 
   @Override
@@ -152,13 +154,13 @@ final class TarDirectoryStream implements SecureDirectoryStream<Path> {
 
   @Override
   public <V extends FileAttributeView> @Nullable V getFileAttributeView(Class<V> type) {
-    return getFileAttributeView(system.getPath("."), type);
+    return getFileAttributeView(directory.getFileSystem().getPath("."), type);
   }
 
   @Override
   public <V extends FileAttributeView> @Nullable V getFileAttributeView(
       Path path, Class<V> type, LinkOption... options) {
-    return AttributeViews.of(fromHere(path), type, OpenMode.follows(options));
+    return directory.getFileSystem().provider().getFileAttributeView(fromHere(path), type, options);
   }
 
   private final class Children implements Iterator<Path> {
@@ -169,8 +171,8 @@ final class TarDirectoryStream implements SecureDirectoryStream<Path> {
     public boolean hasNext() {
       while (next == null && index < listing.paths().length && !closed) {
         // Not the end of the stream, which would pass for a whole listing.
-        system.volume.requireOpen();
-        Path child = new TarPath(system, listing.paths()[index], listing.hints()[index]);
+        core.volume.requireOpen();
+        Path child = directory.withKey(listing.paths()[index], listing.hints()[index], null);
         index++;
         try {
           next = filter.accept(child) ? child : null;

@@ -25,16 +25,16 @@ import org.apache.commons.io.function.IOSupplier;
 class TarFileChannel extends FileChannel {
   private static final int TRANSFER_BUFFER = 128 << 10;
 
-  private final TarFileSystem system;
+  private final FileSystemCore core;
   private final OpenFile file;
   private final OpenMode mode;
   private final boolean interruptible;
   private final ReentrantLock positionLock = new ReentrantLock();
   private volatile long position;
 
-  TarFileChannel(TarFileSystem system, OpenFile file, OpenMode mode, boolean interruptible) {
+  TarFileChannel(FileSystemCore core, OpenFile file, OpenMode mode, boolean interruptible) {
     this.interruptible = interruptible;
-    this.system = system;
+    this.core = core;
     this.file = file;
     this.mode = mode;
   }
@@ -218,7 +218,7 @@ class TarFileChannel extends FileChannel {
     }
     // The source may be this very file, which grows as it is written.
     long wanted =
-        source instanceof TarFileChannel other && other.system.equals(system) && other.mode.reads()
+        source instanceof TarFileChannel other && other.core.equals(core) && other.mode.reads()
             ? Math.max(0, Math.min(count, other.size() - other.position()))
             : count;
     ByteBuffer buffer = ByteBuffer.allocate((int) Math.min(wanted, TRANSFER_BUFFER));
@@ -272,7 +272,7 @@ class TarFileChannel extends FileChannel {
     }
     MemoryMapper.Request<T> request = new MemoryMapper.Request<>(mapper, mapMode, size);
     T inPlace = file.mapInPlace(at, request);
-    return inPlace != null ? inPlace : MappedCopy.map(file, at, request, system.tempSpace());
+    return inPlace != null ? inPlace : MappedCopy.map(file, at, request, core.tempSpace);
   }
 
   @Override
@@ -282,7 +282,7 @@ class TarFileChannel extends FileChannel {
     } else {
       requireWritable();
     }
-    return system.locks.lock(this, file.key(), at, size, shared);
+    return core.locks.lock(this, file.key(), at, size, shared);
   }
 
   @Override
@@ -292,8 +292,8 @@ class TarFileChannel extends FileChannel {
 
   @Override
   protected void implCloseChannel() throws IOException {
-    system.channels.remove(this);
-    system.locks.releaseAll(this);
+    core.channels.remove(this);
+    core.locks.releaseAll(this);
     file.close();
   }
 }

@@ -2,7 +2,6 @@ package io.github.tarfs;
 
 import io.github.tarfs.entry.TarEntry;
 import io.github.tarfs.internal.base.Closer;
-import io.github.tarfs.internal.bytes.TempSpace;
 import io.github.tarfs.internal.volume.Volume;
 import io.github.tarfs.internal.volume.VolumeEditor;
 import io.github.tarfs.internal.volume.VolumeReader;
@@ -36,14 +35,7 @@ public final class TarFileSystem extends FileSystem {
   final VolumeEditor editor;
   final Origin origin;
   final long maxExpandedBytes;
-  private final Mounter mounter;
-  final FileLocks locks = new FileLocks();
-
-  /**
-   * The open channels and watch services. Streams need no list: they ask whether the volume is
-   * open.
-   */
-  final Set<Closeable> channels = ConcurrentHashMap.newKeySet();
+  final FileSystemCore core;
 
   /** The open file systems of archives that are members of this one. */
   private final Set<TarFileSystem> nested = ConcurrentHashMap.newKeySet();
@@ -52,10 +44,10 @@ public final class TarFileSystem extends FileSystem {
   private final FileStore store = new TarFileStore(this);
 
   private TarFileSystem(Volume volume, Origin origin, Mounter mounter) {
-    this.mounter = mounter;
+    this.core = new FileSystemCore(volume, mounter.tempSpace(), origin.number);
     this.volume = volume;
-    this.reader = new VolumeReader(volume);
-    this.editor = new VolumeEditor(volume);
+    this.reader = core.reader;
+    this.editor = core.editor;
     this.origin = origin;
     this.maxExpandedBytes = mounter.maxExpandedBytes();
   }
@@ -152,7 +144,7 @@ public final class TarFileSystem extends FileSystem {
    * @throws IllegalArgumentException if the member is from another file system
    */
   public InputStream newInputStream(TarEntry member) throws IOException {
-    return new TarInputStream(MemberList.open(this, member));
+    return OpenFiles.inputStream(MemberList.open(this, member));
   }
 
   /**
@@ -166,7 +158,7 @@ public final class TarFileSystem extends FileSystem {
   public void close() throws IOException {
     List<Closeable> steps = new ArrayList<>(nested);
     steps.add(volume);
-    steps.add(() -> Closer.closeAll(List.copyOf(channels)));
+    steps.add(core::closeChannels);
     steps.add(() -> Registry.closed(this));
     TarFileSystem outer = origin.outer;
     if (outer != null) {
@@ -202,10 +194,6 @@ public final class TarFileSystem extends FileSystem {
 
   TarPath root() {
     return root;
-  }
-
-  TempSpace tempSpace() {
-    return mounter.tempSpace();
   }
 
   FileStore store() {
@@ -256,7 +244,7 @@ public final class TarFileSystem extends FileSystem {
    */
   @Override
   public WatchService newWatchService() {
-    return TarWatchService.open(this);
+    return TarWatchService.open(core);
   }
 
   /** {@return the archive's path, or what kind of source it came from} */

@@ -1,7 +1,5 @@
 package io.github.tarfs;
 
-import static java.nio.file.StandardOpenOption.CREATE;
-import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.base.Keys;
@@ -9,7 +7,6 @@ import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.volume.FileStatus;
-import io.github.tarfs.internal.volume.OpenFile;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -34,8 +31,6 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.FileAttributeView;
 import java.nio.file.spi.FileSystemProvider;
-import java.util.Arrays;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -146,25 +141,12 @@ public final class TarFileSystemProvider extends FileSystemProvider {
 
   @Override
   public InputStream newInputStream(Path path, OpenOption... options) throws IOException {
-    TarPath file = TarPath.of(path);
-    if (options.length == 0) {
-      return new TarInputStream(file.getFileSystem().reader.open(file, true));
-    }
-    OpenMode mode = new OpenMode(Arrays.asList(options));
-    if (mode.writes()) {
-      throw new UnsupportedOperationException(
-          "WRITE and APPEND are not allowed for an input stream");
-    }
-    return new TarInputStream(mode.open(file));
+    return OpenFiles.inputStream(TarPath.of(path), options);
   }
 
   @Override
   public OutputStream newOutputStream(Path path, OpenOption... options) throws IOException {
-    OpenMode mode =
-        new OpenMode(
-                options.length == 0 ? List.of(CREATE, TRUNCATE_EXISTING) : Arrays.asList(options))
-            .forOutput();
-    return new TarOutputStream(mode.open(TarPath.of(path)), mode.appends());
+    return OpenFiles.outputStream(TarPath.of(path), options);
   }
 
   /**
@@ -175,13 +157,7 @@ public final class TarFileSystemProvider extends FileSystemProvider {
   public SeekableByteChannel newByteChannel(
       Path path, Set<? extends OpenOption> options, FileAttribute<?>... attributes)
       throws IOException {
-    TarPath file = TarPath.of(path);
-    OpenMode mode = new OpenMode(options);
-    TarFileSystem system = file.getFileSystem();
-    FileChannel channel =
-        new TarFileChannel(system, mode.openForChannel(file, attributes), mode, false);
-    system.channels.add(channel);
-    return channel;
+    return OpenFiles.byteChannel(TarPath.of(path), options, attributes);
   }
 
   /**
@@ -193,17 +169,7 @@ public final class TarFileSystemProvider extends FileSystemProvider {
   public FileChannel newFileChannel(
       Path path, Set<? extends OpenOption> options, FileAttribute<?>... attributes)
       throws IOException {
-    TarPath file = TarPath.of(path);
-    OpenMode mode = new OpenMode(options);
-    TarFileSystem system = file.getFileSystem();
-    OpenFile opened = mode.openForChannel(file, attributes);
-    // Java 21 has the Arena overload of map as a preview, which Lucene uses.
-    FileChannel channel =
-        Runtime.version().feature() >= 21
-            ? ArenaChannels.open(system, opened, mode)
-            : new TarFileChannel(system, opened, mode, true);
-    system.channels.add(channel);
-    return channel;
+    return OpenFiles.fileChannel(TarPath.of(path), options, attributes);
   }
 
   @Override
@@ -213,8 +179,7 @@ public final class TarFileSystemProvider extends FileSystemProvider {
       @Nullable ExecutorService executor,
       FileAttribute<?>... attributes)
       throws IOException {
-    return TarAsynchronousChannel.open(
-        TarPath.of(path), new OpenMode(options), executor, attributes);
+    return OpenFiles.asynchronousChannel(TarPath.of(path), options, executor, attributes);
   }
 
   @Override
@@ -328,25 +293,25 @@ public final class TarFileSystemProvider extends FileSystemProvider {
   @Override
   public <V extends FileAttributeView> @Nullable V getFileAttributeView(
       Path path, Class<V> type, LinkOption... options) {
-    return AttributeViews.of(TarPath.of(path), type, OpenMode.follows(options));
+    return AttributeViews.of(TarPath.of(path), type, NioPath.follows(options));
   }
 
   @Override
   public <A extends BasicFileAttributes> A readAttributes(
       Path path, Class<A> type, LinkOption... options) throws IOException {
-    return AttributeViews.read(TarPath.of(path), type, OpenMode.follows(options));
+    return AttributeViews.read(TarPath.of(path), type, NioPath.follows(options));
   }
 
   @Override
   public Map<String, Object> readAttributes(Path path, String attributes, LinkOption... options)
       throws IOException {
-    return AttributeNames.read(TarPath.of(path), attributes, OpenMode.follows(options));
+    return AttributeNames.read(TarPath.of(path), attributes, NioPath.follows(options));
   }
 
   @Override
   public void setAttribute(
       Path path, String attribute, @Nullable Object value, LinkOption... options)
       throws IOException {
-    AttributeNames.set(TarPath.of(path), attribute, value, OpenMode.follows(options));
+    AttributeNames.set(TarPath.of(path), attribute, value, NioPath.follows(options));
   }
 }

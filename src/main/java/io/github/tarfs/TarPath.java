@@ -1,7 +1,6 @@
 package io.github.tarfs;
 
 import io.github.tarfs.internal.base.Keys;
-import io.github.tarfs.internal.tree.EntryPath;
 import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.tree.Node;
 import io.github.tarfs.internal.tree.Tree;
@@ -11,7 +10,6 @@ import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.nio.file.ProviderMismatchException;
 import java.nio.file.WatchEvent;
 import java.nio.file.WatchKey;
 import java.nio.file.WatchService;
@@ -23,7 +21,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** A path in an archive. It behaves like a Unix path; a relative one starts from the root. */
-final class TarPath implements Path, EntryPath {
+final class TarPath implements NioPath {
   private final TarFileSystem system;
 
   /** The path as a {@linkplain Keys key}, without doubled or trailing slashes. */
@@ -71,13 +69,20 @@ final class TarPath implements Path, EntryPath {
   }
 
   static TarPath of(Path path) {
-    if (Objects.requireNonNull(path) instanceof TarPath tar) {
+    if (path instanceof TarPath tar) {
       return tar;
     }
-    throw new ProviderMismatchException(
-        "not a path in a tar archive: "
-            + path
-            + "; make one from its string, as in resolve(other.toString())");
+    throw NioPath.mismatch(path);
+  }
+
+  @Override
+  public FileSystemCore core() {
+    return system.core;
+  }
+
+  @Override
+  public NioPath withKey(byte[] key, long hint, @Nullable TarDirectoryStream base) {
+    return new TarPath(system, key, hint, base);
   }
 
   @Override
@@ -99,8 +104,8 @@ final class TarPath implements Path, EntryPath {
     return start;
   }
 
-  /** What a child's name follows in its path. */
-  byte[] childPrefix() {
+  @Override
+  public byte[] childPrefix() {
     if (bytes.length == 0 || isRoot()) {
       return bytes;
     }
@@ -279,7 +284,7 @@ final class TarPath implements Path, EntryPath {
 
   @Override
   public Path toRealPath(LinkOption... options) throws IOException {
-    if (OpenMode.follows(options)) {
+    if (NioPath.follows(options)) {
       return system.root().resolve(new TarPath(system, system.reader.realPath(this, true)));
     }
     // Links stay, and so does a ".." after one, since it does not undo the link's name.

@@ -33,7 +33,7 @@ final class TarWatchService implements WatchService, DirectoryObserver {
   /** The events that a key keeps before it counts an overflow, as in the JDK. */
   private static final int MOST_EVENTS = 512;
 
-  private final TarFileSystem system;
+  private final FileSystemCore core;
 
   // This service's monitor is within a caller's reach, and a change must never wait for a caller.
   private final ReentrantLock lock = new ReentrantLock();
@@ -49,30 +49,30 @@ final class TarWatchService implements WatchService, DirectoryObserver {
     }
   }
 
-  private TarWatchService(TarFileSystem system) {
-    this.system = system;
+  private TarWatchService(FileSystemCore core) {
+    this.core = core;
   }
 
-  static WatchService open(TarFileSystem system) {
-    WatchService service = new TarWatchService(system);
-    system.channels.add(service);
-    system.volume.requireOpen(); // only now, or a close in between would miss it
+  static WatchService open(FileSystemCore core) {
+    WatchService service = new TarWatchService(core);
+    core.channels.add(service);
+    core.volume.requireOpen(); // only now, or a close in between would miss it
     return service;
   }
 
   static WatchKey register(
       WatchService watcher,
-      TarPath directory,
+      NioPath directory,
       WatchEvent.Kind<?>[] events,
       WatchEvent.Modifier... modifiers)
       throws IOException {
     if (!(Objects.requireNonNull(watcher) instanceof TarWatchService service)
-        || !service.system.equals(directory.getFileSystem())) {
+        || !service.core.equals(directory.core())) {
       throw new ProviderMismatchException("the watch service is that of another file system");
     }
     Set<WatchEvent.Kind<?>> kinds = checked(events, modifiers);
     service.requireOpen();
-    return service.system.volume.observe(
+    return service.core.volume.observe(
         directory, service, key -> service.watch(key, directory, kinds));
   }
 
@@ -94,7 +94,7 @@ final class TarWatchService implements WatchService, DirectoryObserver {
     return kinds;
   }
 
-  private WatchKey watch(long fileKey, TarPath directory, Set<WatchEvent.Kind<?>> kinds) {
+  private WatchKey watch(long fileKey, NioPath directory, Set<WatchEvent.Kind<?>> kinds) {
     lock.lock();
     try {
       requireOpen();
@@ -123,7 +123,7 @@ final class TarWatchService implements WatchService, DirectoryObserver {
     try {
       Key key = keys.get(directory);
       if (key != null && key.kinds.contains(kind)) {
-        key.add(new Event<>(kind, system.getPath(name), 1));
+        key.add(new Event<>(kind, key.directory.getFileSystem().getPath(name), 1));
       }
     } finally {
       lock.unlock();
@@ -188,20 +188,20 @@ final class TarWatchService implements WatchService, DirectoryObserver {
     } finally {
       lock.unlock();
     }
-    system.volume.forget(this);
-    system.channels.remove(this);
+    core.volume.forget(this);
+    core.channels.remove(this);
   }
 
   private final class Key implements WatchKey {
     private final long fileKey;
-    private final TarPath directory;
+    private final NioPath directory;
     private final List<Event<?>> events = new ArrayList<>();
     private Set<WatchEvent.Kind<?>> kinds = Set.of();
 
     /** Whether the key has been queued and not yet reset. */
     private boolean taken;
 
-    Key(long fileKey, TarPath directory) {
+    Key(long fileKey, NioPath directory) {
       this.fileKey = fileKey;
       this.directory = directory;
     }

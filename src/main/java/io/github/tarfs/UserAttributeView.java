@@ -13,16 +13,16 @@ import java.util.Objects;
 
 /** The {@code user} view: extended attributes, kept in pax records. */
 final class UserAttributeView implements UserDefinedFileAttributeView {
-  private final TarPath path;
+  private final NioPath path;
   private final boolean follow;
 
-  UserAttributeView(TarPath path, boolean follow) {
+  UserAttributeView(NioPath path, boolean follow) {
     this.path = path;
     this.follow = follow;
   }
 
   private Metadata metadata() throws IOException {
-    return path.getFileSystem().reader.metadata(path, follow);
+    return path.core().reader.metadata(path, follow);
   }
 
   private byte[] value(Metadata metadata, String name) throws IOException {
@@ -84,7 +84,7 @@ final class UserAttributeView implements UserDefinedFileAttributeView {
 
   @Override
   public void delete(String name) throws IOException {
-    path.getFileSystem()
+    path.core()
         .editor
         .change(
             path,

@@ -1,0 +1,42 @@
+package io.github.tarfs;
+
+import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.bytes.TempSpace;
+import io.github.tarfs.internal.volume.Volume;
+import io.github.tarfs.internal.volume.VolumeEditor;
+import io.github.tarfs.internal.volume.VolumeReader;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** What the channels, streams, watches and attributes of one file system share. */
+public final class FileSystemCore {
+  public final VolumeReader reader;
+  public final VolumeEditor editor;
+  final Volume volume;
+  final TempSpace tempSpace;
+  final FileLocks locks = new FileLocks();
+
+  /** Tells this file system's file keys from those of every other. */
+  final long number;
+
+  /**
+   * The open channels and watch services. Streams need no list: they ask whether the volume is
+   * open.
+   */
+  final Set<Closeable> channels = ConcurrentHashMap.newKeySet();
+
+  public FileSystemCore(Volume volume, TempSpace tempSpace, long number) {
+    this.volume = volume;
+    this.reader = new VolumeReader(volume);
+    this.editor = new VolumeEditor(volume);
+    this.tempSpace = tempSpace;
+    this.number = number;
+  }
+
+  public void closeChannels() throws IOException {
+    Closer.closeAll(List.copyOf(channels));
+  }
+}
