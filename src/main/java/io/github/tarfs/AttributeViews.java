@@ -1,6 +1,11 @@
 package io.github.tarfs;
 
 import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.nio.AttributeNames;
+import io.github.tarfs.internal.nio.BasicAttributes;
+import io.github.tarfs.internal.nio.FullAttributes;
+import io.github.tarfs.internal.nio.PosixAttributes;
+import io.github.tarfs.internal.nio.UserAttributeView;
 import io.github.tarfs.internal.volume.FileStatus;
 import io.github.tarfs.internal.volume.VolumeEditor;
 import java.io.IOException;

@@ -1,6 +1,7 @@
 package io.github.tarfs;
 
 import io.github.tarfs.internal.format.Blocks;
+import io.github.tarfs.internal.nio.AttributeNames;
 import java.io.IOException;
 import java.nio.file.FileStore;
 import java.nio.file.Files;

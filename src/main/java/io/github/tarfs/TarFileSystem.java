@@ -2,6 +2,11 @@ package io.github.tarfs;
 
 import io.github.tarfs.entry.TarEntry;
 import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.nio.AttributeNames;
+import io.github.tarfs.internal.nio.FileSystemCore;
+import io.github.tarfs.internal.nio.OpenFiles;
+import io.github.tarfs.internal.nio.Principals;
+import io.github.tarfs.internal.nio.TarWatchService;
 import io.github.tarfs.internal.volume.Volume;
 import io.github.tarfs.internal.volume.VolumeEditor;
 import io.github.tarfs.internal.volume.VolumeReader;

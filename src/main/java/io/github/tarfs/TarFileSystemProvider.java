@@ -1,10 +1,14 @@
 package io.github.tarfs;
 
-
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.nio.AttributeNames;
+import io.github.tarfs.internal.nio.Copier;
+import io.github.tarfs.internal.nio.NioPath;
+import io.github.tarfs.internal.nio.OpenFiles;
+import io.github.tarfs.internal.nio.TarDirectoryStream;
 import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.volume.FileStatus;
 import java.io.IOException;

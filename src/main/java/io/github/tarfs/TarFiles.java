@@ -2,6 +2,7 @@ package io.github.tarfs;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarEntry;
+import io.github.tarfs.internal.nio.AttributeNames;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

@@ -1,4 +1,4 @@
-package io.github.tarfs;
+package io.github.tarfs.internal.nio;
 
 import io.github.tarfs.internal.bytes.SourceStream;
 import io.github.tarfs.internal.volume.OpenFile;

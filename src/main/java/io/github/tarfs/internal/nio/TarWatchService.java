@@ -1,4 +1,4 @@
-package io.github.tarfs;
+package io.github.tarfs.internal.nio;
 
 import static java.nio.file.StandardWatchEventKinds.ENTRY_CREATE;
 import static java.nio.file.StandardWatchEventKinds.ENTRY_DELETE;
@@ -29,7 +29,7 @@ import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /** Reports the changes that are made through one file system, as they are made. */
-final class TarWatchService implements WatchService, DirectoryObserver {
+public final class TarWatchService implements WatchService, DirectoryObserver {
   /** The events that a key keeps before it counts an overflow, as in the JDK. */
   private static final int MOST_EVENTS = 512;
 
@@ -53,14 +53,14 @@ final class TarWatchService implements WatchService, DirectoryObserver {
     this.core = core;
   }
 
-  static WatchService open(FileSystemCore core) {
+  public static WatchService open(FileSystemCore core) {
     WatchService service = new TarWatchService(core);
     core.channels.add(service);
     core.volume.requireOpen(); // only now, or a close in between would miss it
     return service;
   }
 
-  static WatchKey register(
+  public static WatchKey register(
       WatchService watcher,
       NioPath directory,
       WatchEvent.Kind<?>[] events,

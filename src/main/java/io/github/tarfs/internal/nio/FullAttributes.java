@@ -1,4 +1,4 @@
-package io.github.tarfs;
+package io.github.tarfs.internal.nio;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.Header;
@@ -11,8 +11,8 @@ import java.util.Optional;
 import org.apache.commons.io.function.IOSupplier;
 
 /** The {@code tar} attributes of a file. The root package adds their exported interface. */
-class FullAttributes extends PosixAttributes {
-  FullAttributes(NioPath path, FileStatus stat) {
+public class FullAttributes extends PosixAttributes {
+  public FullAttributes(NioPath path, FileStatus stat) {
     super(path, stat);
   }
 

@@ -1,4 +1,4 @@
-package io.github.tarfs;
+package io.github.tarfs.internal.nio;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.volume.FileStatus;
@@ -6,13 +6,13 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileTime;
 
 /** The {@code basic} attributes of a file. */
-class BasicAttributes implements BasicFileAttributes {
+public class BasicAttributes implements BasicFileAttributes {
   private record FileKey(long system, long file) {}
 
   final FileStatus stat;
   private final long system;
 
-  BasicAttributes(NioPath path, FileStatus stat) {
+  public BasicAttributes(NioPath path, FileStatus stat) {
     this.stat = stat;
     this.system = path.core().number;
   }

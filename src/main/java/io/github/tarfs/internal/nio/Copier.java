@@ -1,4 +1,4 @@
-package io.github.tarfs;
+package io.github.tarfs.internal.nio;
 
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
@@ -19,7 +19,7 @@ import java.nio.file.attribute.FileTime;
 import java.util.List;
 
 /** Copies and moves one entry, within an archive or between two. */
-final class Copier {
+public final class Copier {
   private static final int PERMISSION_BITS = 0777;
 
   private Copier() {}
@@ -34,7 +34,7 @@ final class Copier {
     return given;
   }
 
-  static void copy(NioPath from, NioPath to, CopyOption... options) throws IOException {
+  public static void copy(NioPath from, NioPath to, CopyOption... options) throws IOException {
     List<CopyOption> given = checked(options, COPY_ATTRIBUTES);
     copy(
         from,
@@ -82,7 +82,7 @@ final class Copier {
     }
   }
 
-  static void move(NioPath from, NioPath to, CopyOption... options) throws IOException {
+  public static void move(NioPath from, NioPath to, CopyOption... options) throws IOException {
     List<CopyOption> given = checked(options, ATOMIC_MOVE);
     FileSystemCore source = from.core();
     if (source.equals(to.core())) {

@@ -1,4 +1,4 @@
-package io.github.tarfs;
+package io.github.tarfs.internal.nio;
 
 import io.github.tarfs.internal.tree.Anchor;
 import io.github.tarfs.internal.tree.Listing;
@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * The children that a directory had when the stream was opened. A relative path given to it starts
  * from that directory, whatever has become of its name.
  */
-final class TarDirectoryStream implements SecureDirectoryStream<Path> {
+public final class TarDirectoryStream implements SecureDirectoryStream<Path> {
   private final NioPath directory;
 
   /** Where the directory probably was, from the root. */
@@ -40,7 +40,7 @@ final class TarDirectoryStream implements SecureDirectoryStream<Path> {
   private volatile boolean closed;
   private boolean iterated;
 
-  TarDirectoryStream(NioPath directory, Filter<? super Path> filter) throws IOException {
+  public TarDirectoryStream(NioPath directory, Filter<? super Path> filter) throws IOException {
     this(
         directory,
         directory.key(),
@@ -92,7 +92,7 @@ final class TarDirectoryStream implements SecureDirectoryStream<Path> {
   }
 
   /** The directory in that tree, or null if it has been deleted. */
-  @Nullable Node find(Tree tree) throws IOException {
+  public @Nullable Node find(Tree tree) throws IOException {
     requireOpen();
     return anchor().find(tree);
   }

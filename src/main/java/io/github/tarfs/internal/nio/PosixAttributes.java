@@ -1,4 +1,4 @@
-package io.github.tarfs;
+package io.github.tarfs.internal.nio;
 
 import io.github.tarfs.internal.format.Modes;
 import io.github.tarfs.internal.volume.FileStatus;
@@ -9,8 +9,8 @@ import java.nio.file.attribute.UserPrincipal;
 import java.util.Set;
 
 /** The {@code posix} attributes of a file. */
-class PosixAttributes extends BasicAttributes implements PosixFileAttributes {
-  PosixAttributes(NioPath path, FileStatus stat) {
+public class PosixAttributes extends BasicAttributes implements PosixFileAttributes {
+  public PosixAttributes(NioPath path, FileStatus stat) {
     super(path, stat);
   }
 

@@ -1,4 +1,4 @@
-package io.github.tarfs;
+package io.github.tarfs.internal.nio;
 
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.bytes.TempSpace;

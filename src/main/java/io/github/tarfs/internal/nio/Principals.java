@@ -1,4 +1,4 @@
-package io.github.tarfs;
+package io.github.tarfs.internal.nio;
 
 import io.github.tarfs.internal.format.Owner;
 import java.nio.file.attribute.GroupPrincipal;
@@ -8,10 +8,10 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Owners and groups. One with no stored name goes by its id, as on Unix. */
-final class Principals {
+public final class Principals {
   private static final long NO_ID = -1;
 
-  static final UserPrincipalLookupService LOOKUP =
+  public static final UserPrincipalLookupService LOOKUP =
       new UserPrincipalLookupService() {
         @Override
         public UserPrincipal lookupPrincipalByName(String name) {

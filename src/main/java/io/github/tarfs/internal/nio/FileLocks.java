@@ -1,4 +1,4 @@
-package io.github.tarfs;
+package io.github.tarfs.internal.nio;
 
 import java.io.IOException;
 import java.nio.channels.AsynchronousFileChannel;

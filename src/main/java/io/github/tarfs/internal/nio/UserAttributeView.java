@@ -1,4 +1,4 @@
-package io.github.tarfs;
+package io.github.tarfs.internal.nio;
 
 import io.github.tarfs.internal.format.ExtendedAttributes;
 import io.github.tarfs.internal.format.Metadata;
@@ -12,11 +12,11 @@ import java.util.Map;
 import java.util.Objects;
 
 /** The {@code user} view: extended attributes, kept in pax records. */
-final class UserAttributeView implements UserDefinedFileAttributeView {
+public final class UserAttributeView implements UserDefinedFileAttributeView {
   private final NioPath path;
   private final boolean follow;
 
-  UserAttributeView(NioPath path, boolean follow) {
+  public UserAttributeView(NioPath path, boolean follow) {
     this.path = path;
     this.follow = follow;
   }

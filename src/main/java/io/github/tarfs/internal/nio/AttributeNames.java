@@ -1,4 +1,4 @@
-package io.github.tarfs;
+package io.github.tarfs.internal.nio;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.ExtendedAttributes;
@@ -27,8 +27,8 @@ import org.apache.commons.io.function.IOUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Reads and sets attributes by their {@code view:name}. The typed views set them through here. */
-final class AttributeNames {
-  static final Set<String> VIEWS = Set.of("basic", "owner", "posix", "user", "tar");
+public final class AttributeNames {
+  public static final Set<String> VIEWS = Set.of("basic", "owner", "posix", "user", "tar");
 
   private static final List<String> BASIC =
       List.of(
@@ -112,7 +112,7 @@ final class AttributeNames {
     return new IllegalArgumentException("'" + name + "' not recognized");
   }
 
-  static Map<String, Object> read(NioPath path, String attributes, boolean follow)
+  public static Map<String, Object> read(NioPath path, String attributes, boolean follow)
       throws IOException {
     String view = viewOf(attributes);
     List<String> asked = List.of(nameOf(attributes).split(",", -1));
@@ -170,13 +170,13 @@ final class AttributeNames {
     };
   }
 
-  static void set(NioPath path, String attribute, @Nullable Object value, boolean follow)
+  public static void set(NioPath path, String attribute, @Nullable Object value, boolean follow)
       throws IOException {
     path.core().editor.change(path, follow, change(path, attribute, value));
   }
 
   /** The metadata of a new entry, with the attributes given for its creation. */
-  static Metadata initial(NioPath path, EntryType type, FileAttribute<?>... attributes)
+  public static Metadata initial(NioPath path, EntryType type, FileAttribute<?>... attributes)
       throws IOException {
     Metadata metadata = path.core().editor.fresh(type);
     for (FileAttribute<?> attribute : attributes) {
@@ -202,7 +202,8 @@ final class AttributeNames {
    * What setting an attribute does to a file. The value is checked and copied at once, since it is
    * the caller's code.
    */
-  static IOUnaryOperator<Metadata> change(NioPath path, String attribute, @Nullable Object value) {
+  public static IOUnaryOperator<Metadata> change(
+      NioPath path, String attribute, @Nullable Object value) {
     String name = nameOf(attribute);
     if (viewOf(attribute).equals("user")) {
       byte[] bytes =
