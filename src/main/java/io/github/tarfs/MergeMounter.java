@@ -74,8 +74,7 @@ final class MergeMounter {
 
   private void requireReadOnly(String name) throws AccessDeniedException {
     if (options.get(OptionKey.ACCESS_MODE) == TarOptions.AccessMode.READ_WRITE) {
-      throw new AccessDeniedException(
-          name, null, "accessMode is readWrite, but a merged view or an image is read-only");
+      throw Mounter.notWritable(name, "a merged view or an image is read-only");
     }
   }
 

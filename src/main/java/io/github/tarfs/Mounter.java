@@ -8,7 +8,10 @@ import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.archive.NotTarException;
 import io.github.tarfs.internal.archive.ReadOptions;
 import io.github.tarfs.internal.archive.SplitArchives;
+import io.github.tarfs.internal.base.Audience;
 import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.base.Fault;
+import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.bytes.TempSpace;
 import io.github.tarfs.internal.codec.Compression;
@@ -50,7 +53,7 @@ final class Mounter {
 
   /** Tells whether the failure says that the file is no tar archive at all. */
   static boolean isNotTar(IOException failure) {
-    return failure.getCause() instanceof NotTarException;
+    return Fault.is(Fault.Kind.NOT_TAR, failure);
   }
 
   @Nullable AccessMode accessMode() {
@@ -175,10 +178,14 @@ final class Mounter {
     }
     if (accessMode() == AccessMode.READ_WRITE && volume.whyReadOnly() != null) {
       volume.close();
-      throw new AccessDeniedException(
-          name, null, "accessMode is readWrite, but " + volume.whyReadOnly());
+      throw notWritable(name, volume.whyReadOnly());
     }
     return volume;
+  }
+
+  static AccessDeniedException notWritable(String name, @Nullable String why) {
+    String demand = Audience.choose("accessMode is readWrite, but ", "it cannot be changed: ");
+    return new AccessDeniedException(name, null, demand + why);
   }
 
   static @Nullable BasicFileAttributes requireRegularFile(Path archive, String name)
@@ -193,6 +200,7 @@ final class Mounter {
       String problem =
           attributes.isDirectory()
               ? "not a tar archive but a directory"
+                  + Audience.choose("", "; --image opens an OCI layout")
               : "not a regular file; a pipe or device can only be read as a stream";
       throw withCause(new TarFormatException(name, 0, null, problem), new NotTarException(problem));
     }
@@ -201,7 +209,11 @@ final class Mounter {
 
   private void createIfMissing(Path archive) throws IOException {
     if (accessMode() == AccessMode.READ_ONLY || options.isOn(OptionKey.SALVAGE)) {
-      throw OptionKey.CREATE.bad(true, "possible with accessMode readOnly or with salvage");
+      throw OptionKey.CREATE.bad(
+          true,
+          "possible with "
+              + Audience.choose("accessMode readOnly or with ", "")
+              + Option.SALVAGE.bare());
     }
     if (Files.exists(archive) || TwoStepMove.recover(behindLinks(archive))) {
       return;

@@ -7,6 +7,7 @@ import io.github.tarfs.TarOptions.AccessMode;
 import io.github.tarfs.TarOptions.Compression;
 import io.github.tarfs.TarOptions.Format;
 import io.github.tarfs.TarOptions.Sparse;
+import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.location.http.RequestHeaders;
 import java.io.File;
@@ -108,7 +109,7 @@ final class OptionKey<T> {
 
   IllegalArgumentException bad(Object value, String expected) {
     return new IllegalArgumentException(
-        "option " + label + ": '" + Urls.redact(value) + "' is not " + expected);
+        Option.headingFor(label) + "'" + Urls.redact(value) + "' is not " + expected);
   }
 
   /** Adds the key to the message of a parser that takes care to show no secret. */
@@ -116,7 +117,7 @@ final class OptionKey<T> {
     try {
       return parser.get();
     } catch (IllegalArgumentException e) {
-      throw new IllegalArgumentException("option " + label + ": " + e.getMessage(), e);
+      throw new IllegalArgumentException(Option.headingFor(label) + e.getMessage(), e);
     }
   }
 

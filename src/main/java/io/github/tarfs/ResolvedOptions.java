@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.github.tarfs.internal.archive.ReadOptions;
 import io.github.tarfs.internal.base.NameCharset;
+import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.bytes.TempSpace;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.commit.Holes;
@@ -94,7 +95,10 @@ record ResolvedOptions(TarOptions options) {
       return FileTime.from(Long.parseLong(seconds), TimeUnit.SECONDS);
     } catch (NumberFormatException e) {
       throw new IllegalArgumentException(
-          "option reproducible: SOURCE_DATE_EPOCH is '" + seconds + "', not a number of seconds",
+          Option.REPRODUCIBLE.heading()
+              + "SOURCE_DATE_EPOCH is '"
+              + seconds
+              + "', not a number of seconds",
           e);
     }
   }

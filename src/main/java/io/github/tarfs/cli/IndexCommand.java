@@ -1,5 +1,7 @@
 package io.github.tarfs.cli;
 
+import io.github.tarfs.internal.base.Fault;
+import io.github.tarfs.internal.base.Warnings;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -40,9 +42,8 @@ final class IndexCommand extends Subcommand {
     shell.interruption.guard(null);
     try (ArchiveArgument place = read(shell, ArchiveArgument.Wanted.ARCHIVE)) {
       int members = place.archive().members().size();
-      // To the library a failure to save is a warning, which names the index.
-      if (place.archive().warnings().stream()
-          .anyMatch(text -> text.contains("saved to " + saved))) {
+      // To the library a failure to save is only a warning.
+      if (Warnings.has(Fault.Kind.INDEX_NOT_SAVED, place.archive().warnings())) {
         throw new FileSystemException(saved.toString(), null, "the index could not be saved");
       }
       summarise(

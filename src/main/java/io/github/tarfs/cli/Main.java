@@ -1,5 +1,6 @@
 package io.github.tarfs.cli;
 
+import io.github.tarfs.internal.base.Audience;
 import io.github.tarfs.internal.base.Cancellation;
 import java.io.IOException;
 import java.util.Arrays;
@@ -32,7 +33,7 @@ public final class Main {
   /** Runs one command, and returns its exit status. */
   static int run(Shell shell, String... args) {
     try {
-      int status = execute(shell, args);
+      int status = Audience.ofCommandLine(() -> execute(shell, args));
       shell.out.flush();
       return status;
     } catch (IOException | RuntimeException | OutOfMemoryError e) {

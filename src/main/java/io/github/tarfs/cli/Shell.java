@@ -73,7 +73,7 @@ final class Shell {
 
   /** Prints one line on standard error. */
   void say(String message) {
-    showError("tarfs: " + Text.harmless(FlagNames.in(message)) + "\n");
+    showError("tarfs: " + Text.harmless(message) + "\n");
   }
 
   void showError(String text) {

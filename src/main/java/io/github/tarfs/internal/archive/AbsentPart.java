@@ -1,6 +1,9 @@
 package io.github.tarfs.internal.archive;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.MemberReader;
 import io.github.tarfs.internal.location.ArchiveLocation;
@@ -23,23 +26,15 @@ public record AbsentPart(String name, boolean certain) {
     return names == null ? null : new AbsentPart(names.name(1), false);
   }
 
-  static boolean isCut(TarFormatException failure) {
-    String reason = String.valueOf(failure.getReason());
-    return reason.contains(MemberReader.ENDS) || reason.contains("cut short");
-  }
-
   TarFormatException blamedFor(TarFormatException failure) {
-    if (!isCut(failure)) {
+    if (!Fault.is(Fault.Kind.CUT, failure)) {
       return failure;
     }
-    TarFormatException named =
+    Fault cut = withCause(MemberReader.ends("early: " + this), failure);
+    return withCause(
         new TarFormatException(
-            failure.getFile(),
-            failure.getOffset(),
-            failure.getMember(),
-            MemberReader.ENDS + "early: " + this);
-    named.initCause(failure);
-    return named;
+            failure.getFile(), failure.getOffset(), failure.getMember(), cut.problem()),
+        cut);
   }
 
   @Override

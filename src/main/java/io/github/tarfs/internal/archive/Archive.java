@@ -4,8 +4,10 @@ import static io.github.tarfs.internal.base.Causes.withCause;
 
 import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.base.RefCount;
+import io.github.tarfs.internal.base.Warnings;
 import io.github.tarfs.internal.bytes.ArraySource;
 import io.github.tarfs.internal.bytes.Slice;
 import io.github.tarfs.internal.bytes.Source;
@@ -47,7 +49,8 @@ public class Archive {
   private final Index index;
   private final boolean restored;
   private volatile List<String> tailWarnings = List.of();
-  private volatile @Nullable String indexWarning;
+  private volatile @Nullable String passedOver;
+  private volatile @Nullable Fault notSaved;
   private volatile boolean doubtful;
 
   /** Where the archive ended when its index was last saved, or -1. */
@@ -198,7 +201,7 @@ public class Archive {
   /** Warns of a scan that a published index should have saved, since no scan will renew that. */
   void notePassedOver(String why) {
     if (options.publishedIndex() != null) {
-      indexWarning =
+      passedOver =
           "the index at " + options.publishedIndex() + " " + why + ", so the archive was scanned";
     }
   }
@@ -227,20 +230,22 @@ public class Archive {
           index,
           plain instanceof Decompressed stream ? stream : null);
       markSaved();
-      indexWarning = null;
+      notSaved = null;
     } catch (IOException | RuntimeException e) {
-      indexWarning = "the index could not be saved to " + path + ": " + e;
+      notSaved =
+          new Fault(
+              Fault.Kind.INDEX_NOT_SAVED, "the index could not be saved to " + path + ": " + e);
     }
   }
 
   public List<String> warnings() {
     List<String> all = index.warnings();
     all.addAll(tailWarnings);
-    String aboutIndex = indexWarning;
+    String aboutIndex = passedOver;
     if (aboutIndex != null) {
       all.add(aboutIndex);
     }
-    return List.copyOf(all);
+    return new Warnings(all, notSaved);
   }
 
   private MemberReader reader(Window window) {

@@ -3,6 +3,8 @@ package io.github.tarfs.internal.archive;
 import static io.github.tarfs.internal.base.Causes.withCause;
 
 import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.base.Fault;
+import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.bytes.ForwardSource;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Window;
@@ -21,6 +23,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,8 +34,6 @@ import org.jspecify.annotations.Nullable;
  * when it is read again after looking for one, or is really there.
  */
 public final class ArchiveScanner implements MemberReader.Listener {
-  public static final String BYTES_FOLLOW = "bytes follow the end of the archive, at byte ";
-
   /** How far past the end blocks a reader looks for other bytes. A writer looks at all of them. */
   private static final int TAIL_LOOKAHEAD = 16 << 20;
 
@@ -53,6 +54,7 @@ public final class ArchiveScanner implements MemberReader.Listener {
   private long position;
   private boolean onlyOtherBytes;
   private boolean endedEarly;
+  private boolean allowsTrailer;
 
   /** Where the latest header that was found starts, or -1. */
   private long lastHeader = -1;
@@ -90,6 +92,11 @@ public final class ArchiveScanner implements MemberReader.Listener {
     this.unplaced = names;
   }
 
+  /** Takes other bytes after the end blocks for granted. */
+  public void allowTrailer() {
+    allowsTrailer = true;
+  }
+
   /** Scans, and returns the warnings about how the archive ends. */
   public List<String> run(Map<String, String> globals) throws IOException {
     reader.setGlobals(globals);
@@ -98,19 +105,22 @@ public final class ArchiveScanner implements MemberReader.Listener {
         more = step();
         if (index.entries > options.maxEntries()) {
           throw pastLimit(
-              "the archive has more than maxEntries = " + options.maxEntries() + " entries");
+              "the archive has more than "
+                  + Option.MAX_ENTRIES.bare()
+                  + " = "
+                  + options.maxEntries()
+                  + " entries");
         }
       }
       if (compressed) {
         source.size(); // the stream's last checksum comes after the end blocks
       }
     } catch (CorruptStreamException e) {
-      TarFormatException damage = reader.damage(position, String.valueOf(e.getMessage()));
       if (!options.salvage()) {
-        throw withCause(damage, e);
+        throw reader.damage(position, e);
       }
-      tailWarnings.add("at byte " + position + ": " + e.getMessage());
-      endedEarly = AbsentPart.isCut(damage);
+      tailWarnings.add("at byte " + position + ": " + e.problem());
+      endedEarly = e.kind() == Fault.Kind.CUT;
     } catch (Arena.Full e) {
       throw withCause(pastLimit("the names exceed the limit of 8 GiB"), e);
     } catch (TarFormatException e) {
@@ -124,7 +134,7 @@ public final class ArchiveScanner implements MemberReader.Listener {
     AbsentPart absent = options.absentPart();
     if (endedEarly && absent != null) {
       if (absent.certain() && !options.salvage()) {
-        throw reader.damage(position, MemberReader.ENDS + "without its end blocks");
+        throw reader.damage(position, MemberReader.ends("without its end blocks"));
       }
       tailWarnings.add(absent.toString());
     }
@@ -189,7 +199,8 @@ public final class ArchiveScanner implements MemberReader.Listener {
           return readAgain();
         }
       }
-      if (!options.salvage()) {
+      // A failure with no fault comes from the archive that this one lies in.
+      if (!options.salvage() || Fault.of(e) == null) {
         throw e;
       }
       noteSalvaged(e);
@@ -217,9 +228,11 @@ public final class ArchiveScanner implements MemberReader.Listener {
   }
 
   private void noteSalvaged(TarFormatException damage) {
-    endedEarly |= AbsentPart.isCut(damage);
-    String reason = String.valueOf(damage.getReason());
-    index.warn(reason.replace(MemberReader.SALVAGE_HINT, "; it is left out"));
+    Fault fault = Objects.requireNonNull(Fault.of(damage));
+    endedEarly |= fault.kind() == Fault.Kind.CUT;
+    String member = damage.getMember() == null ? "" : "member " + damage.getMember() + " ";
+    index.warn(
+        member + "at byte " + damage.getOffset() + ": " + fault.problem() + "; it is left out");
   }
 
   private boolean addMember() throws IOException {
@@ -324,10 +337,11 @@ public final class ArchiveScanner implements MemberReader.Listener {
       return findNextHeader(next, zeros);
     }
     onlyOtherBytes = index.end == 0 && !header;
-    tailWarnings.add(
-        BYTES_FOLLOW
-            + other
-            + (header ? "; they start with a tar header, which the ignoreZeros option reads" : ""));
+    if (!allowsTrailer) {
+      String advice = "; they start with a tar header, which " + Option.IGNORE_ZEROS + " reads";
+      tailWarnings.add(
+          "bytes follow the end of the archive, at byte " + other + (header ? advice : ""));
+    }
     return false;
   }
 

@@ -243,9 +243,9 @@ public final class MemberPass implements Closeable {
         try {
           return data.read(position, into);
         } catch (CorruptStreamException e) {
-          throw withCause(reader.damage(reader.headerOffset(), String.valueOf(e.getMessage())), e);
+          throw reader.damage(reader.headerOffset(), e);
         } catch (EOFException e) {
-          throw withCause(reader.cutShort(), e);
+          throw reader.cutShort();
         }
       }
 

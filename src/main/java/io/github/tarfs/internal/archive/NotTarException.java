@@ -1,12 +1,12 @@
 package io.github.tarfs.internal.archive;
 
-import java.io.IOException;
+import io.github.tarfs.internal.base.Fault;
 
 /** The file is something else altogether, as opposed to a damaged tar archive. */
-public final class NotTarException extends IOException {
+public final class NotTarException extends Fault {
   private static final long serialVersionUID = 1L;
 
   public NotTarException(String problem) {
-    super(problem);
+    super(Kind.NOT_TAR, problem);
   }
 }

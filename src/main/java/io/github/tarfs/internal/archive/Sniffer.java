@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.archive;
 
+import io.github.tarfs.internal.base.Audience;
+import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.codec.Compression;
@@ -45,8 +47,9 @@ public final class Sniffer {
     }
 
     throw new NotTarException(
-        "not a tar archive: it starts with no tar header. If only its start is damaged, the"
-            + " salvage option finds the rest");
+        "not a tar archive: it starts with no tar header. If only its start is damaged, "
+            + Option.SALVAGE
+            + " finds the rest");
   }
 
   /** Fails if a file in which salvage has found nothing is known to be something else. */
@@ -82,8 +85,10 @@ public final class Sniffer {
     }
     String advice =
         other.equals(OtherFormats.ZIP)
-            ? ". FileSystems.newFileSystem(Path) with create=true makes a ZIP whatever the name;"
-                  + " create a tar with TarFileSystems.create or a tar: URI"
+            ? Audience.choose(
+                ". FileSystems.newFileSystem(Path) with create=true makes a ZIP whatever the name;"
+                    + " create a tar with TarFileSystems.create or a tar: URI",
+                "; NAME!/ enters a zip that is a file")
             : "";
     throw new NotTarException("not a tar archive but " + other + advice);
   }

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.bytes;
 
+import io.github.tarfs.internal.base.Option;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.concurrent.atomic.AtomicLong;
@@ -33,7 +34,11 @@ public final class LimitedSpace implements TempSpace {
       if (used.addAndGet(more) > limit) {
         used.addAndGet(-more);
         throw new IOException(
-            "the archives need more than maxExpandedBytes (" + limit + ") of temporary space");
+            "the archives need more than "
+                + Option.MAX_EXPANDED_BYTES.bare()
+                + " ("
+                + limit
+                + ") of temporary space");
       }
       reserved += more;
     }

@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.bytes;
 
 import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.base.Option;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -26,7 +27,8 @@ public final class SpillStore implements Store {
     Store copy = new SpillStore(space);
     try (OutputStream out = new StoreStream(copy)) {
       if (IOUtils.copyLarge(in, out, 0, limit, new byte[1 << 16]) == limit && in.read() >= 0) {
-        throw new IOException("the stream is longer than maxExpandedBytes = " + limit);
+        throw new IOException(
+            "the stream is longer than " + Option.MAX_EXPANDED_BYTES.bare() + " = " + limit);
       }
     } catch (Throwable e) {
       Closer.closeAfter(e, copy);

@@ -5,6 +5,7 @@ import static java.nio.file.StandardOpenOption.DELETE_ON_CLOSE;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import io.github.tarfs.internal.base.Option;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
@@ -49,7 +50,9 @@ public final class TemporaryFile implements Store {
             + action
             + " a temporary file here"
             + (detail == null ? "" : ": " + detail)
-            + " (see the tempDirectory option)";
+            + " (see "
+            + Option.TEMP_DIRECTORY
+            + ")";
     return withCause(new FileSystemException(directory.toString(), null, reason), cause);
   }
 

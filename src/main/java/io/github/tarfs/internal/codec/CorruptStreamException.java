@@ -1,17 +1,24 @@
 package io.github.tarfs.internal.codec;
 
-import java.io.IOException;
+import io.github.tarfs.internal.base.Fault;
 
 /** A compressed stream is cut short or damaged. */
-public final class CorruptStreamException extends IOException {
+public final class CorruptStreamException extends Fault {
   private static final long serialVersionUID = 1;
 
   public CorruptStreamException(Compression format, String problem, long offset) {
-    super("damaged " + format.label() + " stream at compressed byte " + offset + ": " + problem);
+    this(Kind.DAMAGED, format, problem, offset);
+  }
+
+  CorruptStreamException(Kind kind, Compression format, String problem, long offset) {
+    super(
+        kind,
+        "damaged " + format.label() + " stream at compressed byte " + offset + ": " + problem);
   }
 
   private CorruptStreamException(CorruptStreamException first) {
-    super(first.getMessage(), first.getCause());
+    super(first.kind(), first.problem());
+    initCause(first.getCause());
   }
 
   public CorruptStreamException again() {

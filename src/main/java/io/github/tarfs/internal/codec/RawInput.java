@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.codec;
 
+import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.bytes.Buffers;
 import java.io.IOException;
 import java.io.InputStream;
@@ -228,6 +229,6 @@ public final class RawInput extends InputStream {
   }
 
   public CorruptStreamException cutShort() {
-    return new CorruptStreamException(format, "it is cut short", pages.size());
+    return new CorruptStreamException(Fault.Kind.CUT, format, "it is cut short", pages.size());
   }
 }

@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.format.Dialect;
 import io.github.tarfs.internal.format.HeaderFormat;
@@ -32,7 +33,7 @@ public record WriteOptions(
       try {
         used.checkLevel(level);
       } catch (IllegalArgumentException e) {
-        throw new IllegalArgumentException("option compressionLevel: " + e.getMessage(), e);
+        throw new IllegalArgumentException(Option.COMPRESSION_LEVEL.heading() + e.getMessage(), e);
       }
     }
   }

@@ -1,9 +1,13 @@
 package io.github.tarfs.internal.format;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.base.NameCharset;
+import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Window;
 import java.io.IOException;
@@ -33,12 +37,6 @@ public final class MemberReader {
     /** A global pax header lies in this range, perhaps among a member's own headers. */
     default void global(long from, long to) {}
   }
-
-  /** How every message about damage ends. */
-  public static final String SALVAGE_HINT = "; the salvage option opens the members that are whole";
-
-  /** How every message about a cut begins. */
-  public static final String ENDS = "the archive ends ";
 
   private static final byte[] NO_NAME = {};
   private static final int SHOWN_NAME_LENGTH = 300;
@@ -105,7 +103,7 @@ public final class MemberReader {
         }
       }
     } catch (MalformedException e) {
-      throw damage(at, e.problem);
+      throw damage(at, e.fault);
     }
   }
 
@@ -120,12 +118,13 @@ public final class MemberReader {
     if (Buffers.firstNonZero(fields.block, 0, count) >= 0) {
       Arrays.fill(fields.block, count, Blocks.SIZE, (byte) 0);
       name = Blocks.hasMagic(fields.block) ? fields.nameKey() : NO_NAME;
-      throw new MalformedException(
-          count < Blocks.SIZE ? ENDS + "inside a header" : "wrong header checksum");
+      throw count < Blocks.SIZE
+          ? new MalformedException(ends("inside a header"))
+          : new MalformedException("wrong header checksum");
     }
     if (!first) {
       name = fields.nameKey();
-      throw new MalformedException(ENDS + "after an extended header, without its member");
+      throw new MalformedException(ends("after an extended header, without its member"));
     }
     return count < Blocks.SIZE ? Found.END_OF_INPUT : Found.ZERO_BLOCK;
   }
@@ -141,7 +140,7 @@ public final class MemberReader {
     }
     byte[] bytes = new byte[(int) length];
     if (window.copy(dataOffset, bytes) < length) {
-      throw new MalformedException(ENDS + "inside an extended header");
+      throw new MalformedException(ends("inside an extended header"));
     }
     dataEnd = dataOffset + length;
     switch (fields.flag()) {
@@ -203,7 +202,9 @@ public final class MemberReader {
       warn(
           "its name, and perhaps others, is not "
               + fields.charsetName()
-              + "; the encoding option gives the charset");
+              + "; "
+              + Option.ENCODING.slot()
+              + " gives the charset");
     }
     String prefix = fields.prefixUnderGnuMagic();
     if (prefix != null) {
@@ -271,13 +272,19 @@ public final class MemberReader {
   }
 
   /** A fault at {@code offset}, naming the current member if its name is known. */
-  public TarFormatException damage(long offset, String problem) {
-    return new TarFormatException(
-        archive, offset, name.length == 0 ? null : shownName(), problem + SALVAGE_HINT);
+  public TarFormatException damage(long offset, Fault fault) {
+    String problem = fault.problem() + "; " + Option.SALVAGE + " opens the members that are whole";
+    return withCause(
+        new TarFormatException(archive, offset, name.length == 0 ? null : shownName(), problem),
+        fault);
+  }
+
+  public static Fault ends(String where) {
+    return new Fault(Fault.Kind.CUT, "the archive ends " + where);
   }
 
   public TarFormatException cutShort() {
-    return damage(headerOffset, ENDS + "inside this member's data");
+    return damage(headerOffset, ends("inside this member's data"));
   }
 
   public @Nullable SparseMap sparse() {

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.format;
 
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.base.NameCharset;
+import io.github.tarfs.internal.base.Option;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
@@ -114,6 +115,7 @@ final class PaxlessHeaderWriter {
             + (gnu ? "gnu" : "ustar")
             + " format cannot hold "
             + what
-            + "; see the format option");
+            + "; see "
+            + Option.FORMAT);
   }
 }

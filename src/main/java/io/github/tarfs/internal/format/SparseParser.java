@@ -105,7 +105,7 @@ final class SparseParser {
       throw new MalformedException("the sparse map exceeds the limit of 16 MiB");
     }
     if (window.copy(position, block) < Blocks.SIZE) {
-      throw new MalformedException(MemberReader.ENDS + "inside a sparse map");
+      throw new MalformedException(MemberReader.ends("inside a sparse map"));
     }
     position += Blocks.SIZE;
   }

@@ -79,16 +79,16 @@ final class MergeInput implements Source {
     return using(open -> open.location.wasWrittenTo());
   }
 
-  Scan scan(ByteBuffer buffer) throws IOException {
+  Scan scan(ByteBuffer buffer, boolean isLayer) throws IOException {
     try {
-      return using(open -> scan(open, buffer));
+      return using(open -> scan(open, buffer, isLayer));
     } catch (CorruptStreamException | NotTarException e) {
       throw withCause(
           new TarFormatException(options.archive(), 0, null, String.valueOf(e.getMessage())), e);
     }
   }
 
-  private Scan scan(Opened open, ByteBuffer buffer) throws IOException {
+  private Scan scan(Opened open, ByteBuffer buffer, boolean isLayer) throws IOException {
     // Reading through this part, not the open file, lets closing the pool stop the scan.
     boolean compressed = open.compression != Compression.NONE;
     Window window = compressed ? new Window(this) : Window.ofFile(this, false);
@@ -100,6 +100,9 @@ final class MergeInput implements Source {
     StoredNames names = new StoredNames();
     ArchiveScanner scanner = new ArchiveScanner(index, this, window, compressed, options);
     scanner.listIn(names);
+    if (isLayer) {
+      scanner.allowTrailer(); // eStargz keeps a table of contents there
+    }
     List<String> aboutEnd = scanner.run(Map.of());
     if (index.end == 0 && !compressed) {
       requireTar(window, open.compression);

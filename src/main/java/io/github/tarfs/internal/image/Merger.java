@@ -5,10 +5,10 @@ import static io.github.tarfs.internal.base.Causes.withCause;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.archive.Archive;
-import io.github.tarfs.internal.archive.ArchiveScanner;
 import io.github.tarfs.internal.archive.IndexFit;
 import io.github.tarfs.internal.archive.ReadOptions;
 import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.base.RefCount;
 import io.github.tarfs.internal.base.Task;
 import io.github.tarfs.internal.base.Workers;
@@ -109,7 +109,7 @@ public final class Merger {
         Objects.requireNonNullElseGet(
             spareBuffers.poll(), () -> ByteBuffer.allocateDirect(SCAN_BUFFER));
     try {
-      return part.scan(buffer);
+      return part.scan(buffer, whiteouts);
     } finally {
       spareBuffers.add(buffer);
     }
@@ -131,10 +131,7 @@ public final class Merger {
             IndexFit.CONFIRMED);
     origins.put(members.count(), new MergedArchive.Origin(part, reader));
     for (String warning : scan.warnings()) {
-      // Layers in the eStargz format keep a table of contents there.
-      if (!whiteouts || !warning.startsWith(ArchiveScanner.BYTES_FOLLOW)) {
-        index.warn(archive + ": " + warning);
-      }
+      index.warn(archive + ": " + warning);
     }
 
     TreeBuilder builder =
@@ -170,7 +167,11 @@ public final class Merger {
             archive,
             own.headerOffset(original),
             null,
-            "the archives have more than maxEntries = " + options.maxEntries() + " entries");
+            "the archives have more than "
+                + Option.MAX_ENTRIES.bare()
+                + " = "
+                + options.maxEntries()
+                + " entries");
       }
     }
     builder.finish();

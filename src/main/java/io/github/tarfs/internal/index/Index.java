@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.index;
 
+import io.github.tarfs.internal.base.Option;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -95,7 +96,10 @@ public final class Index {
 
   /** The warnings about members. */
   public List<String> warnings() {
-    List<String> all = new ArrayList<>(warnings);
+    List<String> all = new ArrayList<>();
+    for (String warning : warnings) {
+      all.add(Option.fill(warning));
+    }
     if (droppedWarnings > 0) {
       all.add("and " + droppedWarnings + " more warnings about members");
     }

@@ -6,6 +6,7 @@ import static io.github.tarfs.internal.index.NameTree.ROOT;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.format.MemberReader;
@@ -65,7 +66,8 @@ public final class TreeBuilder {
   static CleanName nameOf(MemberReader reader) throws TarFormatException {
     CleanName name = CleanName.of(reader.name());
     if (name.components() > Limits.PATH_COMPONENTS) {
-      throw reader.damage(reader.headerOffset(), Limits.PATH_TOO_DEEP);
+      throw reader.damage(
+          reader.headerOffset(), new Fault(Fault.Kind.DAMAGED, Limits.PATH_TOO_DEEP));
     }
     return name;
   }

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.seek;
 
+import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Store;
 import io.github.tarfs.internal.bytes.TempSpace;
@@ -68,7 +69,9 @@ final class Spool implements Closeable {
   private void append(long start, byte[] chunk) throws IOException {
     if (chunk.length > limit - used) {
       throw new LimitException(
-          "the stream has no usable seek points and expands to more than maxExpandedBytes ("
+          "the stream has no usable seek points and expands to more than "
+              + Option.MAX_EXPANDED_BYTES.bare()
+              + " ("
               + limit
               + ") of temporary space");
     }

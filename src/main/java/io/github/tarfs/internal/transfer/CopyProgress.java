@@ -1,6 +1,8 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.Audience;
+import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -68,7 +70,9 @@ final class CopyProgress {
           file.path(),
           "the copy would write more than its limit of "
               + maxBytes
-              + " bytes (maxExpandedBytes of the archive, or maxBytes of the copy)");
+              + " bytes ("
+              + Option.MAX_EXPANDED_BYTES.bare()
+              + Audience.choose(" of the archive, or maxBytes of the copy)", ")"));
     }
   }
 

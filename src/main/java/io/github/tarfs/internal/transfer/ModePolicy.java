@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.Audience;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
@@ -48,7 +49,9 @@ final class ModePolicy {
       observer.warning(
           "entries such as "
               + Errors.shown(open.iterator().next())
-              + " are now writable by everyone; withSamePermissions(false) applies the umask");
+              + " are now writable by everyone; "
+              + Audience.choose("withSamePermissions(false)", "--no-same-permissions")
+              + " applies the umask");
     }
   }
 }

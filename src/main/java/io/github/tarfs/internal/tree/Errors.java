@@ -1,6 +1,9 @@
 package io.github.tarfs.internal.tree;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.base.Keys;
 import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.FileAlreadyExistsException;
@@ -9,9 +12,6 @@ import java.nio.file.NoSuchFileException;
 
 /** The exceptions, and the wording, of the default file system on Linux. */
 public final class Errors {
-  private static final String NOT_DIRECTORY = "Not a directory";
-  private static final String IS_DIRECTORY = "Is a directory";
-
   private Errors() {}
 
   /** The path with control characters escaped. */
@@ -21,6 +21,10 @@ public final class Errors {
 
   public static FileSystemException failure(Object path, String reason) {
     return new FileSystemException(shown(path), null, reason);
+  }
+
+  private static FileSystemException failure(EntryPath path, Fault fault) {
+    return withCause(failure(path, fault.problem()), fault);
   }
 
   public static NoSuchFileException missing(EntryPath path) {
@@ -36,19 +40,11 @@ public final class Errors {
   }
 
   public static FileSystemException isDirectory(EntryPath path) {
-    return failure(path, IS_DIRECTORY);
-  }
-
-  public static boolean saysIsDirectory(FileSystemException failure) {
-    return IS_DIRECTORY.equals(failure.getReason());
-  }
-
-  public static boolean saysNotDirectory(FileSystemException failure) {
-    return NOT_DIRECTORY.equals(failure.getReason());
+    return failure(path, new Fault(Fault.Kind.IS_DIRECTORY, "Is a directory"));
   }
 
   public static FileSystemException notDirectory(EntryPath path) {
-    return failure(path, NOT_DIRECTORY);
+    return failure(path, new Fault(Fault.Kind.NOT_DIRECTORY, "Not a directory"));
   }
 
   static FileSystemException linkLoop(EntryPath path) {

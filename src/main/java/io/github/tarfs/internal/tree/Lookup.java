@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.tree;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.index.NameTree;
@@ -101,7 +102,7 @@ public final class Lookup {
       }
       Errors.requireOpenable(location, tree.type(node));
     } catch (FileSystemException e) {
-      if (!Errors.saysNotDirectory(e)) {
+      if (!Fault.is(Fault.Kind.NOT_DIRECTORY, e)) {
         throw e;
       }
     }

@@ -4,8 +4,8 @@ import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.base.Urls;
-import io.github.tarfs.internal.tree.Errors;
 import java.io.ByteArrayInputStream;
 import java.io.FileNotFoundException;
 import java.io.FilterInputStream;
@@ -81,7 +81,7 @@ final class TarUrlConnection extends URLConnection {
         throw e;
       }
     } catch (FileSystemException e) {
-      if (!(e instanceof NoSuchFileException) && !Errors.saysNotDirectory(e)) {
+      if (!(e instanceof NoSuchFileException) && !Fault.is(Fault.Kind.NOT_DIRECTORY, e)) {
         throw e;
       }
       // What callers of URL expect.

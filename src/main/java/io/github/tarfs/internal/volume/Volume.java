@@ -8,6 +8,7 @@ import io.github.tarfs.internal.archive.NestedCompression;
 import io.github.tarfs.internal.archive.ReadOptions;
 import io.github.tarfs.internal.archive.StaleIndexException;
 import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.base.RefCount;
 import io.github.tarfs.internal.commit.Transaction;
 import io.github.tarfs.internal.commit.WriteOptions;
@@ -95,7 +96,7 @@ public final class Volume implements Closeable {
     if (readOnly) {
       whyReadOnly = "it was opened read-only";
     } else if (reading.salvage()) {
-      whyReadOnly = "it was opened with the salvage option";
+      whyReadOnly = "it was opened with " + Option.SALVAGE;
     } else if (location instanceof SplitLocation || isMiddlePart(location, archive)) {
       whyReadOnly = SplitLocation.WHY_READ_ONLY;
     } else if (archive.plain() instanceof NestedCompression) {

@@ -3,6 +3,7 @@ package io.github.tarfs.internal.volume;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.commit.Placement;
 import io.github.tarfs.internal.commit.Transaction;
 import io.github.tarfs.internal.commit.WriteOptions;
@@ -381,7 +382,9 @@ public final class VolumeEditor {
     if (entries >= volume.reading.maxEntries()) {
       throw Errors.failure(
           path,
-          "the archive would have more than maxEntries = "
+          "the archive would have more than "
+              + Option.MAX_ENTRIES.bare()
+              + " = "
               + volume.reading.maxEntries()
               + " entries");
     }

@@ -5,6 +5,7 @@ import static io.github.tarfs.internal.base.Causes.withCause;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.archive.Archive;
 import io.github.tarfs.internal.archive.StaleIndexException;
+import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.format.Header;
 import io.github.tarfs.internal.format.Metadata;
@@ -182,7 +183,7 @@ public final class VolumeReader {
     try {
       return open(path, follow);
     } catch (FileSystemException e) {
-      if (!Errors.saysIsDirectory(e)) {
+      if (!Fault.is(Fault.Kind.IS_DIRECTORY, e)) {
         throw e;
       }
       return OpenDirectory.open(volume, path, stat(path, follow, FileStatus.Detail.BASIC).key());

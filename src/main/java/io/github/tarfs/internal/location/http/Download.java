@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.location.http;
 
 import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.bytes.SpillStore;
 import io.github.tarfs.internal.bytes.Store;
 import java.io.IOException;
@@ -63,7 +64,9 @@ record Download(Store bytes, Version version) {
   private static void requireRoom(HttpResource resource, long size) throws IOException {
     if (size > resource.maxDownload) {
       throw resource.failure(
-          "the server gives no ranges, and the file is longer than maxExpandedBytes = "
+          "the server gives no ranges, and the file is longer than "
+              + Option.MAX_EXPANDED_BYTES.bare()
+              + " = "
               + resource.maxDownload);
     }
   }
