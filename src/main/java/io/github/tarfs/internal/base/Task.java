@@ -53,7 +53,22 @@ public final class Task<T extends @Nullable Object> implements Runnable {
     }
   }
 
-  /** The same, but returns the result or throws the failure. */
+  /** Waits for the end, or returns false with the thread's interrupt still set. */
+  boolean awaitUnlessInterrupted() {
+    try {
+      running.lockInterruptibly();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
+    try {
+      return await() || !Thread.currentThread().isInterrupted();
+    } finally {
+      running.unlock();
+    }
+  }
+
+  /** Does {@link #await}, and returns the result or throws the failure. */
   @SuppressWarnings("NullAway") // It is null only where the work may give null.
   public T join() throws IOException {
     if (await()) {

@@ -1,10 +1,8 @@
 package io.github.tarfs.internal.bytes;
 
-import io.github.tarfs.internal.base.Task;
-import io.github.tarfs.internal.base.Workers;
+import io.github.tarfs.internal.base.Pipeline;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Has a thread of its own read the next stretch of a local file while a scan parses this one. If
@@ -15,12 +13,12 @@ final class ReadAhead {
 
   private final Source file;
   private final ByteBuffer filling = ByteBuffer.allocateDirect(STRETCH);
-  private final Workers worker = new Workers(1, "reader");
-  private @Nullable Task<Integer> task;
+  private final Pipeline<Integer> reads = new Pipeline<>("reader", 1, 1);
   private long start;
 
   ReadAhead(Source file) {
     this.file = file;
+    reads.setInterruptible(false);
   }
 
   /** Where the stretch last asked for starts. */
@@ -31,8 +29,17 @@ final class ReadAhead {
   void request(long position) {
     ByteBuffer into = filling.clear();
     start = position;
-    task = new Task<>(() -> file.read(position, into));
-    worker.execute(task);
+    if (reads.reserve(STRETCH)) {
+      reads.add(STRETCH, () -> read(position, into));
+    }
+  }
+
+  private int read(long position, ByteBuffer into) {
+    try {
+      return file.read(position, into);
+    } catch (IOException e) {
+      return 0; // The scan reads for itself, and meets the fault.
+    }
   }
 
   /**
@@ -40,9 +47,7 @@ final class ReadAhead {
    * 0. One long copy fetches it from the other core faster than one for each header would.
    */
   int take(long position, ByteBuffer into) throws IOException {
-    // After a failure the scan reads for itself, and meets the fault.
-    int count = task != null && task.await() ? task.join() : 0;
-    task = null;
+    int count = reads.isEmpty() ? 0 : reads.take();
     if (position < start || position >= start + count) {
       return 0;
     }
@@ -52,6 +57,6 @@ final class ReadAhead {
 
   /** Returns once the thread is gone. */
   void stop() {
-    worker.stop();
+    reads.close();
   }
 }

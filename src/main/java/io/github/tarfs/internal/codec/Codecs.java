@@ -54,7 +54,7 @@ public final class Codecs {
       throws IOException {
     return switch (format) {
       case GZIP -> new GzipDecoder(input, from, found);
-      case BZIP2 -> new Bzip2Decoder(input, from, found, memory);
+      case BZIP2 -> new Bzip2Decoder(input, from, found);
       case XZ -> new XzDecoder(input, from, found, memory);
       case ZSTD -> new ZstdDecoder(input, from, found, memory);
       case LZMA -> new LzmaDecoder(input, memory);

@@ -140,9 +140,7 @@ public enum Compression {
    */
   public OutputStream compress(OutputStream out) throws IOException {
     requireWritable();
-    return this == NONE
-        ? out
-        : ParallelOutput.open(Codecs.encoder(this), out, HeapBudget.ofThisJvm());
+    return this == NONE ? out : new ParallelOutput(Codecs.encoder(this), out);
   }
 
   /** The same at a level that {@link #checkLevel} accepts and that the heap has room for. */
@@ -152,7 +150,14 @@ public enum Compression {
     Encoder encoder = Codecs.encoder(this, level);
     HeapBudget memory = HeapBudget.ofThisJvm();
     memory.requireRoomToCompress(this, level, encoder.workingMemory() + 2L * encoder.blockSize());
-    return ParallelOutput.open(encoder, out, memory);
+    return new ParallelOutput(encoder, out);
+  }
+
+  /** Lets an interrupt end the waits of a stream from {@link #compress}, which ignores them. */
+  public static void endOnInterrupt(OutputStream compressing) {
+    if (compressing instanceof ParallelOutput output) {
+      output.endOnInterrupt();
+    }
   }
 
   /**

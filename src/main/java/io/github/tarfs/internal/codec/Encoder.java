@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.codec;
 
+import io.github.tarfs.internal.base.Pipeline;
 import java.io.IOException;
 import java.io.OutputStream;
 
@@ -7,7 +8,8 @@ import java.io.OutputStream;
 public interface Encoder {
   /** The compression of one block, which may run on any thread. */
   interface Job {
-    Result run() throws IOException;
+    /** If it can take long, it calls {@link Pipeline#checkWanted} now and then. */
+    Result run(Pipeline<?> pipeline) throws IOException;
   }
 
   /** A compressed block, to be written in order on the thread that writes the stream. */
@@ -19,6 +21,11 @@ public interface Encoder {
 
   /** Roughly the heap that a running job needs, beside its input and output. */
   long workingMemory();
+
+  /** What it needs outside the heap. */
+  default long nativeMemory() {
+    return 0;
+  }
 
   byte[] header();
 

@@ -22,15 +22,9 @@ public record HeapBudget(long heap) {
     return Math.max(5L << 20, Math.min(heap / 8, 64L << 20));
   }
 
-  /** For the decoders of one archive, or the encoders of one output. */
+  /** For the decoders of one archive. */
   public long coders() {
     return heap / 4;
-  }
-
-  /** As many threads as there are cores, or as there is room for. */
-  public int threadsFor(long bytesEach) {
-    return (int)
-        Math.max(1, Math.min(coders() / bytesEach, Runtime.getRuntime().availableProcessors()));
   }
 
   public long window() {

@@ -1,12 +1,11 @@
 package io.github.tarfs.internal.codec;
 
-import io.github.tarfs.internal.base.Task;
-import io.github.tarfs.internal.base.Workers;
+import io.github.tarfs.internal.base.Pipeline;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.io.OutputStream;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.Objects;
+import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,14 +14,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ParallelOutput extends OutputStream {
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
-  private record Pending(byte[] block, Task<Encoder.Result> result) {}
+  private record Compressed(byte[] block, Encoder.Result result) {}
 
   private final Encoder encoder;
   private final OutputStream out;
-  private final int threads;
-  private final Deque<Pending> pending = new ArrayDeque<>();
-  private final Deque<byte[]> spareBlocks = new ArrayDeque<>();
-  private @Nullable Workers workers;
+  private final Pipeline<Compressed> blocks;
+  private byte @Nullable [] spare;
   private byte[] block = {};
   private int filled;
   private boolean begun;
@@ -33,13 +30,16 @@ public final class ParallelOutput extends OutputStream {
   public ParallelOutput(Encoder encoder, OutputStream out, int threads) {
     this.encoder = encoder;
     this.out = out;
-    this.threads = threads;
+    blocks = new Pipeline<>("codec", threads > 1 ? threads : 0, 2 * threads);
+    blocks.setInterruptible(false);
   }
 
-  static OutputStream open(Encoder encoder, OutputStream out, HeapBudget memory) {
-    // Each thread has two blocks under way, each with its input and its output.
-    long each = encoder.workingMemory() + 4L * encoder.blockSize();
-    return new ParallelOutput(encoder, out, memory.threadsFor(each));
+  ParallelOutput(Encoder encoder, OutputStream out) {
+    this(encoder, out, Runtime.getRuntime().availableProcessors());
+  }
+
+  void endOnInterrupt() {
+    blocks.setInterruptible(true);
   }
 
   @Override
@@ -57,14 +57,15 @@ public final class ParallelOutput extends OutputStream {
     failed = true;
     for (int done = 0; done < length; ) {
       if (block.length == 0) {
-        block = spareBlocks.isEmpty() ? newBlock() : spareBlocks.pop();
+        block = spare == null ? newBlock() : spare;
+        spare = null;
       }
       int count = Math.min(length - done, block.length - filled);
       System.arraycopy(bytes, offset + done, block, filled, count);
       filled += count;
       done += count;
       if (filled == block.length) {
-        submit(threads > 1);
+        submit(/* last= */ false);
       }
     }
     failed = false;
@@ -89,40 +90,42 @@ public final class ParallelOutput extends OutputStream {
     }
   }
 
-  private void submit(boolean inBackground) throws IOException {
-    Encoder.Job job = encoder.job(block, filled);
-    Task<Encoder.Result> result = new Task<>(job::run);
-    pending.add(new Pending(block, result));
+  private void submit(boolean last) throws IOException {
+    byte[] full = block;
+    Encoder.Job job = encoder.job(full, filled);
+    Callable<Compressed> step = () -> new Compressed(full, job.run(blocks));
+    long bytes = encoder.workingMemory() + encoder.nativeMemory() + 2L * full.length;
     block = new byte[0];
     filled = 0;
-    if (inBackground) {
-      if (workers == null) {
-        workers = new Workers(threads, "codec");
-      }
-      workers.execute(result);
+    if (last) {
+      blocks.addAndRun(bytes, step);
+    } else {
+      blocks.add(bytes, step);
     }
-    drainTo(inBackground ? 2 * threads : 0);
-  }
-
-  private static Encoder.Result resultOf(Task<Encoder.Result> task) throws IOException {
-    try {
-      return task.join();
-    } catch (IOException | RuntimeException | Error e) {
-      throw failure(e);
+    begin();
+    while (blocks.isFull()) {
+      writeNext();
     }
   }
 
-  /** Waits without regard to interrupts: a block takes a bounded time. */
-  private void drainTo(int most) throws IOException {
+  private void begin() throws IOException {
     if (!begun) {
       begun = true;
       out.write(encoder.header());
     }
-    while (pending.size() > most) {
-      Pending next = pending.remove();
-      resultOf(next.result).writeTo(out);
-      spareBlocks.push(next.block);
+  }
+
+  private void writeNext() throws IOException {
+    Compressed next;
+    try {
+      next = blocks.take();
+    } catch (InterruptedIOException e) {
+      throw e;
+    } catch (IOException | RuntimeException | Error e) {
+      throw failure(e);
     }
+    next.result.writeTo(out);
+    spare = next.block;
   }
 
   /** Flushes what has been compressed, but does not end the current block. */
@@ -145,9 +148,12 @@ public final class ParallelOutput extends OutputStream {
       }
       requireIntact();
       if (filled > 0) {
-        submit(workers != null);
+        submit(/* last= */ true);
       }
-      drainTo(0);
+      begin();
+      while (!blocks.isEmpty()) {
+        writeNext();
+      }
       out.write(encoder.ending());
     } finally {
       release();
@@ -161,7 +167,7 @@ public final class ParallelOutput extends OutputStream {
     abandoned = true;
     release();
     try {
-      drainTo(0);
+      begin();
       out.write(encoder.breakOff());
       out.flush();
     } catch (IOException e) {
@@ -170,11 +176,7 @@ public final class ParallelOutput extends OutputStream {
   }
 
   private void release() {
-    pending.clear();
-    spareBlocks.clear();
-    if (workers != null) {
-      workers.stop();
-    }
+    blocks.close();
     encoder.close();
   }
 }

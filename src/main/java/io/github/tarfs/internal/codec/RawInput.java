@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.codec;
 
 import io.github.tarfs.internal.base.Fault;
+import io.github.tarfs.internal.base.Pipeline;
 import io.github.tarfs.internal.bytes.Buffers;
 import java.io.IOException;
 import java.io.InputStream;
@@ -43,6 +44,14 @@ public final class RawInput extends InputStream {
   /** How many unread bytes the buffer has. */
   public int buffered() {
     return limit - at;
+  }
+
+  /** For decoding ahead. One pass ends on an interrupt, which an open archive ignores. */
+  public <T> Pipeline<T> newPipeline() {
+    int cores = Runtime.getRuntime().availableProcessors();
+    Pipeline<T> pipeline = new Pipeline<>("codec", cores, cores);
+    pipeline.setInterruptible(!pages.isSeekable());
+    return pipeline;
   }
 
   /** Tells lz4 from zstd by what follows the skippable frames here. */
@@ -106,7 +115,9 @@ public final class RawInput extends InputStream {
       int size = limit - dropped;
       // Moving more than is freed, over and over, would take quadratic time.
       boolean fits = size + room <= buffer.length && size <= Math.max(MARGIN, dropped);
-      byte[] target = fits ? buffer : new byte[Math.max(buffer.length, 2 * size + room)];
+      // What has grown for looking ahead shrinks again.
+      boolean lavish = buffer.length / 4 > size + readSize;
+      byte[] target = fits && !lavish ? buffer : new byte[2 * size + room];
       System.arraycopy(buffer, dropped, target, 0, size);
       buffer = target;
       bufferStart += dropped;

@@ -3,6 +3,7 @@ package io.github.tarfs.internal.codec;
 import static io.github.tarfs.internal.base.Causes.withCause;
 
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -78,12 +79,11 @@ public abstract class UnitDecoder implements Decoder {
       inUnit = count >= 0;
       plain += Math.max(0, count);
       return Math.max(0, count);
-    } catch (CorruptStreamException | LimitException e) {
+    } catch (CorruptStreamException | LimitException | InterruptedIOException e) {
       throw e;
     } catch (LinkageError e) {
       throw input.format.unusable(e);
     } catch (IOException | RuntimeException e) {
-
       if (input.failed()) {
         throw e;
       }
@@ -103,8 +103,8 @@ public abstract class UnitDecoder implements Decoder {
     allCores = true;
   }
 
-  protected final int cores() {
-    return allCores ? Runtime.getRuntime().availableProcessors() : 1;
+  protected final boolean usesAllCores() {
+    return allCores && Runtime.getRuntime().availableProcessors() > 1;
   }
 
   protected final void offerPoint(long bit, byte... state) {

@@ -1,13 +1,10 @@
 package io.github.tarfs.internal.codec;
 
-import io.github.tarfs.internal.base.Task;
-import io.github.tarfs.internal.base.Workers;
+import io.github.tarfs.internal.base.MemoryShare;
+import io.github.tarfs.internal.base.Pipeline;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.ArrayDeque;
 import java.util.Arrays;
-import java.util.Deque;
-import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,7 +30,7 @@ public final class UnitsAhead<U extends UnitsAhead.Unit> {
     long workingMemory();
 
     /** Decodes and verifies the unit on any thread, and returns the plain size. */
-    int decode(byte[] compressed, byte[] plain) throws IOException;
+    int decode(byte[] compressed, byte[] plain, Pipeline<?> pipeline) throws IOException;
   }
 
   /** Knows where the units of a format end. */
@@ -42,44 +39,49 @@ public final class UnitsAhead<U extends UnitsAhead.Unit> {
     @Nullable U find(int distance, int most);
   }
 
-  private record Pending<U>(U unit, long start, long cost, Task<ByteBuffer> plain) {}
+  private record Decoded<U>(U unit, long start, ByteBuffer plain) {}
 
   private final RawInput input;
   private final Finder<U> finder;
-
   private final long budget;
-  private final Deque<Pending<U>> pending = new ArrayDeque<>();
-  private @Nullable Workers workers;
+
+  /** The unit that is being read stays in here, and so counts against the budget. */
+  private final Pipeline<Decoded<U>> units;
+
+  private final MemoryShare inputBuffer = new MemoryShare();
   private @Nullable ByteBuffer current;
   private boolean begun;
   private long foundTo;
-  private long used;
 
   public UnitsAhead(RawInput input, Finder<U> finder, HeapBudget memory) {
     this.input = input;
     this.finder = finder;
-
-    this.budget = Math.min(MOST_MEMORY, memory.coders());
+    budget = Math.min(MOST_MEMORY, memory.coders());
+    units = input.newPipeline();
   }
 
   /** Passes over the unit at the input and returns it, if {@link #read} has its plain bytes. */
   @SuppressWarnings("ByteBufferBackingArray") // Each buffer wraps a whole array.
-  public @Nullable U take(int threads) throws IOException {
-    byte[] spare = current == null ? new byte[0] : current.array();
-    current = null;
+  public @Nullable U take(boolean onThreads) throws IOException {
+    byte[] spare = {};
+    if (current != null) {
+      spare = current.array();
+      current = null;
+      units.remove();
+    }
     // An archive of one unit starts no thread.
-    if (begun && threads > 1) {
-      startMore(threads, spare);
+    if (begun && onThreads) {
+      foundTo = Math.max(foundTo, input.position());
+      while (!units.isFull() && startNext(spare)) {
+        spare = new byte[0];
+      }
+      inputBuffer.set(input.buffer.length);
     }
     begun = true;
-    while (!pending.isEmpty() && pending.element().start <= input.position()) {
-      Pending<U> next = pending.remove();
-      used -= next.cost;
-      // After any failure the decoder meets it again, and knows what to say.
-      if (next.plain.await()
-          && next.start == input.position()
-          && next.plain.join().hasRemaining()) {
-        current = next.plain.join();
+    for (; !units.isEmpty() && units.first().start <= input.position(); units.remove()) {
+      Decoded<U> next = units.first();
+      if (next.start == input.position() && next.plain.hasRemaining()) {
+        current = next.plain;
         input.pass(next.unit.length());
         return next.unit;
       }
@@ -87,40 +89,37 @@ public final class UnitsAhead<U extends UnitsAhead.Unit> {
     return null;
   }
 
-  private void startMore(int threads, byte[] spare) {
-    foundTo = Math.max(foundTo, input.position());
-    for (byte[] reused = spare; pending.size() <= threads; reused = new byte[0]) {
-      U unit = finder.find((int) (foundTo - input.position()), (int) (budget / 8));
-      if (unit == null || unit.mostPlain() < LEAST_PLAIN) {
-        return;
-      }
-      // The input's buffer may grow to twice what it holds, and the job has a copy.
-      long cost =
-          3L * unit.length() + Math.max(reused.length, unit.mostPlain()) + unit.workingMemory();
-      if (cost > budget / 2 || used + cost > budget) {
-        return;
-      }
-      if (workers == null) {
-        workers = new Workers(threads, "codec");
-      }
-      start(workers, unit, cost, reused);
+  private boolean startNext(byte[] spare) {
+    long distance = foundTo - input.position();
+    long most = Math.min(budget / 8, Math.min(budget / 3 - distance, MemoryShare.room() / 4));
+    // The input's buffer may grow to twice what it holds.
+    if (most <= 0 || !inputBuffer.trySet(Math.max(input.buffer.length, 2 * (distance + most)))) {
+      return false;
     }
-  }
-
-  private void start(Executor executor, U unit, long cost, byte[] spare) {
+    U unit = finder.find((int) distance, (int) most);
+    inputBuffer.set(input.buffer.length);
+    if (unit == null || unit.mostPlain() < LEAST_PLAIN) {
+      return false;
+    }
+    long cost = unit.length() + Math.max(spare.length, unit.mostPlain()) + unit.workingMemory();
+    if (cost + 2L * unit.length() > budget / 2 || !units.reserve(cost)) {
+      return false;
+    }
     int from = input.at + unit.distance();
     byte[] compressed = Arrays.copyOfRange(input.buffer, from, from + unit.length());
-    Task<ByteBuffer> plain = new Task<>(() -> decode(unit, compressed, spare));
-    executor.execute(plain);
     long start = input.position() + unit.distance();
-    pending.add(new Pending<>(unit, start, cost, plain));
-    used += cost;
+    units.add(cost, () -> new Decoded<>(unit, start, decode(unit, compressed, spare)));
     foundTo = start + unit.length();
+    return true;
   }
 
-  private static ByteBuffer decode(Unit unit, byte[] compressed, byte[] spare) throws IOException {
-    byte[] plain = spare.length >= unit.mostPlain() ? spare : new byte[(int) unit.mostPlain()];
-    return ByteBuffer.wrap(plain, 0, unit.decode(compressed, plain));
+  private ByteBuffer decode(Unit unit, byte[] compressed, byte[] spare) {
+    try {
+      byte[] plain = spare.length >= unit.mostPlain() ? spare : new byte[(int) unit.mostPlain()];
+      return ByteBuffer.wrap(plain, 0, unit.decode(compressed, plain, units));
+    } catch (IOException | RuntimeException | OutOfMemoryError | LinkageError e) {
+      return ByteBuffer.allocate(0); // The decoder meets it again, and knows what to say.
+    }
   }
 
   /** Reads from the unit that was taken; -1 at its end. */
@@ -134,8 +133,7 @@ public final class UnitsAhead<U extends UnitsAhead.Unit> {
   }
 
   public void close() {
-    if (workers != null) {
-      workers.stop();
-    }
+    units.close();
+    inputBuffer.set(0);
   }
 }

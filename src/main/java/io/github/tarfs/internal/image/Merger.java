@@ -9,9 +9,8 @@ import io.github.tarfs.internal.archive.IndexFit;
 import io.github.tarfs.internal.archive.ReadOptions;
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Option;
+import io.github.tarfs.internal.base.Pipeline;
 import io.github.tarfs.internal.base.RefCount;
-import io.github.tarfs.internal.base.Task;
-import io.github.tarfs.internal.base.Workers;
 import io.github.tarfs.internal.index.Arena;
 import io.github.tarfs.internal.index.CleanName;
 import io.github.tarfs.internal.index.Index;
@@ -23,8 +22,6 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
@@ -43,6 +40,9 @@ public final class Merger {
   private static final int MOST_AHEAD = MergeInputPool.MOST_OPEN / 2;
 
   private static final int SCAN_BUFFER = 128 << 10;
+
+  /** A guess, since only the scan finds out whether it needs a decoder. */
+  private static final int SCAN_MEMORY = 4 << 20;
 
   private final Queue<ByteBuffer> spareBuffers = new ConcurrentLinkedQueue<>();
   private final MergeInputPool pool;
@@ -71,10 +71,10 @@ public final class Merger {
   /** Makes the archive, whose warnings begin with those given. On failure all is closed. */
   public Archive merge(List<String> warnings) throws IOException {
     warnings.forEach(index::warn);
-    Workers workers =
-        new Workers(Math.min(MOST_AHEAD, Runtime.getRuntime().availableProcessors()), "scanner");
+    int threads = Math.min(MOST_AHEAD, Runtime.getRuntime().availableProcessors());
+    Pipeline<MergeInput.Scan> scans = new Pipeline<>("scanner", threads, MOST_AHEAD - 1);
     try {
-      addAll(workers);
+      addAll(scans);
       return new MergedArchive(pool, users, options, index, origins);
     } catch (Arena.Full e) {
       throw pastLimit("the names exceed the limit of 8 GiB", e);
@@ -82,7 +82,7 @@ public final class Merger {
       throw pastLimit("its index exceeds the limit of the Java heap; raise -Xmx", e);
     } finally {
       // Unless an archive now shares the pool, this closes it and so ends the scans.
-      Closer.closeAll(users::release, workers::stop);
+      Closer.closeAll(users::release, scans::close);
     }
   }
 
@@ -90,17 +90,14 @@ public final class Merger {
     return withCause(new FileSystemException(options.archive(), null, reason), cause);
   }
 
-  private void addAll(Workers workers) throws IOException {
-    Deque<Task<MergeInput.Scan>> scans = new ArrayDeque<>();
+  private void addAll(Pipeline<MergeInput.Scan> scans) throws IOException {
     Iterator<MergeInput> unscanned = pool.parts().iterator();
     for (MergeInput part : pool.parts()) {
-      while (scans.size() < MOST_AHEAD && unscanned.hasNext()) {
+      while (!scans.isFull() && unscanned.hasNext()) {
         MergeInput next = unscanned.next();
-        Task<MergeInput.Scan> scan = new Task<>(() -> scan(next));
-        scans.add(scan);
-        workers.execute(scan);
+        scans.add(SCAN_MEMORY, () -> scan(next));
       }
-      add(part, scans.remove().join());
+      add(part, scans.take());
     }
   }
 

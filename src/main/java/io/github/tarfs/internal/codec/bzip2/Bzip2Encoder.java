@@ -43,7 +43,7 @@ public final class Bzip2Encoder implements Encoder {
 
   @Override
   public Job job(byte[] block, int length) {
-    return () -> {
+    return pipeline -> {
       ByteArrayOutputStream stream = new ByteArrayOutputStream(length / 3);
       try (OutputStream bzip2 = new BZip2CompressorOutputStream(stream, level)) {
         bzip2.write(block, 0, length);

@@ -53,7 +53,7 @@ public final class GzipEncoder implements Encoder {
     dictionary = Arrays.copyOfRange(block, Math.max(0, length - SparseWindow.SIZE), length);
     crc.update(block, 0, length);
     size += length;
-    return () -> deflate(before, block, length)::writeTo;
+    return pipeline -> deflate(before, block, length)::writeTo;
   }
 
   private ByteArrayOutputStream deflate(byte[] dictionary, byte[] block, int length) {

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.codec.xz;
 
+import io.github.tarfs.internal.base.Pipeline;
 import io.github.tarfs.internal.codec.RawInput;
 import io.github.tarfs.internal.codec.UnitsAhead;
 import java.io.ByteArrayInputStream;
@@ -63,7 +64,7 @@ record XzBlock(
   }
 
   @Override
-  public int decode(byte[] compressed, byte[] plain) throws IOException {
+  public int decode(byte[] compressed, byte[] plain, Pipeline<?> pipeline) throws IOException {
     InputStream stream =
         new SequenceInputStream(
             Collections.enumeration(
@@ -77,6 +78,7 @@ record XzBlock(
           size < mostPlain
               && (count = block.read(plain, size, (int) Math.min(STEP, mostPlain - size))) > 0; ) {
         size += count;
+        pipeline.checkWanted();
       }
       if (block.read() >= 0) {
         throw new IOException("a block is longer than its chunks say");

@@ -75,7 +75,7 @@ public final class XzDecoder extends UnitDecoder {
     decoded.close();
     block = null;
     blockPlain = 0;
-    XzBlock whole = ahead.take(cores());
+    XzBlock whole = ahead.take(usesAllCores());
     if (whole != null) {
       endBlock(whole.record());
       return;

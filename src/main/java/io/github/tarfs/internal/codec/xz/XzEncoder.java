@@ -15,6 +15,7 @@ public final class XzEncoder implements Encoder {
   private static final int DEFAULT_DICTIONARY = 2 << 20;
 
   private static final int LEAST_BLOCK = 4 << 20;
+  private static final int STEP = 256 << 10;
   private static final int ONE_FILTER_AND_BOTH_SIZES = 0xc0;
   private static final int LZMA2 = 0x21;
 
@@ -57,16 +58,18 @@ public final class XzEncoder implements Encoder {
 
   @Override
   public Job job(byte[] block, int length) {
-    return () -> {
+    return pipeline -> {
       LZMA2Options options = (LZMA2Options) preset.clone();
       options.setDictSize(
           Math.max(LZMA2Options.DICT_SIZE_MIN, Math.min(length, preset.getDictSize())));
       // This one grows without copying, which matters in a small heap.
       var data = new org.apache.commons.io.output.ByteArrayOutputStream();
-      try (OutputStream lzma2 =
-          options.getOutputStream(new FinishableWrapperOutputStream(data), arrays)) {
-        lzma2.write(block, 0, length);
+      OutputStream lzma2 = options.getOutputStream(new FinishableWrapperOutputStream(data), arrays);
+      for (int at = 0; at < length; at += STEP) {
+        pipeline.checkWanted();
+        lzma2.write(block, at, Math.min(STEP, length - at));
       }
+      lzma2.close();
       byte[] header = blockHeader(data.size(), length);
       byte[] check = XzFormat.checksum(block, length);
       return out -> {

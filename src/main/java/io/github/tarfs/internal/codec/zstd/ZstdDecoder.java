@@ -105,7 +105,7 @@ public final class ZstdDecoder extends UnitDecoder {
     }
     noteFootprint(window);
     pieces.beginFrame(descriptor);
-    decodedAhead = ahead.take(cores()) != null;
+    decodedAhead = ahead.take(usesAllCores()) != null;
     return true;
   }
 

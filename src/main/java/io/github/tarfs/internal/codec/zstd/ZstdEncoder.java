@@ -50,7 +50,7 @@ public final class ZstdEncoder implements Encoder {
   @Override
   public Job job(byte[] block, int length) {
     empty = false;
-    return () -> frame(block, length);
+    return pipeline -> frame(block, length);
   }
 
   private Result frame(byte[] block, int length) throws IOException {

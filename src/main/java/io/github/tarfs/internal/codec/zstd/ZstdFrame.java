@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.codec.zstd;
 
 import com.github.luben.zstd.ZstdDecompressCtx;
+import io.github.tarfs.internal.base.Pipeline;
 import io.github.tarfs.internal.codec.Magic;
 import io.github.tarfs.internal.codec.RawInput;
 import io.github.tarfs.internal.codec.UnitsAhead;
@@ -99,7 +100,7 @@ record ZstdFrame(int distance, int length, long mostPlain) implements UnitsAhead
   }
 
   @Override
-  public int decode(byte[] compressed, byte[] plain) {
+  public int decode(byte[] compressed, byte[] plain, Pipeline<?> pipeline) {
     try (ZstdDecompressCtx context = new ZstdDecompressCtx()) {
       return context.decompressByteArray(plain, 0, plain.length, compressed, 0, length);
     }
