@@ -39,7 +39,7 @@ class ProcessTest {
     Tools.require("env");
     List<String> command = new ArrayList<>(List.of("env", "--default-signal=INT"));
     command.addAll(List.of(Tools.java(QUICK, Main.class, arguments)));
-    return new ProcessBuilder(command).directory(directory.toFile()).start();
+    return Tools.process(command.toArray()).directory(directory.toFile()).start();
   }
 
   /** Runs a script in which {@code tarfs} is the command. */
@@ -124,8 +124,10 @@ class ProcessTest {
         "broken/" + ArchiveWriter.class.getName().replace('.', '/') + ".class",
         "no class");
     Process process =
-        new ProcessBuilder(
-                Tools.java(List.of("-Xbootclasspath/a:broken"), Main.class, "add", "a.tar", "f"))
+        Tools.process(
+                (Object[])
+                    Tools.java(
+                        List.of("-Xbootclasspath/a:broken"), Main.class, "add", "a.tar", "f"))
             .directory(directory.toFile())
             .start();
     try {

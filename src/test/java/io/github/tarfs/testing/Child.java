@@ -25,11 +25,10 @@ public final class Child implements AutoCloseable {
 
   /** Starts {@code main} in a JVM, behind the command {@code prefix}. */
   public Child(List<String> prefix, Class<?> main, Object... arguments) throws IOException {
-    ProcessBuilder builder = new ProcessBuilder().redirectErrorStream(true);
+    ProcessBuilder builder = Tools.process().redirectErrorStream(true);
     builder.command().addAll(prefix);
     List<String> quick = List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-UsePerfData");
     builder.command().addAll(List.of(Tools.java(quick, main, arguments)));
-    builder.environment().remove("JAVA_TOOL_OPTIONS");
     process = builder.start();
     answers = process.inputReader(UTF_8);
   }

@@ -56,18 +56,28 @@ public final class Tools {
     return result.out();
   }
 
+  /** A process that inherits neither JVM options nor this machine's proxies and certificates. */
+  public static ProcessBuilder process(Object... command) {
+    ProcessBuilder builder = new ProcessBuilder();
+    Arrays.stream(command).map(Object::toString).forEach(builder.command()::add);
+    builder
+        .environment()
+        .keySet()
+        .removeIf(name -> name.matches("(?i).*_proxy|SSL_CERT_.*|JAVA_TOOL_OPTIONS"));
+    return builder;
+  }
+
   /** Runs a program, in a UTF-8 locale unless {@code environment} says otherwise. */
   public static Result attempt(Path directory, Map<String, String> environment, Object... command)
       throws IOException {
     Path out = Files.createTempFile("tool", ".out");
     Path err = Files.createTempFile("tool", ".err");
     ProcessBuilder builder =
-        new ProcessBuilder(Arrays.stream(command).map(Object::toString).toList())
+        process(command)
             .directory(directory.toFile())
             .redirectOutput(out.toFile())
             .redirectError(err.toFile());
     builder.environment().put("LC_ALL", "C.UTF-8");
-    builder.environment().remove("JAVA_TOOL_OPTIONS");
     builder.environment().putAll(environment);
     Process process = builder.start();
     try {

@@ -111,10 +111,11 @@ final class Data {
 
   /** Runs a program, and returns its output. */
   static String run(Object... command) throws IOException {
-    Process process =
-        new ProcessBuilder(Arrays.stream(command).map(Object::toString).toList())
-            .redirectError(ProcessBuilder.Redirect.INHERIT)
-            .start();
+    ProcessBuilder builder =
+        new ProcessBuilder(Arrays.stream(command).map(Object::toString).toList());
+    // The only servers here are on 127.0.0.1.
+    builder.environment().keySet().removeIf(name -> name.matches("(?i).*_proxy"));
+    Process process = builder.redirectError(ProcessBuilder.Redirect.INHERIT).start();
     String output = IOUtils.toString(process.inputReader());
     try {
       check(0, process.waitFor());
