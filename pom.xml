@@ -171,6 +171,25 @@
       <plugin>
         <artifactId>maven-resources-plugin</artifactId>
         <version>3.5.0</version>
+        <executions>
+          <!-- Puts the real ArenaChannel over its placeholder, and leaves the stubs behind. -->
+          <execution>
+            <id>java21</id>
+            <phase>process-classes</phase>
+            <goals>
+              <goal>copy-resources</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${project.build.outputDirectory}/io</outputDirectory>
+              <overwrite>true</overwrite>
+              <resources>
+                <resource>
+                  <directory>${project.build.directory}/java21-classes/io</directory>
+                </resource>
+              </resources>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
@@ -182,6 +201,23 @@
           </compilerArgs>
         </configuration>
         <executions>
+          <!-- Not the compile goal, which would take its output for the project's artifact. -->
+          <execution>
+            <id>java21</id>
+            <phase>compile</phase>
+            <goals>
+              <goal>testCompile</goal>
+            </goals>
+            <configuration>
+              <skip>false</skip>
+              <useIncrementalCompilation>false</useIncrementalCompilation>
+              <useModulePath>false</useModulePath>
+              <compileSourceRoots>
+                <compileSourceRoot>${project.basedir}/src/main/java21</compileSourceRoot>
+              </compileSourceRoots>
+              <outputDirectory>${project.build.directory}/java21-classes</outputDirectory>
+            </configuration>
+          </execution>
           <execution>
             <id>default-testCompile</id>
             <configuration>

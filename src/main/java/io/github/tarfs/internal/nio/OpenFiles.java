@@ -64,7 +64,7 @@ public final class OpenFiles {
     // Java 21 has the Arena overload of map as a preview, which Lucene uses.
     FileChannel channel =
         Runtime.version().feature() >= 21
-            ? ArenaChannels.open(path.core(), file, mode)
+            ? new ArenaChannel(path.core(), file, mode)
             : new TarFileChannel(path.core(), file, mode, true);
     path.core().channels.add(channel);
     return channel;

@@ -20,7 +20,7 @@ import org.apache.commons.io.function.IOSupplier;
 /**
  * A channel to a file. If it is interruptible, an interrupted thread's read or write fails before
  * it starts, and unlike the JDK's channels this one then stays open for everyone else. {@link
- * ArenaChannels} makes its only subclass.
+ * ArenaChannel} is its only subclass.
  */
 class TarFileChannel extends FileChannel {
   private static final int TRANSFER_BUFFER = 128 << 10;

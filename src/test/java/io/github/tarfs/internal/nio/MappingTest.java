@@ -1,17 +1,20 @@
 package io.github.tarfs.internal.nio;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.testing.OnArchive;
 import io.github.tarfs.testing.Trees;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -33,6 +36,16 @@ class MappingTest extends OnArchive {
   private static ByteBuffer map(Path file) throws IOException {
     try (FileChannel channel = FileChannel.open(file)) {
       return channel.map(FileChannel.MapMode.READ_ONLY, 0, channel.size());
+    }
+  }
+
+  /** Java 17 cannot call the method, but it is there that the jars are built. */
+  @Test
+  void theBuildReplacesThePlaceholderForArenas() throws IOException {
+    try (InputStream in = MappingTest.class.getResourceAsStream("ArenaChannel.class")) {
+      assertTrue(
+          new String(in.readAllBytes(), ISO_8859_1)
+              .contains("JJLjava/lang/foreign/Arena;)Ljava/lang/foreign/MemorySegment;"));
     }
   }
 
