@@ -73,6 +73,12 @@ final class Mounter {
     String name = Errors.shown(archive);
     WriteOptions writing = resolved.writing(String.valueOf(archive.getFileName()));
     if (options.isOn(OptionKey.CREATE)) {
+      requireCreatable();
+      if (options.get(OptionKey.CREATION) != null) {
+        resolved.writingNew(String.valueOf(archive.getFileName()), archive);
+        return mountAt(
+            FileLocation.missing(behindLinks(archive), tempSpace()), archive, owned, writing);
+      }
       createIfMissing(archive);
     }
     try {
@@ -93,19 +99,25 @@ final class Mounter {
             archive,
             requireRegularFile(archive, name),
             resolved.reading(name, tempSpace(), null, null));
-    Path index = savedIndex(archive);
-    if (index != null
-        && Files.exists(index)
-        && FileLocation.realPath(index).equals(location.file())) {
-      throw OptionKey.INDEX.bad(index, "a file apart from the archive");
-    }
-    Volume volume = open(location, name, index, publishedIndex(null), tempSpace(), writing);
-    TarFileSystem system =
-        TarFileSystem.start(volume, new Origin(archive, location, index, owned), this);
+    TarFileSystem system = mountAt(location, archive, owned, writing);
     if (options.isOn(OptionKey.CREATE) && writing.compression() != Compression.NONE) {
       fillIfEmpty(system);
     }
     return system;
+  }
+
+  private TarFileSystem mountAt(
+      FileLocation location, Path archive, @Nullable TarFileSystem owned, WriteOptions writing)
+      throws IOException {
+    Path index = savedIndex(archive);
+    if (index != null
+        && (Files.exists(index) ? FileLocation.realPath(index) : index.toAbsolutePath())
+            .equals(location.file())) {
+      throw OptionKey.INDEX.bad(index, "a file apart from the archive");
+    }
+    Volume volume =
+        open(location, Errors.shown(archive), index, publishedIndex(null), tempSpace(), writing);
+    return TarFileSystem.start(volume, new Origin(archive, location, index, owned), this);
   }
 
   /** An empty file is an empty tar archive, but to gzip and its like it is no stream. */
@@ -207,7 +219,7 @@ final class Mounter {
     return attributes;
   }
 
-  private void createIfMissing(Path archive) throws IOException {
+  private void requireCreatable() {
     if (accessMode() == AccessMode.READ_ONLY || options.isOn(OptionKey.SALVAGE)) {
       throw OptionKey.CREATE.bad(
           true,
@@ -215,6 +227,9 @@ final class Mounter {
               + Audience.choose("accessMode readOnly or with ", "")
               + Option.SALVAGE.bare());
     }
+  }
+
+  private void createIfMissing(Path archive) throws IOException {
     if (Files.exists(archive) || TwoStepMove.recover(behindLinks(archive))) {
       return;
     }

@@ -7,6 +7,7 @@ import io.github.tarfs.TarOptions.AccessMode;
 import io.github.tarfs.TarOptions.Compression;
 import io.github.tarfs.TarOptions.Format;
 import io.github.tarfs.TarOptions.Sparse;
+import io.github.tarfs.internal.base.Creation;
 import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.location.http.RequestHeaders;
@@ -49,6 +50,7 @@ final class OptionKey<T> {
   static final OptionKey<String> TAG = key("tag", String.class);
   static final OptionKey<String> PLATFORM = key("platform", String.class);
   static final OptionKey<Boolean> VERIFY_DIGESTS = key("verifyDigests", Boolean.class);
+  static final OptionKey<Creation> CREATION = key(Creation.KEY, Creation.class);
 
   final String label;
   final Class<T> type;
@@ -80,6 +82,8 @@ final class OptionKey<T> {
       parsed = limit(value);
     } else if (type == Path.class) {
       parsed = path(value);
+    } else if (this == CREATION) {
+      parsed = value;
     } else if (this == ENCODING) {
       parsed = charset(value);
     } else if (this == INDEX) {

@@ -3,20 +3,14 @@ package io.github.tarfs;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import io.github.tarfs.internal.base.Closer;
-import io.github.tarfs.internal.bytes.Source;
-import io.github.tarfs.internal.bytes.Store;
-import io.github.tarfs.internal.bytes.StoreStream;
-import io.github.tarfs.internal.commit.ArchiveEnd;
+import io.github.tarfs.internal.commit.ArchiveDraft;
 import io.github.tarfs.internal.commit.ArchiveWriter;
 import io.github.tarfs.internal.commit.WriteOptions;
-import io.github.tarfs.internal.location.ArchiveLocation;
 import io.github.tarfs.internal.location.FileLocation;
-import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.location.TwoStepMove;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
@@ -41,58 +35,22 @@ record Packer(Path from, TarOptions options, TreeCopy copy) {
       }
     }
     Path file = Mounter.behindLinks(archive);
-    // The writer's lock needs a file. An object store has no lock.
-    boolean created = !Files.exists(file) && !TwoStepMove.recover(file);
-    if (created && StorageKind.of(file) == StorageKind.OBJECT_STORE) {
-      try (Store draft = resolved.tempSpace().newStore()) {
-        TreeResult result;
-        try (OutputStream out = new StoreStream(draft)) {
-          result = write(writing, out, List.of());
-        }
-        FileLocation.createObject(file, draft);
-        return result;
-      }
-    } else if (created) {
-      FileLocation.create(file, new byte[0], false);
-    }
-    try {
-      return replace(
-          FileLocation.at(
-              file, Mounter.requireRegularFile(file, Errors.shown(archive)), resolved.tempSpace()),
-          writing);
-    } catch (Throwable e) {
-      Closer.closeAfter(
-          e,
-          () -> {
-            if (created && Files.size(file) == 0) {
-              Files.delete(file);
-            }
-          });
-      throw e;
-    }
-  }
-
-  private TreeResult replace(FileLocation location, WriteOptions writing) throws IOException {
-    if (!location.isWritable()) {
-      throw new AccessDeniedException(Errors.shown(location.file()));
-    }
-    Source old = location.open();
-    try (location;
-        old;
-        ArchiveLocation.Lease lease = location.lease()) {
-      ArchiveEnd.requireNoWriter(old, location, Errors.shown(location.file()));
+    boolean isNew =
+        options.get(OptionKey.CREATION) != null
+            || (!Files.exists(file) && !TwoStepMove.recover(file));
+    FileLocation location =
+        isNew
+            ? FileLocation.missing(file, resolved.tempSpace())
+            : FileLocation.at(
+                file,
+                Mounter.requireRegularFile(file, Errors.shown(archive)),
+                resolved.tempSpace());
+    try (ArchiveDraft draft = new ArchiveDraft(location, writing.durable())) {
       TreeResult result;
-      try (ArchiveLocation.Replacement replacement = lease.replace(false)) {
-        try (OutputStream out = replacement.output(writing.durable())) {
-          result = write(writing, out, List.of(location.file(), location.sibling()));
-        }
-        replacement.prepare(writing.durable());
-        lease.verify(false);
-        replacement.install(writing.durable()).close();
+      try (OutputStream out = draft.output()) {
+        result = write(writing, out, draft.ownFiles());
       }
-      if (writing.durable()) {
-        location.forceName();
-      }
+      draft.install();
       return result;
     }
   }
@@ -114,7 +72,7 @@ record Packer(Path from, TarOptions options, TreeCopy copy) {
       WriteOptions writing, OutputStream out, List<Path> ownFiles) throws IOException {
     TarOptions forScratch =
         options
-            .without(OptionKey.INDEX, OptionKey.SALVAGE, OptionKey.CREATE)
+            .without(OptionKey.INDEX, OptionKey.SALVAGE, OptionKey.CREATE, OptionKey.CREATION)
             .withAccessMode(TarOptions.AccessMode.READ_WRITE)
             .withCompression(TarOptions.Compression.valueOf(writing.compression().name()));
     try (TarFileSystem scratch = TarFileSystems.open(new byte[0], forScratch)) {

@@ -1,13 +1,9 @@
 package io.github.tarfs.cli;
 
 import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.function.BooleanSupplier;
-import org.apache.commons.io.function.Uncheck;
 import picocli.CommandLine.Command;
 
 @Command(
@@ -39,29 +35,11 @@ final class AddCommand extends PackingCommand {
 
   private void packNew(Sources sources, NewArchive archive, Shell shell) throws IOException {
     shell.progress.stage("Adding");
-    BooleanSupplier cancelled =
-        new BooleanSupplier() {
-          private boolean checked;
-
-          @Override
-          public boolean getAsBoolean() {
-            // The first question comes under the writer's lock.
-            if (!checked && Uncheck.get(archive::isTaken)) {
-              throw new UncheckedIOException(
-                  new FileSystemException(
-                      archive.file().toString(),
-                      null,
-                      "another program has just created it; add again"));
-            }
-            checked = true;
-            return shell.interruption.isRequested();
-          }
-        };
     transfer.report(
         archive.pack(
             sources.from(),
-            options(shell),
-            treeOptions(sources, shell, false).withCancellation(cancelled),
+            NewArchive.newOnly(options(shell)),
+            treeOptions(sources, shell, false),
             shell),
         this,
         shell);

@@ -62,7 +62,7 @@ final class ArchiveArgument implements Closeable {
   private final Set<String> shown = new HashSet<>();
   private String inner = "";
   private boolean stream;
-  private volatile @Nullable Path created;
+  private boolean isNew;
 
   ArchiveArgument(Subcommand command, Shell shell, Access access) {
     this.command = command;
@@ -190,9 +190,9 @@ final class ArchiveArgument implements Closeable {
       }
       return;
     }
-    created = access == Access.CREATE && !exists ? file : null;
+    isNew = access == Access.CREATE && !exists;
     command.opening(file, shell);
-    entered(TarFileSystems.open(file, indexed(file)));
+    entered(TarFileSystems.open(file, isNew ? NewArchive.newOnly(indexed(file)) : indexed(file)));
   }
 
   private TarOptions indexed(@Nullable Path file) {
@@ -254,9 +254,9 @@ final class ArchiveArgument implements Closeable {
     return stream;
   }
 
-  /** The outermost archive's file, if it did not exist before. */
-  @Nullable Path created() {
-    return created;
+  /** Whether the outermost archive gets its file only by a commit. */
+  boolean isNew() {
+    return isNew;
   }
 
   /** Drops all uncommitted changes, which closing a file system would commit, and closes. */

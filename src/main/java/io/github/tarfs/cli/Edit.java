@@ -1,11 +1,11 @@
 package io.github.tarfs.cli;
 
 import io.github.tarfs.TarFileSystem;
-import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.internal.base.Closer;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.ClosedFileSystemException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -15,7 +15,6 @@ final class Edit implements Change, Closeable {
   final ArchiveArgument place;
 
   private final Shell shell;
-  private volatile boolean committed;
 
   private Edit(ArchiveArgument place, Shell shell) {
     this.place = place;
@@ -59,7 +58,10 @@ final class Edit implements Change, Closeable {
       if (level == 0 && !toStream) {
         shell.interruption.beginCommit();
       }
-      if (compact && archive.equals(place.archive())) {
+      // A new archive that got no members has no change to commit, and must still be made.
+      if (compact
+          ? archive.equals(place.archive())
+          : level == 0 && place.isNew() && isEmpty(archive)) {
         archive.compact();
       }
       if (toStream) {
@@ -68,7 +70,12 @@ final class Edit implements Change, Closeable {
         archive.close();
       }
     }
-    committed = true;
+  }
+
+  private static boolean isEmpty(TarFileSystem archive) throws IOException {
+    try (DirectoryStream<Path> children = Files.newDirectoryStream(archive.getPath("/"))) {
+      return !children.iterator().hasNext();
+    }
   }
 
   @Override
@@ -80,36 +87,10 @@ final class Edit implements Change, Closeable {
         // What is left lies behind the end of the archive, where no reader looks.
       }
     }
-    removeIfNew();
-  }
-
-  /** Removes an archive that was made for this change, unless someone has put members in it. */
-  private void removeIfNew() {
-    Path created = place.created();
-    if (created == null) {
-      return;
-    }
-    try {
-      boolean empty;
-      try (TarFileSystem archive = TarFileSystems.open(created)) {
-        empty = archive.members().isEmpty();
-      }
-      if (empty) {
-        Files.delete(created.toRealPath());
-      }
-    } catch (IOException e) {
-      // It was never made, or it is no longer ours.
-    }
   }
 
   @Override
   public void close() throws IOException {
-    try {
-      place.close();
-    } finally {
-      if (!committed) {
-        removeIfNew();
-      }
-    }
+    place.close();
   }
 }

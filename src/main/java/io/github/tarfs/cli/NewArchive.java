@@ -4,36 +4,25 @@ import io.github.tarfs.TarFiles;
 import io.github.tarfs.TarOptions;
 import io.github.tarfs.TreeOptions;
 import io.github.tarfs.TreeResult;
+import io.github.tarfs.internal.base.Creation;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
 
-/** An archive file that is written from start to end, in place of any that is there. */
-record NewArchive(Path file, boolean existed) implements Change {
-  NewArchive(Path file) {
-    this(file, Files.exists(file));
+/** An archive file that is written from start to end, and has its name only once it is whole. */
+record NewArchive(Path file) {
+  /** Options with which an archive is never replaced, and is not there before its commit. */
+  static TarOptions newOnly(TarOptions options) {
+    Map<String, Object> values = new HashMap<>(options.toMap());
+    values.put(Creation.KEY, Creation.NEW_ONLY);
+    return TarOptions.from(values);
   }
 
   TreeResult pack(Path from, TarOptions archiveOptions, TreeOptions options, Shell shell)
       throws IOException {
-    shell.interruption.guard(this);
+    shell.interruption.guard(null);
     shell.interruption.beginCommit();
     return TarFiles.pack(from, file, archiveOptions, options);
-  }
-
-  /** Tells whether another program has filled the file, which was missing a moment ago. */
-  boolean isTaken() throws IOException {
-    return !existed && Files.size(file) > 0;
-  }
-
-  @Override
-  public void abandon() {
-    try {
-      if (!existed && !isTaken()) {
-        Files.delete(file.toRealPath());
-      }
-    } catch (IOException e) {
-      // It was never made.
-    }
   }
 }

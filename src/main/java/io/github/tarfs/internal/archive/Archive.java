@@ -219,7 +219,11 @@ public class Archive {
   public void saveIndex() {
     Path path = options.savedIndex();
     boolean healed = plain instanceof HealingStream stream && stream.hasHealed();
-    if (path == null || (isSaved() && !healed) || fit != IndexFit.CONFIRMED || options.salvage()) {
+    if (path == null
+        || (isSaved() && !healed)
+        || fit != IndexFit.CONFIRMED
+        || options.salvage()
+        || location.stamp().isMissing()) {
       return;
     }
     try {

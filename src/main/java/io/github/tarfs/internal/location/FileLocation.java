@@ -10,6 +10,7 @@ import io.github.tarfs.internal.bytes.TempSpace;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.DirectoryIteratorException;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -47,11 +48,37 @@ public abstract class FileLocation implements ArchiveLocation {
   public static FileLocation at(Path archive, @Nullable BasicFileAttributes seen, TempSpace space)
       throws IOException {
     Path real = realPath(archive);
-    return switch (StorageKind.of(real)) {
-      case LOCAL -> new LocalLocation(real);
-      case OBJECT_STORE ->
-          new ObjectLocation(real, seen != null ? FileStamp.of(seen) : FileStamp.of(real), space);
-      case IN_PLACE, SFTP, ARCHIVE -> new ProviderLocation(real);
+    boolean known = seen != null && StorageKind.of(real) == StorageKind.OBJECT_STORE;
+    return of(real, known ? FileStamp.of(seen) : FileStamp.of(real), space);
+  }
+
+  /**
+   * An archive that has no file yet. It reads as empty, and its first replacement takes the name
+   * unless a file has it by then.
+   */
+  public static FileLocation missing(Path archive, TempSpace space) throws IOException {
+    Path file = archive.toAbsolutePath();
+    Path directory = file.getParent();
+    if (directory != null && StorageKind.of(file) != StorageKind.OBJECT_STORE) {
+      try {
+        file = realPath(directory).resolve(file.getFileName());
+      } catch (NoSuchFileException e) {
+        throw withCause(new NoSuchFileException(archive.toString()), e);
+      }
+      try {
+        FileStamp.of(archive); // so that a name which cannot be had fails before the work
+      } catch (NoSuchFileException expected) {
+        // If it is there after all, the lease says so.
+      }
+    }
+    return of(file, FileStamp.MISSING, space);
+  }
+
+  private static FileLocation of(Path file, FileStamp stamp, TempSpace space) {
+    return switch (StorageKind.of(file)) {
+      case LOCAL -> new LocalLocation(file, stamp);
+      case OBJECT_STORE -> new ObjectLocation(file, stamp, space);
+      case IN_PLACE, SFTP, ARCHIVE -> new ProviderLocation(file, stamp);
     };
   }
 
@@ -68,7 +95,7 @@ public abstract class FileLocation implements ArchiveLocation {
   public static void create(Path archive, byte[] content, boolean durable) throws IOException {
     StorageKind kind = StorageKind.of(archive);
     if (kind == StorageKind.OBJECT_STORE) {
-      createObject(archive, new ArraySource(content));
+      ObjectLocation.upload(archive, new ArraySource(content));
       return;
     }
     Store store =
@@ -87,11 +114,6 @@ public abstract class FileLocation implements ArchiveLocation {
     if (durable) {
       Directories.forceParentOf(archive);
     }
-  }
-
-  /** The same in an object store, where it appears whole or not at all. */
-  public static void createObject(Path archive, Source content) throws IOException {
-    ObjectLocation.upload(archive, content);
   }
 
   public final Path file() {
@@ -113,6 +135,17 @@ public abstract class FileLocation implements ArchiveLocation {
   public final FileStamp stamp() {
     return stamp;
   }
+
+  final boolean isMissing() {
+    return stamp.isMissing();
+  }
+
+  @Override
+  public final Source open() throws IOException {
+    return isMissing() ? new ArraySource(new byte[0]) : openFile();
+  }
+
+  abstract Source openFile() throws IOException;
 
   /** What tells this file from all others in the process. */
   Object identity() {
@@ -150,8 +183,19 @@ public abstract class FileLocation implements ArchiveLocation {
     return ArchiveLocation.changed(file.toString());
   }
 
+  final FileAlreadyExistsException taken() {
+    return new FileAlreadyExistsException(
+        file.toString(), null, "another program has just created it; try again");
+  }
+
   /** Fails if the file has been replaced or, unless {@code written} to by us, changed. */
   final void verifyStamp(boolean written) throws IOException {
+    if (isMissing()) {
+      if (Files.exists(file)) {
+        throw taken();
+      }
+      return;
+    }
     FileStamp now;
     try {
       now = FileStamp.of(file);

@@ -19,6 +19,9 @@ import org.jspecify.annotations.Nullable;
 public record FileStamp(String key, long size, long modified, long changed) {
   public static final FileStamp UNKNOWN = new FileStamp("", 0, 0, 0);
 
+  /** Of a name that no file has yet. */
+  static final FileStamp MISSING = new FileStamp("", -1, 0, 0);
+
   static FileStamp of(Path file) throws IOException {
     if (StorageKind.isUnix(file) && StorageKind.of(file) == StorageKind.LOCAL) {
       Map<String, Object> unix =
@@ -43,6 +46,10 @@ public record FileStamp(String key, long size, long modified, long changed) {
 
   private static long nanos(@Nullable FileTime time) {
     return time == null ? 0 : time.to(TimeUnit.NANOSECONDS);
+  }
+
+  public boolean isMissing() {
+    return size < 0;
   }
 
   /** Tells whether this is the same file with, by its size and time, the same content. */

@@ -34,8 +34,8 @@ final class LocalLocation extends RenamingLocation {
   private @Nullable FileLock lock;
   private @Nullable WriterClaim claim;
 
-  LocalLocation(Path file) throws IOException {
-    super(file);
+  LocalLocation(Path file, FileStamp stamp) {
+    super(file, stamp);
   }
 
   static LocalFile openToRead(Path file) throws IOException {
@@ -57,7 +57,7 @@ final class LocalLocation extends RenamingLocation {
   }
 
   @Override
-  public Source open() throws IOException {
+  Source openFile() throws IOException {
     SharedReader reader = SharedReader.open(file, file);
     stamp = reader.stamp();
     return reader;
@@ -71,7 +71,7 @@ final class LocalLocation extends RenamingLocation {
   @Override
   public boolean wasWrittenTo() {
     long now = System.nanoTime();
-    if (now - lookedAt >= LOOK_NANOS) {
+    if (now - lookedAt >= LOOK_NANOS && !isMissing()) {
       try {
         // Without change time, which is slower to ask for.
         FileStamp found = FileStamp.of(Files.readAttributes(file, BasicFileAttributes.class));
@@ -131,6 +131,14 @@ final class LocalLocation extends RenamingLocation {
 
   @Override
   Store createSibling(Path sibling) throws IOException {
+    if (isMissing()) {
+      LocalFile draft = DraftLock.create(sibling);
+      if (draft == null) {
+        throw busy();
+      }
+      return draft;
+    }
+    Files.deleteIfExists(sibling);
     if (!isUnix()) {
       return LocalFile.open(sibling, Set.of(CREATE_NEW, WRITE));
     }
@@ -156,7 +164,9 @@ final class LocalLocation extends RenamingLocation {
 
   @Override
   Source switchTo(Path sibling, Store store, IORunnable move) throws IOException {
-    store.close();
+    if (!isMissing() || !isUnix()) {
+      store.close(); // a creator's holds its lock
+    }
     // Opened before the move, so that nothing can fail after it.
     SharedReader reader = SharedReader.open(sibling, file);
     try {

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.location;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
@@ -22,6 +23,7 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.SeekableByteChannel;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
@@ -56,7 +58,7 @@ final class ObjectLocation extends FileLocation {
   }
 
   @Override
-  public SwitchableSource open() throws IOException {
+  Source openFile() throws IOException {
     SwitchableSource opened = new SwitchableSource(reader());
     current = opened;
     copied = false;
@@ -129,7 +131,9 @@ final class ObjectLocation extends FileLocation {
 
       @Override
       public Replacement replace(boolean keepOld) throws IOException {
-        if (keepOld && !copied) {
+        if (isMissing()) {
+          return new SpooledDraft(space.newStore());
+        } else if (keepOld && !copied) {
           // The rewrite reads the copy, so the object is still fetched once. Without room for it,
           // only files that are open across the commit fail.
           ifPermitted(
@@ -180,9 +184,13 @@ final class ObjectLocation extends FileLocation {
     } finally {
       COMMITS.incrementAndGet();
     }
+    return openReplaced();
+  }
+
+  private Source openReplaced() {
     try {
       stamp = FileStamp.of(file);
-      return open();
+      return openFile();
     } catch (IOException e) {
       return new UnreadableSource(() -> e); // the commit itself has happened
     }
@@ -245,7 +253,15 @@ final class ObjectLocation extends FileLocation {
 
     @Override
     public Source install(boolean durable) throws IOException {
-      return replaceBy(() -> uploadOver(draft));
+      if (!isMissing()) {
+        return replaceBy(() -> uploadOver(draft));
+      }
+      try {
+        upload(file, draft);
+      } catch (FileAlreadyExistsException e) {
+        throw withCause(taken(), e);
+      }
+      return openReplaced();
     }
 
     @Override

@@ -19,7 +19,6 @@ import java.nio.file.AtomicMoveNotSupportedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Objects;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
@@ -32,8 +31,8 @@ final class ProviderLocation extends RenamingLocation {
   /** Counts replacements, so that a reader of old bytes never reopens the new file. */
   private volatile int generation;
 
-  ProviderLocation(Path file) throws IOException {
-    super(file);
+  ProviderLocation(Path file, FileStamp stamp) {
+    super(file, stamp);
   }
 
   static Store createFile(Path file) throws IOException {
@@ -42,7 +41,7 @@ final class ProviderLocation extends RenamingLocation {
   }
 
   @Override
-  public Source open() throws IOException {
+  Source openFile() throws IOException {
     int opened = generation;
     ChannelStore store = ChannelStore.of(ChannelStore.channelTo(file, READ), () -> reopen(opened));
     reader = store;
@@ -117,6 +116,7 @@ final class ProviderLocation extends RenamingLocation {
 
   @Override
   Store createSibling(Path sibling) throws IOException {
+    Files.deleteIfExists(sibling);
     return createFile(sibling);
   }
 
@@ -136,11 +136,16 @@ final class ProviderLocation extends RenamingLocation {
   Source switchTo(Path sibling, Store store, IORunnable move) throws IOException {
     int next = generation + 1;
     store.close();
-    Objects.requireNonNull(reader).outlast(move);
+    ChannelStore old = reader;
+    if (old == null) {
+      move.run();
+    } else {
+      old.outlast(move);
+    }
     generation = next;
     try {
       stamp = FileStamp.of(file);
-      return open();
+      return openFile();
     } catch (IOException e) {
       return new UnreadableSource(() -> e); // the commit itself has happened
     }

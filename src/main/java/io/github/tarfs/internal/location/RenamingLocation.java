@@ -7,10 +7,13 @@ import io.github.tarfs.internal.bytes.BackgroundForce;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Store;
 import io.github.tarfs.internal.bytes.StoreStream;
+import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.AccessMode;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -32,8 +35,8 @@ abstract class RenamingLocation extends FileLocation {
 
   private volatile boolean nameUnforced;
 
-  RenamingLocation(Path file) throws IOException {
-    super(file, FileStamp.of(file));
+  RenamingLocation(Path file, FileStamp stamp) {
+    super(file, stamp);
   }
 
   @Override
@@ -52,7 +55,9 @@ abstract class RenamingLocation extends FileLocation {
   @Override
   public final boolean isWritable() {
     try {
-      file.getFileSystem().provider().checkAccess(file, AccessMode.WRITE);
+      if (!isMissing()) {
+        file.getFileSystem().provider().checkAccess(file, AccessMode.WRITE);
+      }
       return !file.getFileSystem().isReadOnly();
     } catch (IOException | UnsupportedOperationException e) {
       return false;
@@ -70,6 +75,7 @@ abstract class RenamingLocation extends FileLocation {
     return true;
   }
 
+  /** Creates the draft, in place of any that a dead writer has left. */
   abstract Store createSibling(Path sibling) throws IOException;
 
   /** Closes the finished sibling, has {@code move} move it, and opens it as the archive. */
@@ -84,8 +90,10 @@ abstract class RenamingLocation extends FileLocation {
     try {
       // Before as well as after: opening some other file here could drop a lock held on it.
       verifyStamp(true);
-      lease.store = openLocked();
-      verifyStamp(false);
+      if (!isMissing()) {
+        lease.store = openLocked();
+        verifyStamp(false);
+      }
       return lease;
     } catch (Throwable e) {
       Closer.closeAfter(e, lease);
@@ -139,6 +147,9 @@ abstract class RenamingLocation extends FileLocation {
 
     @Override
     public void clearDraft() {
+      if (isMissing()) {
+        return; // without an archive we hold no lock yet
+      }
       // An append needs no right to the directory, and a rewrite reports the fault itself.
       ifPermitted(
           () -> {
@@ -151,7 +162,7 @@ abstract class RenamingLocation extends FileLocation {
     @Override
     public void verify(boolean written) throws IOException {
       // Once we have written, the marker turns away whoever holds the lock.
-      if (!renewLock() && !written) {
+      if (store != null && !renewLock() && !written) {
         throw busy();
       }
       verifyStamp(written);
@@ -173,11 +184,11 @@ abstract class RenamingLocation extends FileLocation {
     public Replacement replace(boolean keepOld) throws IOException {
       Store draft;
       try {
-        Files.deleteIfExists(sibling());
         draft = createSibling(sibling());
       } catch (AccessDeniedException e) {
         String reason = "this change needs a rewrite, and so a new file in the archive's directory";
-        throw withCause(new AccessDeniedException(file.toString(), null, reason), e);
+        throw withCause(
+            new AccessDeniedException(file.toString(), null, isMissing() ? null : reason), e);
       }
       return new Draft(this, draft);
     }
@@ -230,7 +241,9 @@ abstract class RenamingLocation extends FileLocation {
         store.close(); // a zip has no attributes for it before that
       }
       try {
-        copyAccess(sibling);
+        if (!isMissing()) {
+          copyAccess(sibling);
+        }
       } catch (NoSuchFileException e) {
         throw gone(e);
       }
@@ -249,7 +262,7 @@ abstract class RenamingLocation extends FileLocation {
     public Source install(boolean durable) throws IOException {
       requireOurs();
       try {
-        return switchTo(sibling, store, this::move);
+        return switchTo(sibling, store, isMissing() ? this::moveNew : this::move);
       } catch (NoSuchFileException e) {
         throw gone(e);
       }
@@ -257,7 +270,31 @@ abstract class RenamingLocation extends FileLocation {
 
     /** Someone has removed the draft or the archive. */
     private IOException gone(NoSuchFileException cause) {
-      return withCause((Files.exists(file) ? busy() : changed()), cause);
+      return withCause(isMissing() || Files.exists(file) ? busy() : changed(), cause);
+    }
+
+    private void moveNew() throws IOException {
+      try {
+        takeName();
+      } catch (FileAlreadyExistsException e) {
+        throw withCause(taken(), e);
+      }
+      lease.replaced = true;
+      nameUnforced = true;
+    }
+
+    /** Java's move looks for the target and then renames over it. A link is one step. */
+    private void takeName() throws IOException {
+      if (StorageKind.of(file) == StorageKind.LOCAL && StorageKind.isUnix(file)) {
+        try {
+          Files.createLink(file, sibling);
+          ifPermitted(() -> Files.delete(sibling));
+          return;
+        } catch (FileSystemException | UnsupportedOperationException e) {
+          // Some disks have no links, and any other fault shows again.
+        }
+      }
+      Files.move(sibling, file);
     }
 
     private void move() throws IOException {
@@ -277,7 +314,10 @@ abstract class RenamingLocation extends FileLocation {
     @Override
     public void close() throws IOException {
       boolean remove = !lease.replaced && !onlyCopy && isOurs();
-      Closer.closeAll(store, remove ? () -> Files.deleteIfExists(sibling) : null);
+      Closeable removal = remove ? () -> Files.deleteIfExists(sibling) : null;
+      // A creator's lock goes with its store. Other providers may show a file only once closed.
+      boolean locked = isMissing() && !key.isEmpty() && StorageKind.of(file) == StorageKind.LOCAL;
+      Closer.closeAll(locked ? removal : null, store, locked ? null : removal);
     }
   }
 }

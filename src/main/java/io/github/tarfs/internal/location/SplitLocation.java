@@ -31,7 +31,7 @@ public final class SplitLocation extends FileLocation {
   }
 
   @Override
-  public Source open() throws IOException {
+  Source openFile() throws IOException {
     List<Source> opened = new ArrayList<>();
     try {
       for (FileLocation part : parts) {

@@ -2,17 +2,20 @@ package io.github.tarfs.internal.location;
 
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarFiles;
 import io.github.tarfs.TarOptions;
+import io.github.tarfs.TreeOptions;
 import io.github.tarfs.TreeResult;
 import io.github.tarfs.testing.Trees;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -26,6 +29,8 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import org.apache.commons.io.function.IORunnable;
+import org.apache.commons.io.function.Uncheck;
 
 /** What must hold wherever an archive lives. Each check is given an empty directory there. */
 public enum StorageSuite {
@@ -162,6 +167,44 @@ public enum StorageSuite {
       assertEquals(List.of(name), Stored.names(directory));
     }
   },
+  A_PACKED_ARCHIVE_HAS_NO_NAME_UNTIL_IT_IS_WHOLE {
+    @Override
+    void check(Path directory, String name) throws IOException {
+      Path archive = directory.resolve(name);
+      try (TarFileSystem tree = TarFileSystems.inMemory()) {
+        Path from = Trees.write(tree.getPath("/"), "a", "1", "b", "2");
+        assertThrows(
+            IOException.class,
+            () ->
+                TarFiles.pack(from, archive, TreeOptions.defaults().withCancellation(() -> true)));
+        assertEquals(List.of(), Stored.names(directory));
+        TarFiles.pack(
+            from,
+            archive,
+            midway(
+                () -> {
+                  assertFalse(Files.exists(archive));
+                  assertThrows(FileSystemException.class, () -> TarFiles.pack(from, archive));
+                }));
+      }
+      assertEquals(Map.of("a", "1", "b", "2"), Stored.members(archive));
+      assertEquals(List.of(name), Stored.names(directory));
+    }
+  },
+  A_NEW_ARCHIVE_NEVER_REPLACES_ONE_THAT_CAME_FIRST {
+    @Override
+    void check(Path directory, String name) throws IOException {
+      Path archive = directory.resolve(name);
+      try (TarFileSystem tree = TarFileSystems.inMemory()) {
+        Path from = Trees.write(tree.getPath("/"), "a", "1");
+        TreeOptions overtaken = midway(() -> Stored.archive(archive, "first", "0"));
+        assertThrows(
+            FileAlreadyExistsException.class, () -> TarFiles.pack(from, archive, overtaken));
+      }
+      assertEquals(Map.of("first", "0"), Stored.members(archive));
+      assertEquals(List.of(name), Stored.names(directory));
+    }
+  },
   A_TREE_GOES_OUT_AND_IN_TWICE {
     @Override
     void check(Path directory, String name) throws IOException {
@@ -213,6 +256,16 @@ public enum StorageSuite {
   static final List<String> ARCHIVE_NAMES = List.of("a.tar", "a.tar.gz");
 
   abstract void check(Path directory, String name) throws Exception;
+
+  /** Options that run {@code step} while a tree is being packed. */
+  static TreeOptions midway(IORunnable step) {
+    return TreeOptions.defaults()
+        .withCancellation(
+            () -> {
+              Uncheck.run(step);
+              return false;
+            });
+  }
 
   public static List<TreeResult.Reason> leftOut(TreeResult result) {
     return result.skipped().stream()
