@@ -1,17 +1,15 @@
 package io.github.tarfs.cli;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import io.github.tarfs.internal.base.LocalNames;
+import io.github.tarfs.internal.base.NameCharset;
 import java.io.Console;
 import java.io.File;
 import java.io.IOException;
-import java.net.URI;
-import java.net.URLDecoder;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,18 +19,17 @@ import org.jspecify.annotations.Nullable;
 final class Host {
   private static final Path SELF = Path.of("/proc/self");
   private static final boolean NAMES_ARE_BYTES = File.separatorChar == '/';
-  private static final char UNDECODABLE = 0xfffd;
 
   private Host() {}
 
   /** The arguments read as UTF-8, with any other byte kept. */
   static String[] exactArguments(String[] args) {
-    if (Text.isAscii(String.join("", args))) {
+    if (LocalNames.isAscii(String.join("", args))) {
       return args;
     }
     String[] all;
     try {
-      all = Text.decode(Files.readAllBytes(SELF.resolve("cmdline"))).split("\0", -1);
+      all = NameCharset.UTF8.decode(Files.readAllBytes(SELF.resolve("cmdline"))).split("\0", -1);
     } catch (IOException e) {
       return args;
     }
@@ -49,35 +46,24 @@ final class Host {
   /** The empty path, unless the locale has garbled Java's idea of the working directory. */
   static Path workingDirectory() {
     Path garbled = linkTarget(SELF.resolve("cwd"));
-    return garbled != null && garbled.toString().indexOf(UNDECODABLE) >= 0 ? garbled : Path.of("");
+    return garbled != null && garbled.toString().indexOf(LocalNames.UNDECODABLE) >= 0
+        ? garbled
+        : Path.of("");
   }
 
   static Path path(String name) {
-    if (Text.isAscii(name) || !NAMES_ARE_BYTES) {
-      return Path.of(name);
-    }
-    // Only a URI can name a file by its bytes.
-    Path path = Path.of(name.startsWith("/") ? "/" : "");
-    for (String part : name.split("/", -1)) {
-      if (!part.isEmpty()) {
-        String escaped = HexFormat.of().withPrefix("%").formatHex(Text.encode(part));
-        path = path.resolve(Path.of(URI.create("file:///" + escaped)).getFileName());
-      }
-    }
-    return path;
+    Path exact =
+        LocalNames.isAscii(name) || !NAMES_ARE_BYTES
+            ? null
+            : LocalNames.parse(name.replaceAll("/+(?=/|\\z)", ""));
+    return exact != null ? exact : Path.of(name);
   }
 
   /** The reverse of {@link #path}, for a path of any file system. */
   static String name(Path path) {
-    String text = path.toString();
-    if (text.indexOf(UNDECODABLE) < 0
-        || !NAMES_ARE_BYTES
-        || !path.getFileSystem().equals(FileSystems.getDefault())) {
-      return text;
-    }
-    String uri = Path.of("/").resolve(path).toUri().getRawPath().replaceFirst("/$", "");
-    String bytes = URLDecoder.decode(uri.replace("+", "%2B"), ISO_8859_1);
-    return Text.decode(bytes.substring(path.isAbsolute() ? 0 : 1).getBytes(ISO_8859_1));
+    return NAMES_ARE_BYTES && path.getFileSystem().equals(FileSystems.getDefault())
+        ? LocalNames.text(path)
+        : path.toString();
   }
 
   @SuppressWarnings("SystemConsoleNull") // It can be null, on the oldest and the newest Java.

@@ -1,5 +1,6 @@
 package io.github.tarfs.cli;
 
+import io.github.tarfs.internal.base.Keys;
 import java.io.IOException;
 import java.util.HexFormat;
 import java.util.Map;
@@ -47,7 +48,7 @@ final class JsonArray {
     for (int i = 0; i < string.length(); ) {
       int c = string.codePointAt(i);
       i += Character.charCount(c);
-      if (Text.isUnsafe(c)) {
+      if (Keys.isUnsafe(c)) {
         text.append("\\u").append(HexFormat.of().toHexDigits((char) c));
       } else {
         text.append(c == '"' || c == '\\' ? "\\" : "").appendCodePoint(c);

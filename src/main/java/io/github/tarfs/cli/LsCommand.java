@@ -5,6 +5,7 @@ import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import io.github.tarfs.TarFileAttributes;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarEntry;
+import io.github.tarfs.internal.base.NameCharset;
 import java.io.IOException;
 import java.nio.file.FileSystem;
 import java.nio.file.Files;
@@ -216,7 +217,7 @@ final class LsCommand extends ReadingCommand {
 
     private void plain(String prefix, String name, boolean directory) throws IOException {
       if (exact && !out.isTerminal()) {
-        out.write(Text.encode(name + '\0'));
+        out.write(NameCharset.UTF8.bytesOf(name + '\0'));
       } else {
         out.line(prefix + shown(name, directory));
       }

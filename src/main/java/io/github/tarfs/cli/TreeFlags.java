@@ -3,6 +3,7 @@ package io.github.tarfs.cli;
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TreeOptions;
 import io.github.tarfs.TreeResult;
+import io.github.tarfs.internal.base.NameCharset;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -80,7 +81,7 @@ final class TreeFlags {
       throw new IllegalArgumentException("give either a PATH or --files-from");
     }
     String text =
-        Text.decode(
+        NameCharset.UTF8.decode(
             filesFrom.equals(ArchiveArgument.STANDARD_STREAM)
                 ? shell.standardInput().readAllBytes()
                 : Files.readAllBytes(shell.path(filesFrom)));

@@ -2,6 +2,7 @@ package io.github.tarfs.cli;
 
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.testing.Corpus;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -21,7 +22,7 @@ class CorpusCommandsTest extends CommandTestBase {
     arguments.add(archive.toAbsolutePath().toString());
     Run run = run(Shell.Terminals.NONE, new byte[0], arguments.toArray(String[]::new));
     assertTrue(
-        (run.out() + run.err()).replace("\n", "").codePoints().noneMatch(Text::isUnsafe),
+        (run.out() + run.err()).replace("\n", "").codePoints().noneMatch(Keys::isUnsafe),
         archive::toString);
     return run;
   }

@@ -8,6 +8,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarFiles;
+import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.base.NameCharset;
 import io.github.tarfs.testing.Tools;
 import io.github.tarfs.testing.Trees;
 import java.io.IOException;
@@ -122,9 +124,9 @@ class ReadingCommandsTest extends CommandTestBase {
       Run run = run(terminal, new byte[0], line.split(" ", -1));
       String shown = run.out() + run.err();
       assertTrue(shown.contains("[2J"), line + ": " + shown);
-      assertTrue(shown.replace("\n", "").codePoints().noneMatch(Text::isUnsafe), line);
+      assertTrue(shown.replace("\n", "").codePoints().noneMatch(Keys::isUnsafe), line);
     }
-    assertEquals(HOSTILE + "\0", Text.decode(run("ls -0 a.tar").bytes()));
+    assertEquals(HOSTILE + "\0", NameCharset.UTF8.decode(run("ls -0 a.tar").bytes()));
   }
 
   @Test

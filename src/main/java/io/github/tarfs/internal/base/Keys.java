@@ -113,7 +113,7 @@ public final class Keys {
         shown.append(c == '\n' ? "\\n" : c == '\t' ? "\\t" : "\\r");
       } else if (c < 0x80 || NameCharset.isEscape(c)) {
         shown.append(String.format("\\x%02x", c & 0xff));
-      } else if (movesText(c)) {
+      } else if (isUnsafe(c)) {
         shown.append(String.format("\\u%04x", c));
       } else {
         shown.appendCodePoint(c);
@@ -122,10 +122,14 @@ public final class Keys {
     return shown.toString();
   }
 
-  private static boolean movesText(int c) {
+  /** Tells whether a character could command a terminal, or reorder or break a line. */
+  public static boolean isUnsafe(int c) {
     return Character.isISOControl(c)
         || Character.getType(c) == Character.SURROGATE
         || (c >= 0x2028 && c <= 0x202e)
-        || (c >= 0x2066 && c <= 0x2069);
+        || (c >= 0x2066 && c <= 0x2069)
+        || c == 0x200e
+        || c == 0x200f
+        || c == 0x61c;
   }
 }

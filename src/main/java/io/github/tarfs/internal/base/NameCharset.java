@@ -6,10 +6,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
-import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.nio.charset.CharsetDecoder;
-import java.nio.charset.CharsetEncoder;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -53,29 +51,23 @@ public record NameCharset(Charset charset) {
     if (utf8.length == text.length()) {
       return utf8;
     }
-    CharsetEncoder encoder = charset.newEncoder();
-    ByteArrayOutputStream out = new ByteArrayOutputStream();
-    try {
-      int start = 0;
-      for (int i = 0; i < text.length(); i += Character.charCount(text.codePointAt(i))) {
-        if (isEscape(text.codePointAt(i))) {
-          encodeRun(encoder, CharBuffer.wrap(text, start, i), out);
-          out.write(text.charAt(i));
-          start = i + 1;
-        }
-      }
-      encodeRun(encoder, CharBuffer.wrap(text, start, text.length()), out);
-    } catch (CharacterCodingException e) {
-      return null;
-    }
-    byte[] bytes = out.toByteArray();
+    byte[] bytes = bytesOf(text);
     return decode(bytes).equals(text) ? bytes : null;
   }
 
-  private static void encodeRun(CharsetEncoder encoder, CharBuffer run, ByteArrayOutputStream out)
-      throws CharacterCodingException {
-    ByteBuffer bytes = encoder.encode(run);
-    out.write(bytes.array(), bytes.arrayOffset(), bytes.limit());
+  /** The bytes of a text, which may decode to another: it can be from another charset. */
+  public byte[] bytesOf(String text) {
+    ByteArrayOutputStream out = new ByteArrayOutputStream();
+    int start = 0;
+    for (int i = 0; i < text.length(); i += Character.charCount(text.codePointAt(i))) {
+      if (isEscape(text.codePointAt(i))) {
+        out.writeBytes(text.substring(start, i).getBytes(charset));
+        out.write(text.charAt(i));
+        start = i + 1;
+      }
+    }
+    out.writeBytes(text.substring(start).getBytes(charset));
+    return out.toByteArray();
   }
 
   /** Tells whether a header can hold {@code name}, in this charset or in a pax record. */
