@@ -1,6 +1,5 @@
 package io.github.tarfs.cli;
 
-
 import io.github.tarfs.internal.base.LocalNames;
 import io.github.tarfs.internal.base.NameCharset;
 import java.io.Console;

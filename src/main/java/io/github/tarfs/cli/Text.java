@@ -1,6 +1,5 @@
 package io.github.tarfs.cli;
 
-
 import io.github.tarfs.internal.base.Keys;
 import java.util.Locale;
 

@@ -13,6 +13,7 @@ import io.github.tarfs.internal.index.CleanName;
 import io.github.tarfs.internal.index.Index;
 import io.github.tarfs.internal.index.MemberTable;
 import io.github.tarfs.internal.index.NameTree;
+import io.github.tarfs.internal.index.Resolver;
 import io.github.tarfs.internal.tree.EntryPath;
 import io.github.tarfs.internal.tree.Inode;
 import io.github.tarfs.internal.tree.Lookup;
@@ -262,12 +263,8 @@ public final class Rewriter {
     if (members.is(member, MemberTable.REROUTED | MemberTable.DOT_DOT)) {
       return IMPLIED;
     }
-    byte[] path = CleanName.of(Keys.of(archive.header(member).name())).key();
-    int node = NameTree.ROOT;
-    for (int at = 0, end; at < path.length && node != NameTree.NONE; at = end + 1) {
-      end = Keys.indexOf(path, at, '/');
-      node = tree.names.isDirectory(node) ? tree.names.child(node, path, at, end) : NameTree.NONE;
-    }
+    CleanName name = CleanName.of(Keys.of(archive.header(member).name()));
+    int node = Resolver.literal(archive.index()).find(name);
     return node == NameTree.NONE ? IMPLIED : tree.names.member(node);
   }
 

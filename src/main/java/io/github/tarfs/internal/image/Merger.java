@@ -141,7 +141,7 @@ public final class Merger {
     if (whiteouts) {
       // A layer may link to a lower file and also remove that file's name.
       hardLinks.values().forEach(target -> lowerTargets.put(target, builder.findTarget(target)));
-      Whiteouts.apply(names, index.tree());
+      Whiteouts.apply(names, index);
     }
     MemberTable own = scan.index().members();
     for (int original = 0, previous = -1; original < names.size(); original++) {

@@ -2,7 +2,9 @@ package io.github.tarfs.internal.image;
 
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.index.CleanName;
+import io.github.tarfs.internal.index.Index;
 import io.github.tarfs.internal.index.NameTree;
+import io.github.tarfs.internal.index.Resolver;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -33,12 +35,14 @@ final class Whiteouts {
   }
 
   /** Applies a layer's whiteouts to a tree that does not have the layer's other members yet. */
-  static void apply(List<CleanName> layer, NameTree tree) {
+  static void apply(List<CleanName> layer, Index index) {
+    NameTree tree = index.tree();
     Set<Integer> opaque = new HashSet<>();
     Map<Integer, Set<Integer>> removed = new HashMap<>();
     for (CleanName name : layer) {
       int leaf = name.leafStart();
-      int directory = hasPrefix(name, leaf) ? directoryOf(name, tree) : NameTree.NONE;
+      int directory =
+          hasPrefix(name, leaf) ? Resolver.literal(index).directoryOf(name) : NameTree.NONE;
       if (directory == NameTree.NONE) {
         continue;
       }
@@ -52,18 +56,5 @@ final class Whiteouts {
     }
     opaque.forEach(directory -> tree.removeChildren(directory, child -> true));
     removed.forEach((directory, children) -> tree.removeChildren(directory, children::contains));
-  }
-
-  /** The directory that the name lies in; NONE if it is missing or the way has a symbolic link. */
-  private static int directoryOf(CleanName name, NameTree tree) {
-    int node = NameTree.ROOT;
-    for (int at = 0, end; at < name.leafStart(); at = end + 1) {
-      end = Keys.indexOf(name.bytes(), at, '/');
-      node = tree.child(node, name.bytes(), at, end);
-      if (node == NameTree.NONE || !tree.isDirectory(node)) {
-        return NameTree.NONE;
-      }
-    }
-    return node;
   }
 }

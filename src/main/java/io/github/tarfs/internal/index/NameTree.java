@@ -1,11 +1,8 @@
 package io.github.tarfs.internal.index;
 
-import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.Limits;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
-import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.function.IntPredicate;
 
@@ -121,39 +118,7 @@ public final class NameTree {
 
   /** What a symbolic link leads to in the end, or NONE. */
   public int follow(int link, MemberTable members) {
-    int node = link;
-    byte[] rest = {};
-    for (int links = 0, at = 0; node != NONE; ) {
-      if (!isDirectory(node)
-          && members.type(members.holder(member(node))) == EntryType.SYMBOLIC_LINK) {
-        byte[] target = members.linkTarget(members.holder(member(node)));
-        if (target.length == 0 || ++links > Limits.SYMBOLIC_LINKS) {
-          return NONE;
-        }
-        int left = Math.max(0, rest.length - at);
-        rest =
-            ByteBuffer.allocate(target.length + 1 + left)
-                .put(target)
-                .put((byte) '/')
-                .put(rest, rest.length - left, left)
-                .array();
-        at = 0;
-        node = target[0] == '/' ? ROOT : parent(node);
-      } else if (at >= rest.length) {
-        break;
-      } else if (!isDirectory(node)) {
-        return NONE;
-      } else {
-        int end = Keys.indexOf(rest, at, '/');
-        if (Keys.isDotDot(rest, at, end)) {
-          node = node == ROOT ? ROOT : parent(node);
-        } else if (end > at && !Keys.isDot(rest, at, end)) {
-          node = child(node, rest, at, end);
-        }
-        at = end + 1;
-      }
-    }
-    return node;
+    return new Resolver(this, members, Limits.SYMBOLIC_LINKS).follow(link);
   }
 
   /** The child of that name, or {@link #NONE}. */

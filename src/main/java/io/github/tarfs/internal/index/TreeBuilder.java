@@ -30,10 +30,6 @@ public final class TreeBuilder {
   private int lastLeafStart;
   private int lastDirectory;
 
-  /** Whether the lookup under way has passed a symbolic link. */
-  private boolean rerouted;
-
-  private int linksLeft;
   private int linkedNode;
 
   /** The members before this one are another archive's, whose data no link replaces. */
@@ -98,13 +94,14 @@ public final class TreeBuilder {
     boolean linked = false;
     int sharer = NONE;
     if (linkName != null) {
-      int found = findTarget(linkName);
+      Resolver lookup = Resolver.followingLinks(index);
+      int found = findTarget(linkName, lookup);
       int target =
           found != NONE || formerTarget == NONE || tree.isDirectory(formerTarget)
               ? found
               : formerTarget;
       if (type == EntryType.HARD_LINK) {
-        linked = resolveHardLink(member, linkName, target);
+        linked = resolveHardLink(member, linkName, target, lookup.passedLink());
       } else {
         members.mark(member, MemberTable.REROUTED);
         sharer = target;
@@ -178,12 +175,13 @@ public final class TreeBuilder {
     int leaf = name.leafStart();
     if (lastName == null || !Arrays.equals(bytes, 0, leaf, lastName, 0, lastLeafStart)) {
       lastName = null;
-      lastDirectory = makeDirectories(name);
+      Resolver lookup = Resolver.followingLinks(index);
+      lastDirectory = makeDirectories(name, lookup);
       if (lastDirectory == NONE) {
         return NONE;
       }
       // Where a link leads can change with any later member, so that way is not remembered.
-      if (rerouted) {
+      if (lookup.passedLink()) {
         members.mark(member, MemberTable.REROUTED);
       } else {
         lastName = bytes;
@@ -193,13 +191,12 @@ public final class TreeBuilder {
     return tree.childOrNew(lastDirectory, bytes, leaf, name.length());
   }
 
-  private int makeDirectories(CleanName name) {
-    startLookup();
+  private int makeDirectories(CleanName name, Resolver lookup) {
     int directory = ROOT;
     for (int at = 0, end; at < name.leafStart(); at = end + 1) {
       end = Keys.indexOf(name.bytes(), at, '/');
       int node = tree.childOrNew(directory, name.bytes(), at, end);
-      directory = node > 0 ? asDirectory(node) : NONE;
+      directory = node > 0 ? lookup.asDirectory(node) : NONE;
       if (directory == NONE) {
         if (node > 0 && name.hadDotDot() && !mayDisplace(node)) {
           return NONE;
@@ -212,60 +209,20 @@ public final class TreeBuilder {
     return directory;
   }
 
-  private void startLookup() {
-    rerouted = false;
-    linksLeft = Limits.SYMBOLIC_LINKS;
-  }
-
-  /** The directory that the node is or links to, or NONE. */
-  private int asDirectory(int node) {
-    if (node == NONE || tree.isDirectory(node)) {
-      return node;
-    }
-    int link = members.holder(tree.member(node));
-    if (members.type(link) != EntryType.SYMBOLIC_LINK || linksLeft-- <= 0) {
-      return NONE;
-    }
-    byte[] target = members.linkTarget(link);
-    if (target.length == 0) {
-      return NONE;
-    }
-    int directory =
-        findDirectory(target[0] == '/' ? ROOT : tree.parent(node), target, target.length);
-    rerouted |= directory != NONE;
-    return directory;
-  }
-
-  private int findDirectory(int start, byte[] path, int length) {
-    int directory = start;
-    for (int at = 0, end; at < length && directory != NONE; at = end + 1) {
-      end = Keys.indexOf(path, at, '/');
-      if (Keys.isDotDot(path, at, end)) {
-        directory = directory == ROOT ? ROOT : tree.parent(directory);
-      } else if (end > at && !Keys.isDot(path, at, end)) {
-        directory = asDirectory(tree.child(directory, path, at, end));
-      }
-    }
-    return directory;
-  }
-
   /** The node that a link name leads to now, or NONE if that is a directory or missing. */
   public int findTarget(String linkName) {
-    CleanName name = CleanName.of(Keys.of(linkName));
-    startLookup();
-    int directory = findDirectory(ROOT, name.bytes(), name.leafStart());
-    int node =
-        directory == NONE
-            ? NONE
-            : tree.child(directory, name.bytes(), name.leafStart(), name.length());
+    return findTarget(linkName, Resolver.followingLinks(index));
+  }
+
+  private int findTarget(String linkName, Resolver lookup) {
+    int node = lookup.find(CleanName.of(Keys.of(linkName)));
     return node == NONE || tree.isDirectory(node) ? NONE : node;
   }
 
   /** Gives a hard link the content its target has now, and tells whether there is a target. */
-  private boolean resolveHardLink(int link, String stored, int node) {
+  private boolean resolveHardLink(int link, String stored, int node, boolean rerouted) {
     int holder = node == NONE ? link : members.holder(tree.member(node));
     if (members.type(holder) == EntryType.HARD_LINK) {
-
       warnings.accept("it is a hard link to '" + Keys.printable(stored) + "', which is missing");
       return false;
     }
