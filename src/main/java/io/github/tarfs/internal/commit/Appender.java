@@ -14,7 +14,6 @@ import io.github.tarfs.internal.tree.Walk;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -26,16 +25,14 @@ public final class Appender {
   private static final long LEAST_WORTH_REWRITING = 1 << 20;
 
   private final Tree tree;
-  private final boolean reordered;
   private final List<Node> changed = new ArrayList<>();
   private final List<Node> implied = new ArrayList<>();
   private boolean possible = true;
   private long recopied;
 
-  /** Surveys the changes; {@code reordered} says that a file may be staged before its directory. */
-  Appender(Tree tree, boolean reordered) throws IOException {
+  /** Surveys the changes. */
+  Appender(Tree tree) throws IOException {
     this.tree = tree;
-    this.reordered = reordered;
     Walk.attached(tree, this::survey);
   }
 
@@ -92,9 +89,7 @@ public final class Appender {
       // Python writes a later file through the link.
       return tree.type(now) == EntryType.SYMBOLIC_LINK && !mayLeadOutside(committedTarget(old));
     }
-    // The old file would bar the way of one that is staged before the directory.
-    Inode inode = tree.inode(now);
-    return !(tree.isDirectory(now) && (reordered || (inode != null && inode.implied)));
+    return !tree.isDirectory(now); // Python makes no directory where it has put a file
   }
 
   private byte[] committedTarget(Node link) {
@@ -121,17 +116,19 @@ public final class Appender {
         && recopied <= Math.max(LEAST_WORTH_REWRITING, tree.archive.index().end() / 2);
   }
 
-  /** Completes the staged members with all that is not staged, and publishes them. */
-  CommitResult commit(Placement placement, SlotHeaders headers, Tail tail) throws IOException {
+  /**
+   * Completes the staged members with all that is not staged, and publishes them. Returns null, and
+   * publishes nothing, unless they are in order.
+   */
+  @Nullable CommitResult commit(Placement placement, SlotHeaders headers, Tail tail)
+      throws IOException {
     placement.finish(changed);
     CommitResult result = new CommitResult();
     result.implied.addAll(implied);
-    Map<Inode, Node> holders = new HashMap<>();
+    MemberOrder order = new MemberOrder(tree);
     for (Slot slot = placement.slots.first(); slot != null; slot = slot.next) {
+      order.add(slot.node, slot.inode, slot.target);
       result.wrote(tree, slot.node);
-      if (slot.target == null && slot.inode.links > 1) {
-        holders.put(slot.inode, slot.node);
-      }
     }
     Staging staging = placement.staging;
     long stagedEnd = placement.slots.end();
@@ -140,43 +137,28 @@ public final class Appender {
       for (Node node : changed) {
         Inode inode = Objects.requireNonNull(tree.inode(node));
         if (placement.slotOf(node, inode) == null) {
-          Node committed = committedName(inode);
-          Node target =
-              committed != null || inode.links == 1 ? committed : holders.putIfAbsent(inode, node);
+          Node target = order.holderOf(inode);
           Members.Data data =
               target == null ? Members.data(tree, node, Members::asItIs, headers.writing()) : null;
           staging.putMember(
-              headers.encode(
-                  headers.describe(
-                      node,
-                      inode.metadata,
-                      target,
-                      data == null ? 0 : data.size(),
-                      data == null ? null : data.sparse())),
+              data == null
+                  ? headers.encode(node, inode.metadata, target, 0, null)
+                  : headers.encode(node, inode.metadata, null, data.size(), data.sparse()),
               data);
+          order.add(node, inode, target);
           result.wrote(tree, node);
         }
       }
+      if (!order.isSound(changed.size())) {
+        return null;
+      }
       long size = Blocks.archiveSize(staging.position());
-      tail.reserve(size);
-      staging.zerosTo(size);
+      staging.zerosTo(tail.reserve(size));
       staging.flush();
       tail.publish(size);
     } finally {
       staging.discardFrom(stagedEnd);
     }
     return result;
-  }
-
-  /** A name under which the archive already holds the file as it is, for a hard link to use. */
-  private @Nullable Node committedName(Inode inode) {
-    if (inode.dirty || inode.member == Inode.NO_MEMBER) {
-      return null;
-    }
-    return tree.committedNames(inode).stream()
-        .map(tree::find)
-        .filter(Objects::nonNull)
-        .findFirst()
-        .orElse(null);
   }
 }

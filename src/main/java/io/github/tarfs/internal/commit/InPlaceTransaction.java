@@ -21,10 +21,11 @@ final class InPlaceTransaction extends Transaction {
 
   @Override
   public @Nullable CommitResult append(Appender changes) throws IOException {
-    if (!changes.isSuitable(context.reading().maxEntries())) {
+    boolean suitable = changes.isSuitable(context.reading().maxEntries());
+    CommitResult result = suitable ? changes.commit(placement, headers, tail) : null;
+    if (result == null) {
       return null;
     }
-    CommitResult result = changes.commit(placement, headers, tail);
     state = State.APPENDED;
     tree().archive.raw().refresh();
     placement.staging.readFrom(tree().archive.raw());

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.content.ScratchSpace;
+import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.tree.Inode;
 import io.github.tarfs.internal.tree.Node;
 import io.github.tarfs.internal.tree.Tree;
@@ -18,31 +19,31 @@ import org.jspecify.annotations.Nullable;
 /**
  * Decides where pending members lie, so that an append has little left to do. One file at a time
  * streams into place, and what is finished meanwhile waits in scratch space. A member that is no
- * longer wanted leaves a gap, which later files fill or {@link SlotArranger} closes.
+ * longer wanted leaves a gap. {@link SlotArranger} closes all gaps at the commit, or once they
+ * outweigh the live bytes, so that each byte it moves is paid for by a dead one.
  *
  * <p>Nothing has to be staged: a commit writes whatever has no slot.
  */
 public final class Placement {
   /** A seek past the end by more than this may be the first hole of a sparse file. */
-  private static final int MOST_FILLED_GAP = 64 << 10;
+  private final int mostFilledGap = Scale.of(64 << 10);
 
   /** Content up to this size is copied without a second thought. */
-  private static final int SMALL = 256 << 10;
+  private final int small = Scale.of(256 << 10);
 
   /** The streaming file gives way once it is this far behind another, and a quarter of its size. */
-  private static final int LEAST_HELD_UP = 4 * SMALL;
+  private final int leastHeldUp = 4 * small;
 
   /** What a waiting entry counts for, since it takes heap and a scratch block. */
-  private static final int ENTRY_WEIGHT = 16 << 10;
+  private final int entryWeight = Scale.of(16 << 10);
 
   /** Gaps are closed when the dead bytes exceed the live ones by this. */
-  private static final int MOST_EXCESS_DEAD = 16 << 20;
+  private final int mostExcessDead = Scale.of(16 << 20);
 
   final Staging staging;
   final SlotList slots;
   private final Tree tree;
-  private final SlotWriter writer;
-  private final WriteOptions options;
+  private final SlotHeaders headers;
   private final SlotArranger arranger;
 
   /** The slots of directories, links and devices. A file's slot is the base of its content. */
@@ -61,30 +62,15 @@ public final class Placement {
 
   private long sizeBeforeStreaming;
 
-  /** The size of the file that was streamed last, which is the best guess for the next. */
-  private long likelySize;
-
-  private long streamedBytes;
-
-  /** Bytes written twice because a file outgrew the gap it was given. */
-  private long outgrownBytes;
-
   /** Whether a rename may have changed the names in any number of staged headers. */
   private boolean namesChanged;
 
   Placement(Tree tree, Staging staging, SlotHeaders headers) {
     this.tree = tree;
     this.staging = staging;
-    options = headers.writing();
-
+    this.headers = headers;
     slots = new SlotList(staging.position());
     arranger = new SlotArranger(slots, staging, headers);
-    writer = new SlotWriter(slots, staging, headers, arranger);
-  }
-
-  /** Tells whether a member may lie before the directory that it is in. */
-  boolean isReordered() {
-    return writer.isReordered();
   }
 
   /** The slot that holds the content, or what it was before later changes. */
@@ -107,7 +93,7 @@ public final class Placement {
     writing.put(content, node);
     if (inode.dirty && content.size() == 0 && content.base() == null && streaming == null) {
       drain();
-      startStreaming(place(node, inode, null, likelySize));
+      startStreaming(place(node, inode, null));
     }
   }
 
@@ -123,7 +109,7 @@ public final class Placement {
     long oldSize = content.size();
     long newSize = Math.max(oldSize, position + from.remaining());
     boolean dense =
-        position - oldSize <= MOST_FILLED_GAP && staging.space.accepts(content, position, from);
+        position - oldSize <= mostFilledGap && staging.space.accepts(content, position, from);
     if (streaming != null) {
       heldUp =
           streaming.content == content
@@ -138,7 +124,6 @@ public final class Placement {
       content.write(position, from);
       return;
     }
-    streamedBytes += from.remaining();
     content.changeBase(
         newSize,
         () -> {
@@ -154,7 +139,7 @@ public final class Placement {
     Slot slot = slotOf(content);
     if (slot == null) {
       boolean doubles = Long.highestOneBit(newSize) > content.size();
-      return doubles && newSize >= LEAST_HELD_UP ? takeOver(inode, content) : null;
+      return doubles && newSize >= leastHeldUp ? takeOver(inode, content) : null;
     } else if (slot.sparse != null || !slot.holdsAllContent()) {
       return null;
     } else if (newSize == slot.storedSize) {
@@ -168,8 +153,7 @@ public final class Placement {
       seal();
       return null;
     }
-    outgrownBytes += slot.storedSize;
-    return startStreaming(placeInGap(slot.node, inode, null, 2 * newSize));
+    return startStreaming(append(slot.node, inode, null));
   }
 
   /** Lets a file that proves large stream on, in place of one that has fallen behind. */
@@ -184,11 +168,11 @@ public final class Placement {
     }
     giveWay();
     drain();
-    return startStreaming(placeAtEnd(node, inode));
+    return startStreaming(place(node, inode, null));
   }
 
   private boolean isStreamingBehind() {
-    return streaming != null && heldUp >= Math.max(LEAST_HELD_UP, streaming.storedSize / 4);
+    return streaming != null && heldUp >= Math.max(leastHeldUp, streaming.storedSize / 4);
   }
 
   private boolean mayResize(Slot slot) {
@@ -213,7 +197,6 @@ public final class Placement {
         && slot.sparse == null
         && slot.holdsAllContent()
         && size <= slot.storedSize
-        && (slot.next == null || gapsPay())
         && mayResize(slot)) {
       content.changeBase(size, () -> slots.resize(slot, size));
       sizeBeforeStreaming = Math.min(sizeBeforeStreaming, size);
@@ -226,12 +209,15 @@ public final class Placement {
       giveWay();
     }
     content.resize(size);
+    if (slot != null && slot == slotOf(content) && slot.storedBelow(size) < slot.storedSize) {
+      slots.resize(slot, slot.storedBelow(size));
+      seal(slot);
+    }
   }
 
   /** Notes that the content's last writer has closed. */
   public void closed(FileContent content) throws IOException {
     if (streaming != null && streaming.content == content) {
-      likelySize = streaming.storedSize;
       seal();
     }
     Node node = writing.remove(content);
@@ -245,7 +231,7 @@ public final class Placement {
   /** Stages a finished entry, now or when its turn comes. */
   public void offer(Node node) throws IOException {
     waiting.add(node);
-    heldUp += ENTRY_WEIGHT;
+    heldUp += entryWeight;
     if (isStreamingBehind()) {
       giveWay();
     }
@@ -268,19 +254,19 @@ public final class Placement {
     Slot data = slotOf(content);
     if (data != null) {
       if (data.isNamed()) {
-        place(node, inode, data.node, 0);
+        place(node, inode, data.node);
       }
     } else if (content != null
         ? content.base() == null && content.writers == 0
         : inode.member == Inode.NO_MEMBER && inode.links == 1) {
-      place(node, inode, null, 0);
+      place(node, inode, null);
     }
   }
 
   /** Ends the streaming of a file that goes on in scratch space. A small one leaves no gap. */
   private void giveWay() throws IOException {
     Slot slot = streaming;
-    if (slot != null && slot.storedSize <= SMALL) {
+    if (slot != null && slot.storedSize <= small) {
       Objects.requireNonNull(slot.content).evict();
     }
     seal();
@@ -288,10 +274,15 @@ public final class Placement {
 
   private void seal() throws IOException {
     if (streaming != null) {
-      staging.writeZeros(streaming.dataEnd(), streaming.end());
-      streaming.written = null;
+      seal(streaming);
       streaming = null;
     }
+  }
+
+  /** Pads a slot whose size has changed. */
+  private void seal(Slot slot) throws IOException {
+    slot.written = null;
+    staging.writeZeros(slot.dataEnd(), slot.end());
   }
 
   public void renamed(Node node) {
@@ -323,44 +314,54 @@ public final class Placement {
 
   /** Keeps the staged space in proportion to the live bytes. */
   void reclaim() throws IOException {
-    if (slots.deadBytes() > slots.liveBytes() + MOST_EXCESS_DEAD) {
+    if (slots.deadBytes() > slots.liveBytes() + mostExcessDead) {
       arranger.closeGaps(streaming);
     }
     staging.space.trim(slots.end(), slots.deadBytes());
   }
 
-  private boolean gapsPay() {
-    return outgrownBytes <= streamedBytes / 16;
+  /** As {@link #append}, having brought the last header up to date while nothing follows it. */
+  private Slot place(Node node, Inode inode, @Nullable Node target) throws IOException {
+    Slot last = slots.last();
+    if (last != null && last.isNamed() && last.holdsAllContent()) {
+      arranger.arrange(last, last.headerAt);
+    }
+    return append(node, inode, target);
   }
 
-  /** Stages a member: a hard link to {@code target} if that is given. */
-  private Slot place(Node node, Inode inode, @Nullable Node target, long expectedSize)
-      throws IOException {
-    writer.settleLast();
-    return placeInGap(node, inode, target, expectedSize);
-  }
-
-  private Slot placeInGap(Node node, Inode inode, @Nullable Node target, long expectedSize)
-      throws IOException {
-    Slot slot = newSlot(node, inode, target);
-    writer.write(slot, gapsPay() ? expectedSize : 2 * expectedSize);
-    if (slot.content == null) {
+  /** Stages a member behind all others: a hard link to {@code target} if that is given. */
+  Slot append(Node node, Inode inode, @Nullable Node target) throws IOException {
+    FileContent content = target == null ? inode.content : null;
+    SparseMap sparse = content == null ? null : headers.writing().storedMap(content.sparseMap());
+    long storedSize = content == null ? 0 : sparse == null ? content.size() : sparse.dataBytes();
+    Slot slot = new Slot(this, node, inode, target, sparse);
+    byte[] header = headers.encode(slot, storedSize);
+    try {
+      staging.seek(slots.end());
+      staging.put(header);
+      if (content != null) {
+        staging.putContent(content, sparse);
+      }
+    } catch (Throwable e) {
+      staging.discardFrom(slots.end());
+      throw e;
+    }
+    slot.written = inode.metadata;
+    slots.append(slot, header.length, storedSize);
+    if (content != null) {
+      content.rebase(slot, sparse);
+    } else {
       headerSlots.put(node, slot);
     }
     return slot;
   }
 
-  /** Stages a file's content anew, behind all else. */
-  Slot placeAtEnd(Node node, Inode inode) throws IOException {
-    Slot slot = newSlot(node, inode, null);
-    writer.writeAtEnd(slot);
-    return slot;
-  }
-
-  private Slot newSlot(Node node, Inode inode, @Nullable Node target) {
-    FileContent content = target == null ? inode.content : null;
-    return new Slot(
-        this, node, inode, target, content == null ? null : options.storedMap(content.sparseMap()));
+  /** Has a directory's member come just before {@code next}, wherever it was. */
+  void insert(Node directory, Inode inode, Slot next) {
+    removed(directory);
+    Slot slot = new Slot(this, directory, inode, null, null);
+    slots.insert(slot, next);
+    headerSlots.put(directory, slot);
   }
 
   /** Stops staging, and leaves the slots so that they can go into the archive as they lie. */
@@ -372,7 +373,7 @@ public final class Placement {
       slot.written = null;
     }
     namesChanged = false;
-    new SlotReview(tree, this, arranger).run(changed);
-    arranger.arrange();
+    new SlotReview(tree, this).run(changed);
+    arranger.arrange(slots.first(), slots.start);
   }
 }

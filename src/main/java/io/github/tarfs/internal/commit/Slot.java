@@ -69,6 +69,15 @@ final class Slot implements Source {
     return content == null || (content.isJustBase() && content.size() == size());
   }
 
+  /** How many of the stored bytes belong to the content's first {@code size}. */
+  long storedBelow(long size) {
+    long stored = sparse == null ? size : 0;
+    for (int range = 0; sparse != null && range < sparse.count(); range++) {
+      stored += Math.max(0, Math.min(size, sparse.end(range)) - sparse.start(range));
+    }
+    return Math.min(stored, storedSize);
+  }
+
   @Override
   public long size() {
     return sparse != null ? sparse.size() : storedSize;

@@ -5,18 +5,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The staged members in the order they lie, and the count of live and dead bytes among them. */
 final class SlotList {
-  /** Each step of a search for a gap is paid for by this many freed bytes. */
-  private static final int BYTES_PER_STEP = 1024;
-
-  private final long start;
+  final long start;
   private @Nullable Slot first;
   private @Nullable Slot last;
   private long liveBytes;
-  private int count;
-  private long freedSinceSearch;
-
-  /** The slot behind the widest gap that freeing has lately made. */
-  private @Nullable Slot behindGap;
 
   SlotList(long start) {
     this.start = start;
@@ -28,20 +20,6 @@ final class SlotList {
 
   @Nullable Slot last() {
     return last;
-  }
-
-  /** The slot behind a gap of at least {@code size} bytes, if one is found at little cost. */
-  @Nullable Slot behindGapOf(long size) {
-    if ((behindGap == null || gapBefore(behindGap) < size)
-        && freedSinceSearch > (long) BYTES_PER_STEP * count) {
-      freedSinceSearch = 0;
-      for (Slot slot = first; slot != null; slot = slot.next) {
-        if (behindGap == null || gapBefore(slot) > gapBefore(behindGap)) {
-          behindGap = slot;
-        }
-      }
-    }
-    return behindGap != null && gapBefore(behindGap) >= size ? behindGap : null;
   }
 
   long end() {
@@ -56,37 +34,28 @@ final class SlotList {
     return end() - start - liveBytes;
   }
 
-  /** Where the free room before {@code slot} begins; null stands for the end of the list. */
-  long startOfGap(@Nullable Slot slot) {
-    Slot previous = slot == null ? last : slot.previous;
-    return previous == null ? start : previous.end();
-  }
-
   long gapBefore(Slot slot) {
-    return slot.headerAt - startOfGap(slot);
+    return slot.headerAt - (slot.previous == null ? start : slot.previous.end());
   }
 
-  /** Puts {@code slot} at the start of the gap before {@code next}. */
-  void insert(Slot slot, @Nullable Slot next, int headerSize, long storedSize) {
-    long at = startOfGap(next);
-    join(next == null ? last : next.previous, slot);
-    join(slot, next);
-    count++;
+  void append(Slot slot, int headerSize, long storedSize) {
+    long at = end();
+    join(last, slot);
+    join(slot, null);
     relocate(slot, at, at + headerSize);
     resize(slot, storedSize);
   }
 
+  /** Puts a slot without data before {@code next}. It has no room until it is arranged. */
+  void insert(Slot slot, Slot next) {
+    join(next.previous, slot);
+    join(slot, next);
+    relocate(slot, next.headerAt, next.headerAt);
+  }
+
   void remove(Slot slot) {
-    Slot next = slot.next;
-    join(slot.previous, next);
+    join(slot.previous, slot.next);
     liveBytes -= slot.end() - slot.headerAt;
-    freedSinceSearch += slot.end() - slot.headerAt;
-    count--;
-    if (behindGap == null
-        || behindGap == slot
-        || (next != null && gapBefore(next) > gapBefore(behindGap))) {
-      behindGap = next;
-    }
   }
 
   private void join(@Nullable Slot before, @Nullable Slot after) {

@@ -1,59 +1,39 @@
 package io.github.tarfs.internal.commit;
 
-import io.github.tarfs.internal.index.NameTree;
 import io.github.tarfs.internal.tree.Inode;
 import io.github.tarfs.internal.tree.Node;
 import io.github.tarfs.internal.tree.Tree;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 
 /**
- * Checks the staged members against the tree before an append. Afterwards each slot has a name in
- * the tree and all of its content, and each hard link follows its target.
+ * Fits the staged members to the tree before an append, trusting nothing that an earlier try did.
+ * Afterwards each slot has a name in the tree and all of its content, and they are in {@linkplain
+ * MemberOrder order}.
  */
 final class SlotReview {
-  /** Up to this much behind the first flaw is written anew, in the order of the tree. */
-  private static final int WORTH_REDOING = 128 << 10;
+  /** Up to this much is written anew if it has gaps, which keeps it in the order of the tree. */
+  private final int worthRedoing = Scale.of(128 << 10);
 
   private final Tree tree;
   private final Placement placement;
   private final SlotList slots;
-  private final SlotArranger arranger;
 
-  SlotReview(Tree tree, Placement placement, SlotArranger arranger) {
+  SlotReview(Tree tree, Placement placement) {
     this.tree = tree;
     this.placement = placement;
     this.slots = placement.slots;
-    this.arranger = arranger;
   }
 
   void run(List<Node> changed) throws IOException {
     for (Node node : changed) {
       bringUpToDate(node, Objects.requireNonNull(tree.inode(node)));
     }
-    dropMisplacedLinks();
-
-    Slot flawed = null;
-    List<Slot> outgrown = new ArrayList<>();
-    for (Slot slot = slots.first(); slot != null; slot = slot.next) {
-      long excess = arranger.refresh(slot);
-      if (flawed == null && (excess != 0 || slots.gapBefore(slot) > 0)) {
-        flawed = slot;
-      }
-      if (excess > slots.gapBefore(slot)) {
-        outgrown.add(slot);
-      }
+    if (slots.deadBytes() > 0 && slots.liveBytes() <= worthRedoing) {
+      dropAll();
     }
-    if (flawed != null && slots.end() - flawed.headerAt <= WORTH_REDOING) {
-      dropFrom(flawed);
-    } else if (isCheaperToMoveAside(outgrown)) {
-      for (Slot slot : outgrown) {
-        moveAside(slot);
-      }
-      dropMisplacedLinks();
-    }
+    putInOrder();
   }
 
   private void bringUpToDate(Node node, Inode inode) throws IOException {
@@ -63,23 +43,13 @@ final class SlotReview {
       slot.written = null;
     }
     if (slot != null && !slot.holdsAllContent()) {
-      placement.placeAtEnd(slot.node, inode);
+      placement.append(slot.node, inode, null);
+      placement.reclaim();
     }
   }
 
-  private void dropMisplacedLinks() {
+  private void dropAll() throws IOException {
     for (Slot slot = slots.first(); slot != null; slot = slot.next) {
-      if (slot.target != null) {
-        Slot data = Placement.slotOf(slot.inode.content);
-        if (data == null || data.node != slot.target || data.headerAt > slot.headerAt) {
-          slot.close();
-        }
-      }
-    }
-  }
-
-  private void dropFrom(Slot first) throws IOException {
-    for (Slot slot = first; slot != null; slot = slot.next) {
       if (slot.content != null) {
         slot.content.evict();
       } else {
@@ -88,27 +58,20 @@ final class SlotReview {
     }
   }
 
-  /** A header that has outgrown its room otherwise pushes on all that lies behind it. */
-  private boolean isCheaperToMoveAside(List<Slot> outgrown) {
-    long behind = outgrown.isEmpty() ? 0 : slots.end() - outgrown.get(0).end();
-    long bytes = outgrown.stream().mapToLong(slot -> slot.end() - slot.headerAt).sum();
-    return behind > SlotArranger.WORTH_MOVING
-        && bytes <= behind / SlotArranger.LEAST_SAVING
-        && outgrown.stream().noneMatch(slot -> mustPrecedeChildren(slot.node));
-  }
-
-  /** Until its member comes, the file that a directory replaces bars the way of its children. */
-  private boolean mustPrecedeChildren(Node node) {
-    return tree.isDirectory(node)
-        && tree.committedChild(Objects.requireNonNull(node.parent), tree.name(node))
-            != NameTree.NONE;
-  }
-
-  private void moveAside(Slot slot) throws IOException {
-    if (slot.content != null) {
-      placement.placeAtEnd(slot.node, slot.inode);
-    } else {
-      slot.close();
+  /** Files keep their order. A link that is dropped here is written after them all. */
+  private void putInOrder() {
+    MemberOrder order = new MemberOrder(tree);
+    for (Slot slot = slots.first(); slot != null; slot = slot.next) {
+      if (slot.target != order.holderOf(slot.inode)) {
+        slot.close();
+        continue;
+      }
+      for (Node directory : order.missingParents(slot.node)) {
+        Inode inode = Objects.requireNonNull(directory.inode);
+        placement.insert(directory, inode, slot);
+        order.add(directory, inode, null);
+      }
+      order.add(slot.node, slot.inode, slot.target);
     }
   }
 }

@@ -10,9 +10,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Stages members in temporary space, for an archive that can only be rewritten. */
 final class SpooledTransaction extends Transaction {
-  /** Less than this is not worth giving back. */
-  private static final long MOST_UNUSED = 8 << 20;
-
   private final Store spool;
 
   SpooledTransaction(Context context) throws IOException {
@@ -45,6 +42,9 @@ final class SpooledTransaction extends Transaction {
   }
 
   private static final class Space implements StagingSpace {
+    /** Less than this is not worth giving back. */
+    private final long mostUnused = Scale.of(8 << 20);
+
     private final Store store;
     private long size;
 
@@ -65,7 +65,7 @@ final class SpooledTransaction extends Transaction {
 
     @Override
     public void trim(long end, long deadBytes) throws IOException {
-      if (size > end + MOST_UNUSED) {
+      if (size > end + mostUnused) {
         store.truncate(end);
         size = end;
       }

@@ -25,16 +25,16 @@ import org.apache.commons.io.function.IORunnable;
  * </ul>
  */
 final class Tail implements StagingSpace {
-  private static final long LEAST_SLACK = 1 << 20;
-  private static final long MOST_SLACK = 1 << 30;
+  private final int leastSlack = Scale.of(1 << 20);
+  private final int mostSlack = Scale.of(1 << 30);
 
   /**
    * Below this, forcing the data by itself first would cost more than it shortens the next force.
    */
-  private static final long WORTH_OWN_FORCE = 1 << 20;
+  private final int worthOwnForce = Scale.of(1 << 20);
 
   /** The room that the file may take beyond twice the live bytes. */
-  private static final long MOST_EXCESS = 24 << 20;
+  private final int mostExcess = Scale.of(24 << 20);
 
   private final Archive archive;
   private final ArchiveLocation.Lease lease;
@@ -119,7 +119,7 @@ final class Tail implements StagingSpace {
     long end = at + from.remaining();
     verify();
     if (end > marker) {
-      moveMarker(end + slack(end));
+      moveMarker(end, end + slack(end));
     }
     if (at >= written && Buffers.isZero(from)) {
       from.position(from.limit()); // a hole in the host file reads the same and costs nothing
@@ -150,20 +150,20 @@ final class Tail implements StagingSpace {
 
   /** Each move of the marker costs a force, so the room doubles. Dead bytes count against it. */
   private long slack(long end) {
-    long room = end - start - Math.max(0, 2 * deadBytes - MOST_EXCESS);
-    return Math.max(LEAST_SLACK, Math.min(MOST_SLACK, room));
+    long room = end - start - Math.max(0, 2 * deadBytes - mostExcess);
+    return Math.max(leastSlack, Math.min(mostSlack, room));
   }
 
   /** Moves the marker back. The new one is on disk before the old one is cut off. */
   @Override
   public void trim(long end, long deadBytes) throws IOException {
     this.deadBytes = deadBytes;
-    long position = Blocks.padded(Math.max(originalSize, end + LEAST_SLACK));
-    if (marker > position + LEAST_SLACK
-        && marker - start > 2 * (end - start - deadBytes) + MOST_EXCESS + 4 * LEAST_SLACK) {
+    long position = Blocks.padded(Math.max(originalSize, end + leastSlack));
+    if (marker > position + leastSlack
+        && marker - start > 2 * (end - start - deadBytes) + mostExcess + 4L * leastSlack) {
       verify();
       written = Math.max(written, position + Blocks.SIZE);
-      file.write(position, MarkerOwner.markerAt(start, position, fileIdentity).encode());
+      writeMarker(position);
       force();
       file.truncate(position + Blocks.SIZE);
       marker = position;
@@ -173,23 +173,30 @@ final class Tail implements StagingSpace {
     }
   }
 
-  /** Makes room for exactly {@code size} bytes, when no more will come. */
-  void reserve(long size) throws IOException {
-    if (size > marker) {
+  /**
+   * Makes room for an archive of {@code size} bytes, when no more will come. Returns how far it is
+   * to be written: the last block of its padding may have to hold the marker.
+   */
+  long reserve(long size) throws IOException {
+    if (size - Blocks.SIZE > marker) {
       verify();
-      moveMarker(size);
+      moveMarker(size - Blocks.SIZE, size);
     }
+    return size - Blocks.SIZE;
   }
 
-  private void moveMarker(long least) throws IOException {
-    long position = Blocks.padded(Math.max(least, Math.max(originalSize, written)));
+  private void writeMarker(long position) throws IOException {
+    file.write(position, MarkerOwner.markerAt(start, position, fileIdentity).encode());
+  }
+
+  /** Puts the marker at {@code wanted} or, if the file cannot grow so far, nearer {@code least}. */
+  private void moveMarker(long least, long wanted) throws IOException {
+    long lastBlock = originalSize % Blocks.SIZE == 0 ? originalSize - Blocks.SIZE : originalSize;
+    long nearest = Blocks.padded(Math.max(Math.max(least, written), lastBlock));
+    long position = Math.max(nearest, Blocks.padded(Math.max(wanted, originalSize)));
     touched = true;
-    try {
-      file.write(position, MarkerOwner.markerAt(start, position, fileIdentity).encode());
-    } catch (Throwable e) {
-      // Part of a marker would pass for foreign bytes.
-      Closer.closeAfter(e, () -> file.truncate(length));
-      throw e;
+    while (!tryMarker(position, position == nearest)) {
+      position = nearest + ((position - nearest) / 2 & -Blocks.SIZE);
     }
     long old = marker;
     marker = position;
@@ -200,6 +207,23 @@ final class Tail implements StagingSpace {
       written = Math.max(written, old + Blocks.SIZE); // in case this fails
       file.write(old, ByteBuffer.allocate(Blocks.SIZE));
       written = before;
+    }
+  }
+
+  private boolean tryMarker(long position, boolean lastTry) throws IOException {
+    try {
+      writeMarker(position);
+      return true;
+    } catch (Throwable e) {
+      // Part of a marker would pass for foreign bytes.
+      Closer.closeAfter(
+          e,
+          () -> file.truncate(length),
+          () -> erase(position, Math.min(length, position + Blocks.SIZE)));
+      if (lastTry || !(e instanceof IOException) || e.getSuppressed().length > 0) {
+        throw e;
+      }
+      return false;
     }
   }
 
@@ -245,8 +269,11 @@ final class Tail implements StagingSpace {
 
   /** The commit point: shows all that was written, as an archive of {@code size} bytes. */
   void publish(long size) throws IOException {
+    if (marker >= size) {
+      write(size - Blocks.SIZE, ByteBuffer.allocate(Blocks.SIZE));
+    }
     verifyAll();
-    if (unforced > WORTH_OWN_FORCE) {
+    if (unforced > worthOwnForce) {
       force(); // GNU tar warns of a lone zero block between the next two writes, so keep that short
     }
     file.write(start + Blocks.SIZE, ByteBuffer.wrap(held, Blocks.SIZE, Blocks.SIZE));
@@ -261,12 +288,20 @@ final class Tail implements StagingSpace {
       throw e;
     }
     // The commit stands even if the marker cannot be cut off: the next writer clears it.
-    IOUtils.closeQuietly(() -> file.truncate(size));
+    IOUtils.closeQuietly(() -> cutOffMarker(size));
+  }
+
+  private void cutOffMarker(long size) throws IOException {
+    if (marker >= 0 && marker < size) {
+      erase(marker, marker + Blocks.SIZE);
+    }
+    file.truncate(size);
+    length = size;
   }
 
   /** Hides the new members again. That must be on disk before any of their bytes is cleared. */
   private void retract() throws IOException {
-    file.write(start, ByteBuffer.allocate(Blocks.SIZE));
+    erase(start, start + Blocks.SIZE);
     force();
     inDoubt = false;
   }
@@ -291,12 +326,29 @@ final class Tail implements StagingSpace {
   }
 
   private void clear(long dirtyEnd) throws IOException {
-    for (long at = start; at < dirtyEnd; at += LEAST_SLACK) {
-      file.write(at, ByteBuffer.allocate((int) Math.min(LEAST_SLACK, dirtyEnd - at)));
-    }
+    erase(start, marker >= 0 ? Math.min(dirtyEnd, marker) : dirtyEnd);
     force(); // the marker must outlast what it vouches for
-    file.truncate(originalSize);
-    length = originalSize;
+    cutOffMarker(originalSize);
+  }
+
+  /**
+   * Writes zeros. A full disk refuses that where the file has a hole, so then only the blocks that
+   * hold something are written. Not so at first: after a failed force, zeros may be only in memory.
+   */
+  private void erase(long from, long to) throws IOException {
+    try {
+      for (long at = from; at < to; at += leastSlack) {
+        file.write(at, ByteBuffer.allocate((int) Math.min(leastSlack, to - at)));
+      }
+    } catch (IOException perhapsFull) {
+      for (long at = from; at < to; at += Blocks.SIZE) {
+        ByteBuffer block = ByteBuffer.allocate((int) Math.min(Blocks.SIZE, to - at));
+        file.readUpTo(at, block);
+        if (!Buffers.isZero(block.flip())) {
+          file.write(at, ByteBuffer.allocate(block.limit()));
+        }
+      }
+    }
   }
 
   /** Waits for work in the background, before the file is closed. */

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Tar bytes written in order, through a buffer. */
 abstract class TarOutput {
-  final byte[] buffer = new byte[256 << 10];
+  final byte[] buffer = new byte[Scale.of(256 << 10)];
 
   /** Where the buffer's first byte belongs, and how many it holds. */
   long start;

@@ -53,7 +53,6 @@ public abstract sealed class Transaction implements Closeable
   final Placement placement;
   State state = State.OPEN;
   private @Nullable Throwable failure;
-  private boolean renamed;
   private long created;
 
   Transaction(Context context, StagingSpace space, long start) throws IOException {
@@ -72,7 +71,7 @@ public abstract sealed class Transaction implements Closeable
     archive.requireConfirmed();
     Compression compression = writing.compressionFor(archive);
     writing.requireUsable(compression);
-    while (true) {
+    for (boolean cleared = false; ; cleared = true) {
       ArchiveLocation.Lease lease = location.lease();
       try {
         ArchiveEnd end = ArchiveEnd.inspect(archive, location, reading.archive());
@@ -89,6 +88,9 @@ public abstract sealed class Transaction implements Closeable
           return writing.fixedTime() == null
               ? new InPlaceTransaction(context, tail)
               : new SpooledTransaction(context);
+        } else if (cleared) {
+          throw new FileSystemException(
+              reading.archive(), null, "an unfinished append is still there after being cut off");
         }
         tail.recover(leftover);
       } catch (Throwable e) {
@@ -117,7 +119,6 @@ public abstract sealed class Transaction implements Closeable
   }
 
   public final void renamed(Node node) {
-    renamed = true;
     placement.renamed(node);
   }
 
@@ -154,7 +155,7 @@ public abstract sealed class Transaction implements Closeable
 
   /** Looks over the changes. */
   public final Appender survey() throws IOException {
-    return new Appender(context.tree, renamed || placement.isReordered());
+    return new Appender(context.tree);
   }
 
   /**

@@ -1,11 +1,13 @@
 package io.github.tarfs.internal.content;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
 import static io.github.tarfs.internal.content.ScratchSpace.BLOCK;
 
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.RefCount;
 import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.UnreadableSource;
 import io.github.tarfs.internal.format.SparseMap;
 import java.io.EOFException;
 import java.io.IOException;
@@ -37,6 +39,9 @@ public final class FileContent implements Source {
 
   public int handles;
   public int writers;
+
+  /** How many of the handles cannot read. */
+  public int writeOnly;
 
   /** Whether a rollback has cut this content off from its file. */
   public boolean revoked;
@@ -70,6 +75,12 @@ public final class FileContent implements Source {
 
   public void discard() throws IOException {
     reset(null, 0, null);
+  }
+
+  /** Lets go of the bytes but keeps the size. Reading then fails, with this cause. */
+  public void lose(@Nullable Throwable cause) throws IOException {
+    String reason = "the changes to this file were rolled back; open it again";
+    reset(new UnreadableSource(() -> withCause(new IOException(reason), cause)), size, null);
   }
 
   private void reset(@Nullable Source source, long length, @Nullable SparseMap map)

@@ -13,11 +13,11 @@ public record HeaderFormat(Dialect dialect, NameCharset charset) {
         : new PaxlessHeaderWriter(this, member, globals).write();
   }
 
-  /** As {@link HeaderWriter#encodeToFit}. Only a pax header can vary in length. */
-  public byte[] encodeToFit(HeaderWriter.Member member, Map<String, String> globals, long length)
+  /** The same in a length that the size has no part in, so that a file can grow behind them. */
+  public byte[] encodeForAnySize(HeaderWriter.Member member, Map<String, String> globals)
       throws IOException {
     return dialect == Dialect.PAX
-        ? HeaderWriter.encodeToFit(member, charset, globals, length)
+        ? HeaderWriter.encodeForAnySize(member, charset, globals)
         : encode(member, globals);
   }
 

@@ -23,12 +23,6 @@ public final class HeaderWriter {
   private static final byte[] PAX_NAME = "././@PaxHeader".getBytes(US_ASCII);
   private static final byte[] LONG_NAME = "././@LongLink".getBytes(US_ASCII);
 
-  /** Readers refuse a pax header of over 1 MiB. */
-  private static final int MOST_PADDING = 512 << 10;
-
-  /** BusyBox passes over a longer pax header, so one that matters is not padded beyond this. */
-  private static final int MOST_PADDED_RECORDS = 7 * Blocks.SIZE;
-
   /**
    * A member to write.
    *
@@ -41,52 +35,25 @@ public final class HeaderWriter {
     }
   }
 
-  /** Ways to say the same in a different number of blocks. */
-  private enum Style {
-    USUAL,
-    /** Big and negative numbers in base 256, which needs no pax header. */
-    SHORT,
-    /** A pax header whether needed or not. */
-    LONG
-  }
-
   private final NameCharset charset;
   private final Map<String, String> globals;
-  private final Style style;
-
-  /** The longest result that a padding record may make, or 0 for none. */
-  private long paddedTo;
-
   private final byte[] block = new byte[Blocks.SIZE];
   private final Map<String, String> records = new LinkedHashMap<>();
   private final ByteArrayOutputStream out = new ByteArrayOutputStream(0);
 
-  private HeaderWriter(NameCharset charset, Map<String, String> globals, Style style) {
+  private HeaderWriter(NameCharset charset, Map<String, String> globals) {
     this.charset = charset;
     this.globals = globals;
-    this.style = style;
   }
 
   /** The headers of a member that will follow the global records {@code globals}. */
   static byte[] encode(Member member, NameCharset charset, Map<String, String> globals) {
-    return new HeaderWriter(charset, globals, Style.USUAL).write(member);
+    return new HeaderWriter(charset, globals).write(member, false);
   }
 
-  /**
-   * Headers of exactly {@code length} bytes if there are any; else the longest below that, or else
-   * the usual ones. They fill the room before data that is too large to be worth moving.
-   */
-  static byte[] encodeToFit(
-      Member member, NameCharset charset, Map<String, String> globals, long length) {
-    for (Style style : Style.values()) {
-      byte[] bytes = new HeaderWriter(charset, globals, style).write(member);
-      if (bytes.length == length) {
-        return bytes;
-      }
-    }
-    HeaderWriter padded = new HeaderWriter(charset, globals, Style.USUAL);
-    padded.paddedTo = length;
-    return padded.write(member);
+  /** The same with a big size in base 256, which needs no pax record. */
+  static byte[] encodeForAnySize(Member member, NameCharset charset, Map<String, String> globals) {
+    return new HeaderWriter(charset, globals).write(member, true);
   }
 
   /** Tells whether the metadata's records leave room, within the limit, for names and numbers. */
@@ -97,22 +64,23 @@ public final class HeaderWriter {
             && Pax.encode(extra).length < Limits.METADATA_BYTES - 8 * Limits.PATH_BYTES);
   }
 
-  private byte[] write(Member member) {
+  private byte[] write(Member member, boolean sizeInField) {
     Metadata metadata = member.metadata();
     String name = member.storedName();
     SparseMap sparse = member.sparse();
     byte[] map = sparse == null ? new byte[0] : sparse.encode();
     if (sparse == null) {
       putName(name);
-      putNumber(Field.SIZE, member.size());
+      putNumber(Field.SIZE, member.size(), sizeInField || Field.SIZE.holdsOctal(member.size()));
     } else {
       putSparse(name, sparse, map.length);
     }
     putMetadata(metadata);
     Blocks.finish(block, TypeFlags.flagOf(metadata.type()), Blocks.POSIX_MAGIC);
     String acl = metadata.extras().solarisAcl();
-    putPaxHeader(
-        Blocks.SIZE + map.length + (acl.isEmpty() ? 0 : Blocks.SIZE + Blocks.padded(acl.length())));
+    if (!records.isEmpty()) {
+      putExtension(PAX_NAME, TypeFlags.PAX, Pax.encode(records));
+    }
     if (out.size() == 0 && acl.isEmpty()) {
       return block;
     }
@@ -127,20 +95,6 @@ public final class HeaderWriter {
       out.writeBytes(rest);
     }
     return out.toByteArray();
-  }
-
-  /** Adds the pax header, if any; {@code rest} is the length of the headers still to come. */
-  private void putPaxHeader(long rest) {
-    long room = paddedTo - out.size() - rest - Blocks.SIZE;
-    if (records.isEmpty() && room < 0) {
-      return;
-    }
-    byte[] content = Pax.encode(records);
-    int padded = (int) Math.min(room, records.isEmpty() ? MOST_PADDING : MOST_PADDED_RECORDS);
-    putExtension(
-        PAX_NAME,
-        TypeFlags.PAX,
-        padded > Blocks.padded(content.length) ? Pax.padded(content, padded) : content);
   }
 
   private void putMetadata(Metadata metadata) {
@@ -231,7 +185,10 @@ public final class HeaderWriter {
   }
 
   private void putNumber(Field field, long value) {
-    boolean fits = field.holdsOctal(value) || (style == Style.SHORT && field.holdsBase256(value));
+    putNumber(field, value, field.holdsOctal(value));
+  }
+
+  private void putNumber(Field field, long value, boolean fits) {
     field.putNumber(block, fits ? value : 0);
     if (!fits || globals.containsKey(field.label())) {
       records.put(field.label(), Long.toString(value));
@@ -241,7 +198,7 @@ public final class HeaderWriter {
   private void putModified(FileTime modified) {
     Instant instant = modified.toInstant();
     putNumber(Field.MTIME, instant.getEpochSecond());
-    if (instant.getNano() != 0 || style == Style.LONG) {
+    if (instant.getNano() != 0) {
       records.put(Field.MTIME.label(), Pax.time(modified));
     }
   }

@@ -7,7 +7,6 @@ import io.github.tarfs.internal.base.NameCharset;
 import io.github.tarfs.internal.bytes.Buffers;
 import java.io.ByteArrayOutputStream;
 import java.math.BigDecimal;
-import java.nio.ByteBuffer;
 import java.nio.file.attribute.FileTime;
 import java.time.Instant;
 import java.util.Collections;
@@ -34,7 +33,7 @@ public final class Pax {
   static final String SPARSE_MINOR = SPARSE + "minor";
   static final String SPARSE_REAL_SIZE = SPARSE + "realsize";
 
-  /** A record that every reader ignores. With a value of spaces it is only padding. */
+  /** A record that every reader ignores. Earlier releases padded headers with one of spaces. */
   private static final String COMMENT = "comment";
 
   private static final int LEAST_PADDING = Blocks.SIZE - 16;
@@ -151,14 +150,6 @@ public final class Pax {
           out.writeBytes(rest);
         });
     return out.toByteArray();
-  }
-
-  /** Encoded records, behind a padding record that brings them to {@code length} bytes. */
-  static byte[] padded(byte[] records, int length) {
-    int size = length - records.length;
-    String head = size + " " + COMMENT + "=";
-    byte[] padding = (head + " ".repeat(size - head.length() - 1) + "\n").getBytes(US_ASCII);
-    return ByteBuffer.allocate(length).put(padding).put(records).array();
   }
 
   private static boolean isPadding(String key, String value) {

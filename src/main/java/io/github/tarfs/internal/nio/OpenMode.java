@@ -98,7 +98,8 @@ final class OpenMode {
                     options.contains(CREATE),
                     options.contains(CREATE_NEW),
                     options.contains(TRUNCATE_EXISTING),
-                    follow && !delete),
+                    follow && !delete,
+                    reads()),
                 AttributeNames.initial(path, EntryType.FILE, attributes))
             : core.reader.open(path, follow && !delete);
     if (delete) {

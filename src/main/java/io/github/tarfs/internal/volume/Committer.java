@@ -130,7 +130,8 @@ final class Committer {
           observers.rolledBack(transaction.tree(), volume.tree());
         }
         volume.contents.sweep();
-        volume.contents.evacuate(true);
+        volume.contents.evacuateRevoked();
+        volume.contents.sweep(); // of what a copy that failed has left
       }
     }
   }

@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import org.apache.commons.io.IOUtils;
 
 /** The contents that channels have open, which must outlive commits, rollbacks and deletion. */
 final class OpenContents {
@@ -33,9 +34,8 @@ final class OpenContents {
     this.scratch = scratch;
   }
 
-  void opened(Inode inode, FileContent content, boolean writer) {
+  void opened(Inode inode, FileContent content) {
     content.handles++;
-    content.writers += writer ? 1 : 0;
     open.put(content, inode);
   }
 
@@ -141,6 +141,24 @@ final class OpenContents {
     }
   }
 
+  /**
+   * Takes the files that a rollback has cut off out of the staged bytes. Their readers keep what
+   * they had if there is room for it; a rollback must work without.
+   */
+  void evacuateRevoked() throws IOException {
+    for (FileContent content : open.keySet()) {
+      if (content.revoked && content.handles == content.writeOnly) {
+        content.lose(null);
+      } else if (Placement.isStaged(content)) {
+        try {
+          content.evict();
+        } catch (Throwable e) {
+          content.lose(e);
+        }
+      }
+    }
+  }
+
   /** Frees the scratch space of all but open files. */
   void sweep() throws IOException {
     for (FileContent content : scratch.holders()) {
@@ -148,6 +166,6 @@ final class OpenContents {
         content.discard();
       }
     }
-    scratch.shrink();
+    IOUtils.closeQuietly(scratch::shrink); // which may need room, and only gives room back
   }
 }

@@ -23,22 +23,34 @@ import org.jspecify.annotations.Nullable;
 
 /** A file that is open for writing, or was written since the last commit. */
 final class PendingFile extends OpenFile {
+  enum Use {
+    READ,
+    WRITE,
+    READ_WRITE
+  }
+
   private final EntryPath path;
   private final Inode inode;
   private final FileContent content;
-  private final boolean writer;
+  private final Use use;
 
   /** Finds the name under which to report changes, once anyone watches. */
   private @Nullable Anchor anchor;
 
   /** Call under the writer lock. */
-  PendingFile(Volume volume, EntryPath path, Inode inode, FileContent content, boolean writer) {
+  PendingFile(Volume volume, EntryPath path, Inode inode, FileContent content, Use use) {
     super(volume, content);
     this.path = path;
     this.inode = inode;
     this.content = content;
-    this.writer = writer;
-    volume.contents.opened(inode, content, writer);
+    this.use = use;
+    volume.contents.opened(inode, content);
+    count(1);
+  }
+
+  private void count(int handles) {
+    content.writers += use != Use.READ ? handles : 0;
+    content.writeOnly += use == Use.WRITE ? handles : 0;
   }
 
   @Override
@@ -181,9 +193,12 @@ final class PendingFile extends OpenFile {
             return;
           }
           Transaction transaction = volume.transaction();
-          content.writers -= writer ? 1 : 0;
+          count(-1);
           volume.contents.closed(inode, content);
-          if (writer && content.writers == 0 && transaction != null && transaction.isSound()) {
+          if (use != Use.READ
+              && content.writers == 0
+              && transaction != null
+              && transaction.isSound()) {
             transaction.stage(placement -> placement.closed(content));
             volume.contents.scratch.shrink();
           }

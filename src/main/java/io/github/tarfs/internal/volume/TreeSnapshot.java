@@ -66,7 +66,7 @@ final class TreeSnapshot implements Closeable {
     return held.computeIfAbsent(
         Objects.requireNonNull(inode.content),
         content -> {
-          volume.contents.opened(inode, content, false);
+          volume.contents.opened(inode, content);
           return new Held(inode, content);
         });
   }
@@ -76,7 +76,7 @@ final class TreeSnapshot implements Closeable {
     Held file = held.get(content);
     if (file != null && file.content == content && position < file.size) {
       FileContent copy = content.copy();
-      volume.contents.opened(file.inode, copy, false);
+      volume.contents.opened(file.inode, copy);
       readLock.lock();
       try {
         file.content = copy;

@@ -22,6 +22,7 @@ import io.github.tarfs.internal.tree.Name;
 import io.github.tarfs.internal.tree.Node;
 import io.github.tarfs.internal.tree.PathLimits;
 import io.github.tarfs.internal.tree.Tree;
+import io.github.tarfs.internal.volume.PendingFile.Use;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;
@@ -60,7 +61,8 @@ public final class VolumeEditor {
   }
 
   /** How to open a file for writing. */
-  public record Opening(boolean create, boolean createNew, boolean truncate, boolean follow) {}
+  public record Opening(
+      boolean create, boolean createNew, boolean truncate, boolean follow, boolean reads) {}
 
   /** The metadata of a file that is made now. */
   public Metadata fresh(EntryType type) {
@@ -79,15 +81,15 @@ public final class VolumeEditor {
             node = newNode(tree, spot, path, newInode(path, initial));
             Transaction transaction = volume.begin(tree);
             put(transaction, spot, node);
-            return openToWrite(transaction, path, node, false);
+            return openToWrite(transaction, path, node, how.reads, false);
           } else if (how.createNew) {
             throw Errors.exists(path);
           }
-          return reopen(tree, path, node, how.truncate);
+          return reopen(tree, path, node, how.reads, how.truncate);
         });
   }
 
-  private OpenFile reopen(Tree tree, EntryPath path, Node node, boolean truncate)
+  private OpenFile reopen(Tree tree, EntryPath path, Node node, boolean reads, boolean truncate)
       throws IOException {
     Errors.requireOpenable(path, tree.type(node));
     Inode inode = tree.load(node);
@@ -110,14 +112,16 @@ public final class VolumeEditor {
       }
       inode.content = content;
     }
-    return openToWrite(transaction, path, node, truncate);
+    return openToWrite(transaction, path, node, reads, truncate);
   }
 
   private PendingFile openToWrite(
-      Transaction transaction, EntryPath path, Node node, boolean truncate) throws IOException {
+      Transaction transaction, EntryPath path, Node node, boolean reads, boolean truncate)
+      throws IOException {
     Inode inode = Objects.requireNonNull(transaction.tree().inode(node));
     FileContent content = Objects.requireNonNull(inode.content);
-    PendingFile file = new PendingFile(volume, path, inode, content, true);
+    PendingFile file =
+        new PendingFile(volume, path, inode, content, reads ? Use.READ_WRITE : Use.WRITE);
     try {
       if (volume.observers != null) {
         file.openedAs(transaction.tree().path(node));
@@ -166,7 +170,8 @@ public final class VolumeEditor {
               Inode inode = newInode(path, metadata);
               inode.links = 0;
               Node node = newNode(tree, freeSpot(tree, path, replace), path, inode);
-              return new Unnamed(node, inode, openToWrite(volume.begin(tree), path, node, false));
+              return new Unnamed(
+                  node, inode, openToWrite(volume.begin(tree), path, node, false, false));
             });
     try (PendingFile file = draft.file) {
       filler.accept(file);

@@ -204,7 +204,7 @@ public final class VolumeReader {
         path,
         found.pending,
         content != null ? content : new FileContent(volume.contents.scratch),
-        false);
+        PendingFile.Use.READ);
   }
 
   private static Header header(Archive archive, int member) throws IOException {

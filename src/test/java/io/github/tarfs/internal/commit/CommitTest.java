@@ -51,10 +51,18 @@ class CommitTest extends OnArchive {
             "delete then create",
             root -> {
               Files.delete(root.resolve("a"));
-              Files.createDirectory(root.resolve("a"));
+              Files.createFile(root.resolve("a"));
             },
             true,
-            "a b large a/"),
+            "a b large a"),
+        change(
+            "a directory in place of a file",
+            root -> {
+              Files.delete(root.resolve("a"));
+              Files.createDirectory(root.resolve("a"));
+            },
+            false,
+            "a/ b large"),
         change(
             "replacing copy",
             root ->

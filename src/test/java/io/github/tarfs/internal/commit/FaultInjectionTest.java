@@ -101,8 +101,9 @@ class FaultInjectionTest {
         Files.deleteIfExists(tar.getPath(rewrite ? "one" : "none"));
         Map<String, Long> expected = Archives.tree(tar);
         int[] left = {good};
-        disk.fate = step -> step == Step.WRITE && left[0]-- == 0 ? Result.TORN : Result.DONE;
+        disk.fate = step -> step == Step.WRITE && left[0]-- <= 0 ? Result.TORN : Result.DONE;
         assertThrows(IOException.class, tar::commit);
+        disk.fate = step -> Result.DONE;
         tar.commit();
         assertEquals(expected, Archives.tree(disk.files().get(ARCHIVE).array()));
       }

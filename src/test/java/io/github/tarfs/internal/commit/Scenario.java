@@ -52,6 +52,7 @@ public record Scenario(
     int end = bare.length - 1024;
     return List.of(
         committing("append within the padding", padded, APPEND),
+        committing("append that fills the padding", padded, tar -> put(tar, "new", 5632)),
         committing("append past the padding", bare, tar -> put(tar, "new", 20_000)),
         committing("append of one header", padded, tar -> put(tar, "empty", 0)),
         committing("append to an empty file", new byte[0], APPEND),

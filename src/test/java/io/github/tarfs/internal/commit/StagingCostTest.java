@@ -90,8 +90,9 @@ class StagingCostTest {
     assertTrue(channel.size() <= 2 * live + 32 * MIB, channel.size() + " bytes for " + live);
   }
 
-  private void assertWritesInProportion() {
-    assertTrue(channel.bytesWritten <= given * 3 / 2, channel.bytesWritten + " bytes for " + given);
+  /** Never above 3: a byte is written, may be copied to the end, and is moved to close gaps. */
+  private void assertWritesAtMost(double times) {
+    assertTrue(channel.bytesWritten <= given * times, channel.bytesWritten + " bytes for " + given);
   }
 
   /** The archive has each live file once, and little else. */
@@ -126,7 +127,7 @@ class StagingCostTest {
     "1000000, longer",
     "1000000, delete"
   })
-  void changingAnEarlyFileLeavesTheRestWhereItIs(int size, String change) throws IOException {
+  void changingAnEarlyFileMovesTheRestAtMostOnce(int size, String change) throws IOException {
     write("early", size);
     for (int i = 0; i < 20; i++) {
       write("f" + i, MIB);
@@ -143,20 +144,20 @@ class StagingCostTest {
       }
     }
     closeAndCheck();
-    assertWritesInProportion();
+    assertWritesAtMost(change.equals("same") ? 1.1 : 2.1);
   }
 
   @ParameterizedTest
   @ValueSource(ints = {0, 9, 2000, 60_000})
   @Tag("slow")
-  void everyReaderPassesOverTheGapThatAFileLeft(int size) throws IOException {
+  void theGapThatAFileLeftIsClosed(int size) throws IOException {
     write("gone", size);
     write("big", 2 * MIB);
     Map<String, String> expected = Trees.contents(tar.getPath("/"));
     expected.remove("gone");
     delete("gone");
     closeAndCheck();
-    assertWritesInProportion();
+    assertWritesAtMost(2.1);
     Trees.assertEveryReaderFinds(expected, directory.resolve("a.tar"));
     try (TarFileSystem again = TarFileSystems.open(directory.resolve("a.tar"))) {
       assertEquals(
@@ -195,19 +196,20 @@ class StagingCostTest {
         move("draft", "f" + i % files);
       }
     }
-    assertWritesInProportion();
     closeAndCheck();
+    assertWritesAtMost(byMove ? 2 : 1.1);
   }
 
   @ParameterizedTest
   @CsvSource({"5, 120, 1048576", "120, 5, 600000"})
-  void aRenameThatChangesTheHeadersSizeMovesLittle(int from, int to, int size) throws IOException {
+  void aRenameThatChangesTheHeadersSizeMovesTheFileOnce(int from, int to, int size)
+      throws IOException {
     for (int i = 0; i < 20; i++) {
       write("t".repeat(from), size);
       move("t".repeat(from), "n".repeat(to) + i);
     }
     closeAndCheck();
-    assertWritesInProportion();
+    assertWritesAtMost(2.1);
   }
 
   @ParameterizedTest
@@ -218,8 +220,8 @@ class StagingCostTest {
     for (int i = 0; i < 300; i++) {
       write("f" + i % 30, MIB + 2000 * i);
     }
-    assertWritesInProportion();
     closeAndCheck();
+    assertWritesAtMost(3);
   }
 
   @Test
@@ -227,6 +229,32 @@ class StagingCostTest {
     write("big", 60 * MIB);
     write("small", 100);
     delete("big");
+    closeAndCheck();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void cuttingFilesGivesTheSpaceBackWhileAnotherStreams(boolean extended) throws IOException {
+    for (int i = 0; i < 3; i++) {
+      write("f" + i, 12 * MIB);
+      if (extended) {
+        try (FileChannel file = FileChannel.open(tar.getPath("f" + i), WRITE)) {
+          file.write(ByteBuffer.allocate(1), 20L * MIB);
+        }
+      }
+    }
+    try (OutputStream log = Files.newOutputStream(tar.getPath("log"))) {
+      log.write(BYTES, 0, 1);
+      for (int i = 0; i < 3; i++) {
+        try (FileChannel file = FileChannel.open(tar.getPath("f" + i), WRITE)) {
+          file.truncate(100);
+        }
+        sizes.put("f" + i, 100);
+      }
+      sizes.put("log", 1);
+      live = 4 * 1124;
+      assertSpaceInProportion();
+    }
     closeAndCheck();
   }
 
@@ -245,8 +273,8 @@ class StagingCostTest {
       sizes.put("log", logged + count);
       live += logged + count;
     }
-    assertWritesInProportion();
     closeAndCheck();
+    assertWritesAtMost(logged == 0 ? 1.1 : 2.5);
   }
 
   @Test
@@ -261,7 +289,7 @@ class StagingCostTest {
     }
     given = live = 5000 * 1536;
     closeAndCheck();
-    assertWritesInProportion();
+    assertWritesAtMost(1.1);
   }
 
   @AfterEach
