@@ -2,6 +2,7 @@ package io.github.tarfs;
 
 import io.github.tarfs.internal.location.FileLocation;
 import io.github.tarfs.internal.location.SplitLocation;
+import io.github.tarfs.internal.nio.TarUri;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -38,8 +39,8 @@ final class Origin {
 
   Origin(Path archive, FileLocation location, @Nullable Path index, @Nullable TarFileSystem owned) {
     this.name = archive.toString();
-    this.uri = TarUri.ofArchive(archive, number);
-    this.realUri = TarUri.ofArchive(location.file(), number);
+    this.uri = uriOf(archive, number);
+    this.realUri = uriOf(location.file(), number);
     this.outer = archive.getFileSystem() instanceof TarFileSystem tar ? tar : null;
     this.ownsOuter = owned != null;
     this.location = location;
@@ -66,6 +67,13 @@ final class Origin {
     this.ownsOuter = false;
     this.location = null;
     this.index = index;
+  }
+
+  /** The archive's URI as it stands inside a tar URI. */
+  static String uriOf(Path archive, long number) {
+    return archive instanceof TarPath nested
+        ? TarUri.text(nested.getFileSystem().origin.uri, nested.toAbsolutePath().key())
+        : TarUri.ofArchive(archive, number);
   }
 
   /** The archive's file, or null if it has none. */

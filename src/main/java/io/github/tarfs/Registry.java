@@ -5,6 +5,7 @@ import static io.github.tarfs.internal.base.Causes.withCause;
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.location.FileLocation;
+import io.github.tarfs.internal.nio.TarUri;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
 import java.net.URI;
@@ -153,7 +154,7 @@ final class Registry {
           TarUri.SCHEME.equalsIgnoreCase(uri.getScheme())
               ? TarFileSystemProvider.shared().getPath(uri)
               : Path.of(uri);
-      return TarUri.ofArchive(FileLocation.realPath(path), 0);
+      return Origin.uriOf(FileLocation.realPath(path), 0);
     } catch (IOException | FileSystemNotFoundException e) {
       return null; // what cannot be reached is not open
     }

@@ -2,6 +2,7 @@ package io.github.tarfs;
 
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.nio.AttributeNames;
+import io.github.tarfs.internal.nio.TarUri;
 import java.io.IOException;
 import java.nio.file.FileStore;
 import java.nio.file.Files;

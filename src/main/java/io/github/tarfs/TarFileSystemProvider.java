@@ -9,6 +9,7 @@ import io.github.tarfs.internal.nio.Copier;
 import io.github.tarfs.internal.nio.NioPath;
 import io.github.tarfs.internal.nio.OpenFiles;
 import io.github.tarfs.internal.nio.TarDirectoryStream;
+import io.github.tarfs.internal.nio.TarUri;
 import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.volume.FileStatus;
 import java.io.IOException;

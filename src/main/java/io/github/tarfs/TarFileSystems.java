@@ -9,6 +9,7 @@ import io.github.tarfs.internal.bytes.SpillStore;
 import io.github.tarfs.internal.bytes.TempSpace;
 import io.github.tarfs.internal.location.ChannelLocation;
 import io.github.tarfs.internal.location.DetachedLocation;
+import io.github.tarfs.internal.nio.TarUri;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;

@@ -4,6 +4,7 @@ import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.nio.FileSystemCore;
 import io.github.tarfs.internal.nio.NioPath;
 import io.github.tarfs.internal.nio.TarDirectoryStream;
+import io.github.tarfs.internal.nio.TarUri;
 import io.github.tarfs.internal.nio.TarWatchService;
 import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.tree.Node;

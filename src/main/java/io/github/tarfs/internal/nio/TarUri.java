@@ -1,4 +1,4 @@
-package io.github.tarfs;
+package io.github.tarfs.internal.nio;
 
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.base.NameCharset;
@@ -19,14 +19,14 @@ import org.jspecify.annotations.Nullable;
  * @param path the path inside it
  * @param fragment which of several opens of the archive is meant, if it matters
  */
-record TarUri(String archive, String path, @Nullable String fragment) {
-  static final String SCHEME = "tar";
+public record TarUri(String archive, String path, @Nullable String fragment) {
+  public static final String SCHEME = "tar";
 
   private static final String DIVIDER = "!/";
   private static final String UNESCAPED = "/-._~$&'()*+,;=:@";
   private static final HexFormat HEX = HexFormat.of().withUpperCase();
 
-  static TarUri parse(URI uri) {
+  public static TarUri parse(URI uri) {
     if (!SCHEME.equalsIgnoreCase(uri.getScheme())) {
       throw new IllegalArgumentException("the scheme of " + Urls.redact(uri) + " is not tar");
     }
@@ -61,11 +61,8 @@ record TarUri(String archive, String path, @Nullable String fragment) {
         && Files.isDirectory(Path.of(URI.create(text.substring(0, divider + 1))));
   }
 
-  /** The archive's URI as it stands inside a tar URI. */
-  static String ofArchive(Path archive, long number) {
-    if (archive instanceof TarPath nested) {
-      return text(nested.getFileSystem().origin.uri, nested.toAbsolutePath().key());
-    }
+  /** The URI of another provider's file as it stands inside a tar URI. */
+  public static String ofArchive(Path archive, long number) {
     try {
       URI uri = archive.toAbsolutePath().toUri();
       String text = escapeNonAscii(uri.toString()).replace("#", "%23");
@@ -76,15 +73,15 @@ record TarUri(String archive, String path, @Nullable String fragment) {
   }
 
   /** A {@code !} stays as it is, since a signature may cover it and a path always follows. */
-  static String ofUrl(URI url) {
+  public static String ofUrl(URI url) {
     return escapeNonAscii(url.toString());
   }
 
-  static String ofNameless(long number) {
+  public static String ofNameless(long number) {
     return "memory:" + number;
   }
 
-  static String text(String archive, byte[] absolutePath) {
+  public static String text(String archive, byte[] absolutePath) {
     byte[] raw = NameCharset.UTF8.encode(Keys.text(absolutePath));
     StringBuilder text = new StringBuilder(SCHEME).append(':').append(archive).append('!');
     for (byte b : Objects.requireNonNullElse(raw, absolutePath)) {
