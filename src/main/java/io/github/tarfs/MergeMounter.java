@@ -61,9 +61,10 @@ final class MergeMounter {
           new ImageLayout(path, name, name.endsWith(separator) ? name : name + separator),
           null);
     }
-    TarFileSystem outer =
-        new Mounter(options.withAccessMode(TarOptions.AccessMode.READ_ONLY)).mount(path, null);
-    Registry.closed(outer); // no URI may find a file system that closes with another
+    // No URI may find a file system that closes with another.
+    TarOptions unlisted =
+        options.withAccessMode(TarOptions.AccessMode.READ_ONLY).with(OptionKey.UNLISTED, true);
+    TarFileSystem outer = new Mounter(unlisted).mount(path, null);
     try {
       return mount(name, new ImageLayout(outer.root(), name, name + "!/"), outer);
     } catch (Throwable e) {

@@ -60,6 +60,10 @@ final class Mounter {
     return options.get(OptionKey.ACCESS_MODE);
   }
 
+  boolean isUnlisted() {
+    return options.isOn(OptionKey.UNLISTED);
+  }
+
   TempSpace tempSpace() {
     return resolved.tempSpace();
   }

@@ -11,6 +11,7 @@ import io.github.tarfs.internal.base.Creation;
 import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.location.http.RequestHeaders;
+import io.github.tarfs.internal.nio.TarUri;
 import java.io.File;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
@@ -51,6 +52,7 @@ final class OptionKey<T> {
   static final OptionKey<String> PLATFORM = key("platform", String.class);
   static final OptionKey<Boolean> VERIFY_DIGESTS = key("verifyDigests", Boolean.class);
   static final OptionKey<Creation> CREATION = key(Creation.KEY, Creation.class);
+  static final OptionKey<Boolean> UNLISTED = key(TarUri.UNLISTED, Boolean.class);
 
   final String label;
   final Class<T> type;

@@ -59,7 +59,9 @@ public final class TarFileSystem extends FileSystem {
 
   static TarFileSystem start(Volume volume, Origin origin, Mounter mounter) {
     TarFileSystem system = new TarFileSystem(volume, origin, mounter);
-    Registry.opened(system);
+    if (!mounter.isUnlisted()) {
+      Registry.opened(system);
+    }
     if (origin.outer != null) {
       origin.outer.nested.add(system);
     }

@@ -99,7 +99,7 @@ public final class TarOptions {
     return map;
   }
 
-  private TarOptions with(OptionKey<?> key, Object value) {
+  TarOptions with(OptionKey<?> key, Object value) {
     Map<OptionKey<?>, Object> changed = new HashMap<>(values);
     changed.put(key, key.parse(Objects.requireNonNull(value, key.label)));
     return new TarOptions(changed);

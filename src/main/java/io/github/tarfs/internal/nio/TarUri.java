@@ -22,7 +22,10 @@ import org.jspecify.annotations.Nullable;
 public record TarUri(String archive, String path, @Nullable String fragment) {
   public static final String SCHEME = "tar";
 
-  private static final String DIVIDER = "!/";
+  /** The key of an option, for tarfs alone, by which no URI finds the file system. */
+  public static final String UNLISTED = "io.github.tarfs.internal.unlisted";
+
+  public static final String DIVIDER = "!/";
   private static final String UNESCAPED = "/-._~$&'()*+,;=:@";
   private static final HexFormat HEX = HexFormat.of().withUpperCase();
 

@@ -66,9 +66,9 @@ final class TarUrlConnection extends URLConnection {
   private InputStream open() throws IOException {
     String shown = Urls.redact(url);
     try {
-      Target target = new Target(uri());
+      Target target = Target.of(uri());
       try {
-        return new FilterInputStream(read(target.path)) {
+        return new FilterInputStream(read(target.path())) {
           @Override
           public void close() throws IOException {
             try (target) {

@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.url;
 
 import io.github.tarfs.internal.base.Urls;
+import io.github.tarfs.internal.nio.TarUri;
 import java.net.URL;
 import java.net.URLConnection;
 import java.net.URLStreamHandler;
@@ -10,8 +11,6 @@ import java.util.Objects;
 
 /** Parses {@code tar:<archive URI>!<path>}. A relative URL never leads out of its archive. */
 final class TarUrlHandler extends URLStreamHandler {
-  static final String DIVIDER = "!/";
-
   private TarUrlHandler() {}
 
   /** Declared as the supertype, so that verifying the caller does not load this class. */
@@ -29,7 +28,7 @@ final class TarUrlHandler extends URLStreamHandler {
     String given = spec.substring(start, limit);
     String context = Objects.requireNonNullElse(url.getFile(), "");
     String file = context.isEmpty() ? given : resolve(context, given);
-    if (!file.contains(DIVIDER)) {
+    if (!file.contains(TarUri.DIVIDER)) {
       // URL turns this into a MalformedURLException.
       throw new IllegalArgumentException(
           "no !/ in " + Urls.redact(spec) + "; write it like tar:file:///data/a.tar!/dir/file");
@@ -41,7 +40,7 @@ final class TarUrlHandler extends URLStreamHandler {
     if (relative.isEmpty()) {
       return context;
     }
-    int root = context.lastIndexOf(DIVIDER) + 1;
+    int root = context.lastIndexOf(TarUri.DIVIDER) + 1;
     String directory =
         relative.startsWith("/") ? "" : context.substring(root, context.lastIndexOf('/') + 1);
     // Class loaders pass resource names with any ! in them unescaped.

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.url;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -11,6 +12,7 @@ import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.testing.Tools;
 import io.github.tarfs.testing.Trees;
+import java.io.File;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -24,6 +26,7 @@ import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -46,8 +49,17 @@ class TarUrlTest {
     return new URL("tar:" + archive.toUri() + "!/" + rest);
   }
 
-  private static void assertClosed(URL url) {
+  private static void assertUnlisted(URL url) {
     assertThrows(FileSystemNotFoundException.class, () -> Path.of(url.toURI()));
+  }
+
+  /** Looks at the descriptors too, where the system tells them. */
+  private void assertClosed(URL url) throws IOException {
+    assertUnlisted(url);
+    File[] all = Objects.requireNonNullElse(new File("/proc/self/fd").listFiles(), new File[0]);
+    for (File descriptor : all) {
+      assertFalse(descriptor.getCanonicalFile().toPath().startsWith(directory.toRealPath()));
+    }
   }
 
   @Test
@@ -93,6 +105,30 @@ class TarUrlTest {
     assertEquals("inner", read(url));
     assertThrows(FileNotFoundException.class, () -> read(new URL(url, "missing")));
     assertClosed(url(archive, ""));
+  }
+
+  @Test
+  void noUriFindsWhatAStreamHasOpened() throws IOException {
+    Path archive = directory.resolve("a.tar");
+    try (TarFileSystem tar = TarFileSystems.create(archive)) {
+      Trees.archive(tar.getPath("/b.tgz"), "f", "inner");
+    }
+    URL url = new URL("tar:" + url(archive, "b.tgz") + "!/f");
+    try (InputStream in = url.openStream()) {
+      assertUnlisted(url);
+      assertUnlisted(url(archive, ""));
+      assertEquals("inner", new String(in.readAllBytes(), UTF_8));
+    }
+  }
+
+  @Test
+  void anOuterArchiveThatIsOpenIsUsedAndStaysOpen() throws IOException {
+    Path archive = directory.resolve("a.tar");
+    try (TarFileSystem tar = TarFileSystems.create(archive)) {
+      Trees.archive(tar.getPath("/b.tgz"), "f", "pending");
+      assertEquals("pending", read(new URL("tar:" + url(archive, "b.tgz") + "!/f")));
+      assertTrue(tar.isOpen());
+    }
   }
 
   @Test
