@@ -35,7 +35,7 @@ final class Origin {
   private final @Nullable Path index;
 
   /** The archives of a merged view. */
-  private final List<Path> parts;
+  private final List<Path> inputs;
 
   Origin(Path archive, FileLocation location, @Nullable Path index, @Nullable TarFileSystem owned) {
     this.name = archive.toString();
@@ -44,7 +44,7 @@ final class Origin {
     this.outer = archive.getFileSystem() instanceof TarFileSystem tar ? tar : null;
     this.ownsOuter = owned != null;
     this.location = location;
-    this.parts = List.of();
+    this.inputs = List.of();
     this.index = index;
   }
 
@@ -54,12 +54,12 @@ final class Origin {
   }
 
   /** A merged view of these archives. */
-  Origin(String name, List<Path> parts) {
-    this(name, null, null, parts);
+  Origin(String name, List<Path> inputs) {
+    this(name, null, null, inputs);
   }
 
-  private Origin(String name, @Nullable URI url, @Nullable Path index, List<Path> parts) {
-    this.parts = parts;
+  private Origin(String name, @Nullable URI url, @Nullable Path index, List<Path> inputs) {
+    this.inputs = inputs;
     this.name = name;
     this.uri = url != null ? TarUri.ofUrl(url) : TarUri.ofNameless(number);
     this.realUri = uri;
@@ -94,8 +94,8 @@ final class Origin {
     if (index != null) {
       files.add(index);
     }
-    files.addAll(parts);
-    parts.stream()
+    files.addAll(inputs);
+    inputs.stream()
         .map(Path::getFileSystem)
         .distinct()
         .forEach(

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What an ARCHIVE argument names: a path in the innermost of a chain of open archives. Closing a
- * place never commits.
+ * operand never commits.
  */
 final class ArchiveArgument implements Closeable {
   static final String STANDARD_STREAM = "-";

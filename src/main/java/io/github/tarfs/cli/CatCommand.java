@@ -40,7 +40,7 @@ final class CatCommand extends ReadingCommand {
     if (member != null && !paths.isEmpty()) {
       throw new IllegalArgumentException("give either a PATH or --member");
     }
-    try (ArchiveArgument place =
+    try (ArchiveArgument operand =
         read(
             shell,
             member != null
@@ -48,11 +48,11 @@ final class CatCommand extends ReadingCommand {
                 : ArchiveArgument.Wanted.toResolve(paths))) {
       shell.progress.stop();
       if (member != null) {
-        printMember(place.archive(), member, shell.out);
-      } else if (paths.isEmpty() && place.isRoot()) {
+        printMember(operand.archive(), member, shell.out);
+      } else if (paths.isEmpty() && operand.isRoot()) {
         throw new IllegalArgumentException("name a file to print; 'tarfs ls' shows them");
       } else {
-        for (Path file : files(place.path())) {
+        for (Path file : files(operand.path())) {
           try (InputStream in = Files.newInputStream(file)) {
             in.transferTo(shell.out);
           }
@@ -65,16 +65,16 @@ final class CatCommand extends ReadingCommand {
   /**
    * Opening is tried first: an unverified index can do that, but cannot tell that a name exists.
    */
-  private List<Path> files(Path place) throws IOException {
+  private List<Path> files(Path base) throws IOException {
     List<Path> named =
         paths.isEmpty()
-            ? List.of(place)
+            ? List.of(base)
             : paths.stream()
-                .map(path -> place.resolve(Selection.relative(Selection.nonEmpty(path))))
+                .map(path -> base.resolve(Selection.relative(Selection.nonEmpty(path))))
                 .toList();
     for (Path file : named) {
       if (!opens(file)) {
-        return Selection.of(place, paths);
+        return Selection.of(base, paths);
       }
     }
     return named;

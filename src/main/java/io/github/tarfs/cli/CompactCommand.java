@@ -13,13 +13,13 @@ final class CompactCommand extends EditingCommand {
     try (Edit edit =
         Edit.begin(this, shell, ArchiveArgument.Access.CHANGE, ArchiveArgument.Wanted.ARCHIVE)) {
       long dropped = 0;
-      for (TarEntry member : edit.place.archive().members()) {
+      for (TarEntry member : edit.operand.archive().members()) {
         shell.interruption.check();
         dropped += member.isSuperseded() ? 1 : 0;
       }
       edit.compact();
       // Not on standard output, where a failed write would fail a command that has taken effect.
-      warn(shell, edit.place.archive() + ": dropped " + Text.count(dropped, "superseded member"));
+      warn(shell, edit.operand.archive() + ": dropped " + Text.count(dropped, "superseded member"));
     }
     return Status.DONE;
   }

@@ -10,14 +10,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 
-/** One change to a place. It takes effect by {@link #commit} and in no other way. */
+/** One change to an operand. It takes effect by {@link #commit} and in no other way. */
 final class Edit implements Change, Closeable {
-  final ArchiveArgument place;
+  final ArchiveArgument operand;
 
   private final Shell shell;
 
-  private Edit(ArchiveArgument place, Shell shell) {
-    this.place = place;
+  private Edit(ArchiveArgument operand, Shell shell) {
+    this.operand = operand;
     this.shell = shell;
   }
 
@@ -30,7 +30,7 @@ final class Edit implements Change, Closeable {
     Edit edit = new Edit(new ArchiveArgument(command, shell, access), shell);
     shell.interruption.guard(edit);
     try {
-      edit.place.open(wanted);
+      edit.operand.open(wanted);
       return edit;
     } catch (IOException | RuntimeException | Error e) {
       Closer.closeAfter(e, edit);
@@ -51,17 +51,17 @@ final class Edit implements Change, Closeable {
     // Output that cannot be written must fail the command before the archive changes.
     shell.out.flush();
     shell.progress.stage("Writing");
-    List<TarFileSystem> archives = place.archives();
+    List<TarFileSystem> archives = operand.archives();
     for (int level = archives.size() - 1; level >= 0; level--) {
       TarFileSystem archive = archives.get(level);
-      boolean toStream = level == 0 && place.isStream();
+      boolean toStream = level == 0 && operand.isStream();
       if (level == 0 && !toStream) {
         shell.interruption.beginCommit();
       }
       // A new archive that got no members has no change to commit, and must still be made.
       if (compact
-          ? archive.equals(place.archive())
-          : level == 0 && place.isNew() && isEmpty(archive)) {
+          ? archive.equals(operand.archive())
+          : level == 0 && operand.isNew() && isEmpty(archive)) {
         archive.compact();
       }
       if (toStream) {
@@ -80,9 +80,9 @@ final class Edit implements Change, Closeable {
 
   @Override
   public void abandon() {
-    if (!place.archives().isEmpty() && !place.isStream()) {
+    if (!operand.archives().isEmpty() && !operand.isStream()) {
       try {
-        place.archives().get(0).rollback();
+        operand.archives().get(0).rollback();
       } catch (IOException | ClosedFileSystemException e) {
         // What is left lies behind the end of the archive, where no reader looks.
       }
@@ -91,6 +91,6 @@ final class Edit implements Change, Closeable {
 
   @Override
   public void close() throws IOException {
-    place.close();
+    operand.close();
   }
 }

@@ -130,17 +130,17 @@ final class ExtractCommand extends ReadingCommand {
   }
 
   private int extract(@Nullable List<String> listed, Path to, Shell shell) throws IOException {
-    try (ArchiveArgument place =
+    try (ArchiveArgument operand =
         read(shell, ArchiveArgument.Wanted.toResolve(listed != null ? listed : paths))) {
-      Path from = place.path();
+      Path from = operand.path();
       List<Path> chosen = Selection.of(from, paths);
       if (paths.isEmpty() && !chosen.equals(List.of(from))) {
-        from = place.archive().getPath(""); // the place itself is a glob
+        from = operand.archive().getPath(""); // the operand itself is a glob
       }
       TreeOptions options = treeOptions(from, shell);
       List<Path> members = new ArrayList<>();
       if (listed != null) {
-        listed.forEach(name -> members.add(place.archive().getPath(Selection.relative(name))));
+        listed.forEach(name -> members.add(operand.archive().getPath(Selection.relative(name))));
         options = options.withFilesFrom(members);
       } else if (!chosen.equals(List.of(from))) {
         for (Path entry : chosen) {
@@ -151,7 +151,7 @@ final class ExtractCommand extends ReadingCommand {
       shell.interruption.guard(null);
       shell.progress.stage("Extracting");
       report(TarFiles.extract(from, to, options), shell);
-      return salvage && !place.archive().warnings().isEmpty() ? Status.NOTED : transfer.status();
+      return salvage && !operand.archive().warnings().isEmpty() ? Status.NOTED : transfer.status();
     }
   }
 }

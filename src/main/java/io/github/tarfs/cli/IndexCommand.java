@@ -40,10 +40,10 @@ final class IndexCommand extends Subcommand {
     }
     Path saved = indexOf(shell, file);
     shell.interruption.guard(null);
-    try (ArchiveArgument place = read(shell, ArchiveArgument.Wanted.ARCHIVE)) {
-      int members = place.archive().members().size();
+    try (ArchiveArgument operand = read(shell, ArchiveArgument.Wanted.ARCHIVE)) {
+      int members = operand.archive().members().size();
       // To the library a failure to save is only a warning.
-      if (Warnings.has(Fault.Kind.INDEX_NOT_SAVED, place.archive().warnings())) {
+      if (Warnings.has(Fault.Kind.INDEX_NOT_SAVED, operand.archive().warnings())) {
         throw new FileSystemException(saved.toString(), null, "the index could not be saved");
       }
       summarise(

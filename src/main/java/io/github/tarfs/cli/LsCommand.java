@@ -79,34 +79,34 @@ final class LsCommand extends ReadingCommand {
     if ((json ? 1 : 0) + (exact ? 1 : 0) + (detailed || human ? 1 : 0) > 1) {
       throw new IllegalArgumentException("choose one of --long, --json and --null");
     }
-    try (ArchiveArgument place = read(shell, ArchiveArgument.Wanted.toResolve(paths))) {
+    try (ArchiveArgument operand = read(shell, ArchiveArgument.Wanted.toResolve(paths))) {
       shell.progress.stop();
-      Printer printer = new Printer(shell.out, place.archive());
+      Printer printer = new Printer(shell.out, operand.archive());
       if (allVersions) {
-        listMembers(place, printer);
+        listMembers(operand, printer);
       } else {
-        listTree(place, printer);
+        listTree(operand, printer);
       }
       printer.end();
     }
     return Status.DONE;
   }
 
-  private void listTree(ArchiveArgument place, Printer printer) throws IOException {
-    boolean inside = !paths.isEmpty() || opens(place.path(), printer);
-    Path base = inside ? place.path() : place.archive().getPath("");
+  private void listTree(ArchiveArgument operand, Printer printer) throws IOException {
+    boolean inside = !paths.isEmpty() || opens(operand.path(), printer);
+    Path base = inside ? operand.path() : operand.archive().getPath("");
     boolean deep = recursive || !globs.isEmpty();
     Selection.Visitor print =
         (entry, attributes) -> {
           printer.entry(Selection.below(base, entry).toString(), entry, attributes.isDirectory());
           return deep;
         };
-    Set<Path> named = new HashSet<>(List.of(place.path()));
+    Set<Path> named = new HashSet<>(List.of(operand.path()));
     for (String path : paths) {
       named.add(base.resolve(Selection.relative(path)));
     }
     Path done = null;
-    for (Path entry : Selection.of(place.path(), paths)) {
+    for (Path entry : Selection.of(operand.path(), paths)) {
       BasicFileAttributes attributes = Selection.attributes(entry);
       if (named.contains(entry) && opens(entry, printer)) {
         Selection.walk(entry, print);
@@ -119,27 +119,27 @@ final class LsCommand extends ReadingCommand {
     }
   }
 
-  /** As with ls, a link to a directory is entered unless there is a place to describe the link. */
+  /** As with ls, a link to a directory is entered unless there is room to describe the link. */
   private static boolean opens(Path entry, Printer printer) {
     return printer.describes()
         ? Files.isDirectory(entry, NOFOLLOW_LINKS)
         : Files.isDirectory(entry);
   }
 
-  private void listMembers(ArchiveArgument place, Printer printer) throws IOException {
+  private void listMembers(ArchiveArgument operand, Printer printer) throws IOException {
     List<Path> chosen = new ArrayList<>();
-    if (!paths.isEmpty() || !place.isRoot()) {
-      for (Path entry : Selection.of(place.path(), paths)) {
+    if (!paths.isEmpty() || !operand.isRoot()) {
+      for (Path entry : Selection.of(operand.path(), paths)) {
         chosen.add(entry.toAbsolutePath().normalize());
       }
     }
     Set<Path> wanted = Set.copyOf(chosen);
-    List<TarEntry> members = place.archive().members();
+    List<TarEntry> members = operand.archive().members();
     int width = Integer.toString(members.size()).length();
     for (int i = 0; i < members.size(); i++) {
       TarEntry member = members.get(i);
       if (wanted.isEmpty()
-          || isWithin(place.archive().getPath("/", member.name()).normalize(), wanted)) {
+          || isWithin(operand.archive().getPath("/", member.name()).normalize(), wanted)) {
         printer.member(i + 1, width, member);
       }
     }

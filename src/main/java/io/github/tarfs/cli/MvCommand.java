@@ -41,7 +41,7 @@ final class MvCommand extends EditingCommand {
   int run(Shell shell) throws IOException {
     try (Edit edit =
         Edit.begin(this, shell, ArchiveArgument.Access.CHANGE, ArchiveArgument.Wanted.CONTAINER)) {
-      Path base = edit.place.path();
+      Path base = edit.operand.path();
       List<Path> sources = Selection.of(base, paths.subList(0, paths.size() - 1));
       String last = Selection.nonEmpty(paths.get(paths.size() - 1));
       Path target = base.resolve(Selection.relative(last));

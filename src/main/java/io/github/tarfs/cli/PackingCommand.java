@@ -124,7 +124,7 @@ abstract class PackingCommand extends EditingCommand {
   final void edit(List<Sources> sources, Shell shell) throws IOException {
     try (Edit edit =
         Edit.begin(this, shell, ArchiveArgument.Access.CREATE, ArchiveArgument.Wanted.CONTAINER)) {
-      copy(sources, edit.place.path(), shell, edit.place.isStream());
+      copy(sources, edit.operand.path(), shell, edit.operand.isStream());
       edit.commit();
     }
   }

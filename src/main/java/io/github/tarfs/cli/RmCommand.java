@@ -39,13 +39,13 @@ final class RmCommand extends EditingCommand {
     try (Edit edit =
         Edit.begin(
             this, shell, ArchiveArgument.Access.CHANGE, ArchiveArgument.Wanted.toResolve(paths))) {
-      if (paths.isEmpty() && edit.place.isRoot()) {
+      if (paths.isEmpty() && edit.operand.isRoot()) {
         throw new IllegalArgumentException("name the entries to delete");
       }
       shell.progress.stage("Deleting");
       // Real paths in reverse order: children go before their parents, and each entry only once.
       Set<Path> doomed = new TreeSet<>(Comparator.reverseOrder());
-      for (Path entry : chosen(edit.place.path())) {
+      for (Path entry : chosen(edit.operand.path())) {
         Path real =
             entry.getParent() == null
                 ? entry.toAbsolutePath()
@@ -61,15 +61,15 @@ final class RmCommand extends EditingCommand {
     return Status.DONE;
   }
 
-  private List<Path> chosen(Path place) throws IOException {
+  private List<Path> chosen(Path base) throws IOException {
     if (!force) {
-      return Selection.of(place, paths);
+      return Selection.of(base, paths);
     } else if (paths.isEmpty()) {
-      return Selection.find(place.getFileSystem().getPath(""), place.toString());
+      return Selection.find(base.getFileSystem().getPath(""), base.toString());
     }
     List<Path> found = new ArrayList<>();
     for (String path : paths) {
-      found.addAll(Selection.find(place, Selection.nonEmpty(path)));
+      found.addAll(Selection.find(base, Selection.nonEmpty(path)));
     }
     return found;
   }

@@ -38,14 +38,14 @@ final class Selection {
     return name.substring(start).equals(".") ? "" : name.substring(start);
   }
 
-  /** The entries that the arguments name or match; with no arguments, the place itself. */
-  static List<Path> of(Path place, List<String> arguments) throws IOException {
+  /** The entries that the arguments name or match; with no arguments, {@code base} itself. */
+  static List<Path> of(Path base, List<String> arguments) throws IOException {
     List<Path> found = new ArrayList<>();
     if (arguments.isEmpty()) {
-      return require(place.getFileSystem().getPath(""), place.toString());
+      return require(base.getFileSystem().getPath(""), base.toString());
     }
     for (String argument : arguments) {
-      found.addAll(require(place, nonEmpty(argument)));
+      found.addAll(require(base, nonEmpty(argument)));
     }
     return found;
   }

@@ -34,11 +34,11 @@ final class StatCommand extends ReadingCommand {
 
   @Override
   int run(Shell shell) throws IOException {
-    try (ArchiveArgument place = read(shell, ArchiveArgument.Wanted.toResolve(paths))) {
+    try (ArchiveArgument operand = read(shell, ArchiveArgument.Wanted.toResolve(paths))) {
       shell.progress.stop();
       JsonArray array = new JsonArray(shell.out);
       String separator = "";
-      for (Path entry : Selection.of(place.path(), paths)) {
+      for (Path entry : Selection.of(operand.path(), paths)) {
         Map<String, Object> fields = fields(entry);
         if (json) {
           array.add(fields);

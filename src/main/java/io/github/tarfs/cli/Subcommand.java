@@ -30,7 +30,7 @@ abstract class Subcommand {
       paramLabel = "ARCHIVE",
       description = {
         "A file, a URL, - for a standard stream, or a",
-        "place inside: a.tar!/dir, a.tar!/b.tgz!/"
+        "path inside: a.tar!/dir, a.tar!/b.tgz!/"
       })
   String address = "";
 
@@ -117,7 +117,7 @@ abstract class Subcommand {
     return run(shell);
   }
 
-  /** The options for every archive on the way to the place. */
+  /** The options for every archive on the way to the operand. */
   TarOptions options(Shell shell) {
     Map<String, @Nullable Object> values = new LinkedHashMap<>();
     String temporary = System.getenv().getOrDefault("TMPDIR", "");
@@ -156,14 +156,14 @@ abstract class Subcommand {
     return Host.path(Host.name(archive) + ".tarfs-index");
   }
 
-  /** Opens the place read-only. */
+  /** Opens the operand read-only. */
   final ArchiveArgument read(Shell shell, ArchiveArgument.Wanted wanted) throws IOException {
-    ArchiveArgument place = new ArchiveArgument(this, shell, ArchiveArgument.Access.READ);
+    ArchiveArgument operand = new ArchiveArgument(this, shell, ArchiveArgument.Access.READ);
     try {
-      place.open(wanted);
-      return place;
+      operand.open(wanted);
+      return operand;
     } catch (IOException | RuntimeException e) {
-      Closer.closeAfter(e, place);
+      Closer.closeAfter(e, operand);
       throw e;
     }
   }

@@ -36,8 +36,8 @@ final class VerifyCommand extends ReadingCommand {
 
   @Override
   int run(Shell shell) throws IOException {
-    try (ArchiveArgument place = read(shell, ArchiveArgument.Wanted.ARCHIVE)) {
-      TarFileSystem archive = place.archive();
+    try (ArchiveArgument operand = read(shell, ArchiveArgument.Wanted.ARCHIVE)) {
+      TarFileSystem archive = operand.archive();
       List<TarEntry> members = archive.members();
       TarEntry last = members.isEmpty() ? null : members.get(members.size() - 1);
       // Offsets start over in each layer of an image, so they give no total.

@@ -20,7 +20,7 @@ import java.util.zip.CRC32;
 import java.util.zip.CheckedInputStream;
 import java.util.zip.ZipException;
 
-/** A zip on the way to a place. What is wanted of it is copied into a scratch archive. */
+/** A zip on the way to an operand. What is wanted of it is copied into a scratch archive. */
 final class ZipArgument {
   private ZipArgument() {}
 

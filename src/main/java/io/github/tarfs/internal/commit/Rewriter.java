@@ -241,7 +241,7 @@ public final class Rewriter {
   }
 
   /** Writes a node in another member's place, unless its other names depend on where it is. */
-  private void bringForward(@Nullable Node node, int place) throws IOException {
+  private void bringForward(@Nullable Node node, int turn) throws IOException {
     if (node == null
         || tree.linkCount(node) > 1
         || tree.isLinked(node)
@@ -249,8 +249,8 @@ public final class Rewriter {
       return;
     }
     int own = node.isNew() ? IMPLIED : tree.names.member(node.base);
-    if ((node.isNew() || own > place) && brought.add(node)) {
-      encode(node, tree.metadata(node), globalsAt(place));
+    if ((node.isNew() || own > turn) && brought.add(node)) {
+      encode(node, tree.metadata(node), globalsAt(turn));
     }
   }
 

@@ -32,7 +32,7 @@ final class MergeInputPool implements ArchiveLocation, Source {
   static final int MOST_OPEN = 32;
 
   final TempSpace space;
-  private final List<MergeInput> parts = new ArrayList<>();
+  private final List<MergeInput> inputs = new ArrayList<>();
   private final Set<MergeInput> open = new HashSet<>();
   private final Store seekPoints;
   private final @Nullable Closeable container;
@@ -43,11 +43,11 @@ final class MergeInputPool implements ArchiveLocation, Source {
     this.container = container;
     space = new LimitedSpace(options.tempSpace(), options.maxExpandedBytes());
     seekPoints = new SpillStore(space);
-    files.forEach(file -> parts.add(new MergeInput(this, file, options)));
+    files.forEach(file -> inputs.add(new MergeInput(this, file, options)));
   }
 
-  List<MergeInput> parts() {
-    return parts;
+  List<MergeInput> inputs() {
+    return inputs;
   }
 
   void requireOpen() throws ClosedChannelException {
@@ -56,13 +56,13 @@ final class MergeInputPool implements ArchiveLocation, Source {
     }
   }
 
-  /** Notes that the part has been opened, and closes another if that makes too many. */
-  void opened(MergeInput part) throws IOException {
+  /** Notes that the input has been opened, and closes another if that makes too many. */
+  void opened(MergeInput input) throws IOException {
     MergeInput oldest;
     synchronized (open) {
       oldest = open.size() < MOST_OPEN ? null : leastRecentlyUsed();
       open.remove(oldest);
-      open.add(part);
+      open.add(input);
     }
     if (oldest != null) {
       oldest.suspend();
@@ -99,8 +99,8 @@ final class MergeInputPool implements ArchiveLocation, Source {
   public FileStamp stamp() {
     return new FileStamp(
         "",
-        parts.stream().mapToLong(part -> part.stamp().size()).sum(),
-        parts.stream().mapToLong(part -> part.stamp().modified()).max().orElse(0),
+        inputs.stream().mapToLong(input -> input.stamp().size()).sum(),
+        inputs.stream().mapToLong(input -> input.stamp().modified()).max().orElse(0),
         0);
   }
 
@@ -132,7 +132,7 @@ final class MergeInputPool implements ArchiveLocation, Source {
   @Override
   public void close() throws IOException {
     closed = true;
-    List<@Nullable Closeable> all = new ArrayList<>(parts);
+    List<@Nullable Closeable> all = new ArrayList<>(inputs);
     all.add(
         () -> {
           synchronized (seekPoints) {

@@ -15,42 +15,42 @@ import java.util.Objects;
 /** One index over the members of several archives. A member's offsets are those in its own. */
 public final class MergedArchive extends Archive {
   /** The archives that have members, by the number of their first. */
-  private final NavigableMap<Integer, Origin> origins;
+  private final NavigableMap<Integer, Layer> layers;
 
   /** An archive, and the reader of its members by their numbers in the merged table. */
-  record Origin(MergeInput part, Archive reader) {}
+  record Layer(MergeInput input, Archive reader) {}
 
   MergedArchive(
       MergeInputPool pool,
       RefCount users,
       ReadOptions options,
       Index index,
-      NavigableMap<Integer, Origin> origins) {
+      NavigableMap<Integer, Layer> layers) {
     super(pool, users, pool, Compression.NONE, pool, options, index, null, IndexFit.CONFIRMED);
-    this.origins = origins;
+    this.layers = layers;
   }
 
-  private Origin originOf(int member) {
-    return Objects.requireNonNull(origins.floorEntry(member)).getValue();
+  private Layer layerOf(int member) {
+    return Objects.requireNonNull(layers.floorEntry(member)).getValue();
   }
 
   @Override
   public String nameOfArchiveWith(int member) {
-    return originOf(member).reader.nameOfArchiveWith(member);
+    return layerOf(member).reader.nameOfArchiveWith(member);
   }
 
   @Override
   public Header header(int member) throws IOException {
-    return originOf(member).reader.header(member);
+    return layerOf(member).reader.header(member);
   }
 
   @Override
   public Source content(int member) throws IOException {
-    Origin origin = originOf(member);
-    if (origin.part.wasWrittenTo()) {
-      origin.reader.requireInPlace(member, null);
+    Layer layer = layerOf(member);
+    if (layer.input.wasWrittenTo()) {
+      layer.reader.requireInPlace(member, null);
     }
-    return origin.reader.content(member);
+    return layer.reader.content(member);
   }
 
   /** Only an archive that has changed can contradict this index. */

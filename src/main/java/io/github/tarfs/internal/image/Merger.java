@@ -50,9 +50,9 @@ public final class Merger {
   private final ReadOptions options;
   private final boolean whiteouts;
   private final Index index = new Index(ThreadLocalRandom.current().nextLong());
-  private final NavigableMap<Integer, MergedArchive.Origin> origins = new TreeMap<>();
+  private final NavigableMap<Integer, MergedArchive.Layer> layers = new TreeMap<>();
 
-  /** The name of the member being placed. */
+  /** The name of the member being added. */
   private CleanName current = CleanName.of(new byte[0]);
 
   /** Takes over {@code container}, which holds the files, if there is one. */
@@ -75,7 +75,7 @@ public final class Merger {
     Pipeline<MergeInput.Scan> scans = new Pipeline<>("scanner", threads, MOST_AHEAD - 1);
     try {
       addAll(scans);
-      return new MergedArchive(pool, users, options, index, origins);
+      return new MergedArchive(pool, users, options, index, layers);
     } catch (Arena.Full e) {
       throw pastLimit("the names exceed the limit of 8 GiB", e);
     } catch (OutOfMemoryError e) {
@@ -91,42 +91,42 @@ public final class Merger {
   }
 
   private void addAll(Pipeline<MergeInput.Scan> scans) throws IOException {
-    Iterator<MergeInput> unscanned = pool.parts().iterator();
-    for (MergeInput part : pool.parts()) {
+    Iterator<MergeInput> unscanned = pool.inputs().iterator();
+    for (MergeInput input : pool.inputs()) {
       while (!scans.isFull() && unscanned.hasNext()) {
         MergeInput next = unscanned.next();
         scans.add(SCAN_MEMORY, () -> scan(next));
       }
-      add(part, scans.take());
+      add(input, scans.take());
     }
   }
 
-  private MergeInput.Scan scan(MergeInput part) throws IOException {
+  private MergeInput.Scan scan(MergeInput input) throws IOException {
     ByteBuffer buffer =
         Objects.requireNonNullElseGet(
             spareBuffers.poll(), () -> ByteBuffer.allocateDirect(SCAN_BUFFER));
     try {
-      return part.scan(buffer, whiteouts);
+      return input.scan(buffer, whiteouts);
     } finally {
       spareBuffers.add(buffer);
     }
   }
 
-  private void add(MergeInput part, MergeInput.Scan scan) throws IOException {
-    String archive = part.options.archive();
+  private void add(MergeInput input, MergeInput.Scan scan) throws IOException {
+    String archive = input.options.archive();
     MemberTable members = index.members();
     Archive reader =
         new Archive(
-            part,
+            input,
             new RefCount(),
-            part,
+            input,
             scan.compression(),
             pool,
-            part.options,
+            input.options,
             scan.index().over(members),
             null,
             IndexFit.CONFIRMED);
-    origins.put(members.count(), new MergedArchive.Origin(part, reader));
+    layers.put(members.count(), new MergedArchive.Layer(input, reader));
     for (String warning : scan.warnings()) {
       index.warn(archive + ": " + warning);
     }

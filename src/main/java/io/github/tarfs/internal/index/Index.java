@@ -77,7 +77,7 @@ public final class Index {
     return end;
   }
 
-  /** The parts that a saved index holds, in its order. */
+  /** The sections that a saved index holds, in its order. */
   public List<Pages> sections() {
     return List.of(arena.pages, members.rows, members.times, links, globals, fingerprints);
   }

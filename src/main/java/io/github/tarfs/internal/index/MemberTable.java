@@ -43,7 +43,7 @@ public final class MemberTable {
   private static final int ROW = 32;
 
   /** The data's block number, over the number of header blocks before it. */
-  private static final int PLACE = 0;
+  private static final int OFFSETS = 0;
 
   /** A file's size, a symbolic link's target record, or a hard link's data member. */
   private static final int SIZE = 8;
@@ -91,7 +91,8 @@ public final class MemberTable {
     long dataBlock = reader.dataOffset() / Blocks.SIZE;
     long modified = fields.modifiedNanos();
     rows.putLong(
-        row + PLACE, dataBlock << HEADER_BITS | (dataBlock - reader.headerOffset() / Blocks.SIZE));
+        row + OFFSETS,
+        dataBlock << HEADER_BITS | (dataBlock - reader.headerOffset() / Blocks.SIZE));
     rows.putLong(
         row + SIZE,
         switch (reader.type()) {
@@ -120,7 +121,7 @@ public final class MemberTable {
     int member = count();
     long row = rows.grow(ROW);
     long source = row(original);
-    rows.putLong(row + PLACE, from.rows.getLong(source + PLACE));
+    rows.putLong(row + OFFSETS, from.rows.getLong(source + OFFSETS));
     rows.putLong(
         row + SIZE,
         switch (from.type(original)) {
@@ -211,12 +212,12 @@ public final class MemberTable {
   }
 
   public long dataOffset(int member) {
-    return (rows.getLong(row(member) + PLACE) >>> HEADER_BITS) * Blocks.SIZE;
+    return (rows.getLong(row(member) + OFFSETS) >>> HEADER_BITS) * Blocks.SIZE;
   }
 
   public long headerOffset(int member) {
-    long place = rows.getLong(row(member) + PLACE);
-    return ((place >>> HEADER_BITS) - (place & ((1 << HEADER_BITS) - 1))) * Blocks.SIZE;
+    long offsets = rows.getLong(row(member) + OFFSETS);
+    return ((offsets >>> HEADER_BITS) - (offsets & ((1 << HEADER_BITS) - 1))) * Blocks.SIZE;
   }
 
   /** The content's length; 0 unless the member is a file. */

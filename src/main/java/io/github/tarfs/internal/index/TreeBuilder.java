@@ -24,7 +24,7 @@ public final class TreeBuilder {
   private final MemberTable members;
   private final Consumer<String> warnings;
 
-  /** The last name placed, whose directory the next one nearly always shares. */
+  /** The last name added, whose directory the next one nearly always shares. */
   private byte @Nullable [] lastName;
 
   private int lastLeafStart;
@@ -76,7 +76,7 @@ public final class TreeBuilder {
   }
 
   /**
-   * Places a member of the table.
+   * Adds a member of the table.
    *
    * @param linkName as {@link #linkNameOf} gives it
    * @param formerTarget the node to link to if that name is gone, or NONE
@@ -112,7 +112,7 @@ public final class TreeBuilder {
       warnings.accept("it has no name and is left out of the tree");
       return NONE;
     }
-    int node = name.length() == 0 ? ROOT : place(name, member);
+    int node = name.length() == 0 ? ROOT : nodeFor(name, member);
     if (node == NONE || (name.hadDotDot() && node > 0 && !mayDisplace(node))) {
       warnings.accept("its name holds '..' and leads to a name already taken; it is left out");
       return NONE;
@@ -170,7 +170,7 @@ public final class TreeBuilder {
   }
 
   /** The node for the name, negated if new; or NONE if its way is barred. */
-  private int place(CleanName name, int member) {
+  private int nodeFor(CleanName name, int member) {
     byte[] bytes = name.bytes();
     int leaf = name.leafStart();
     if (lastName == null || !Arrays.equals(bytes, 0, leaf, lastName, 0, lastLeafStart)) {
