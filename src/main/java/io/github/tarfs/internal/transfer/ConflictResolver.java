@@ -2,6 +2,13 @@ package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.transfer.ends.Entry;
+import io.github.tarfs.internal.transfer.ends.ObjectPaths;
+import io.github.tarfs.internal.transfer.ends.SkipReason;
+import io.github.tarfs.internal.transfer.ends.SkippedEntryException;
+import io.github.tarfs.internal.transfer.ends.TargetDirectory;
+import io.github.tarfs.internal.transfer.ends.TreeSource;
+import io.github.tarfs.internal.transfer.ends.TreeTarget;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.nio.file.DirectoryNotEmptyException;

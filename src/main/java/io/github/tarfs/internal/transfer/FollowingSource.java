@@ -2,6 +2,11 @@ package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.transfer.ends.Content;
+import io.github.tarfs.internal.transfer.ends.Entry;
+import io.github.tarfs.internal.transfer.ends.SkipReason;
+import io.github.tarfs.internal.transfer.ends.SkippedEntryException;
+import io.github.tarfs.internal.transfer.ends.TreeSource;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;

@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
+import io.github.tarfs.internal.transfer.ends.Entry;
+import io.github.tarfs.internal.transfer.ends.TreeSource;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.transfer;
 
+import io.github.tarfs.internal.transfer.ends.SkipReason;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;

@@ -2,6 +2,9 @@ package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.location.FileLocation;
+import io.github.tarfs.internal.transfer.ends.Entry;
+import io.github.tarfs.internal.transfer.ends.ObjectPaths;
+import io.github.tarfs.internal.transfer.ends.TreeSource;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

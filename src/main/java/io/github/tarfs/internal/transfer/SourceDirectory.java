@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
+import io.github.tarfs.internal.transfer.ends.Entry;
+import io.github.tarfs.internal.transfer.ends.TargetDirectory;
 import org.jspecify.annotations.Nullable;
 
 /** A directory of the source, and where its children go. */

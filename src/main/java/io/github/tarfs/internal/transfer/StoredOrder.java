@@ -1,6 +1,9 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.transfer.ends.Entry;
+import io.github.tarfs.internal.transfer.ends.SkippedEntryException;
+import io.github.tarfs.internal.transfer.ends.TreeSource;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;

@@ -1,6 +1,11 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.transfer.ends.Entry;
+import io.github.tarfs.internal.transfer.ends.ObjectPaths;
+import io.github.tarfs.internal.transfer.ends.SkipReason;
+import io.github.tarfs.internal.transfer.ends.SkippedEntryException;
+import io.github.tarfs.internal.transfer.ends.TreeSource;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;

@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.host;
 
 import io.github.tarfs.internal.format.Modes;
 import java.io.IOException;
@@ -10,14 +10,14 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
 
 /** The permissions that this process withholds from the files it creates. */
-final class Umask {
+public final class Umask {
   private static final int ALL = 0777;
   private static final int USUAL = 022;
 
   private Umask() {}
 
   /** Java does not tell, so a directory is made to see. */
-  static int get() throws IOException {
+  public static int get() throws IOException {
     if (!FileSystems.getDefault().supportedFileAttributeViews().contains("posix")) {
       return USUAL;
     }

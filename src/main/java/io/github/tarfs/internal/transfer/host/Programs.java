@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.host;
 
 import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.nio.charset.StandardCharsets.UTF_8;

@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.host;
 
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
@@ -8,6 +8,9 @@ import io.github.tarfs.internal.format.ExtendedAttributes;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Modes;
 import io.github.tarfs.internal.format.Owner;
+import io.github.tarfs.internal.transfer.ends.InheritedPermissions;
+import io.github.tarfs.internal.transfer.ends.SkippedEntryException;
+import io.github.tarfs.internal.transfer.ends.TreeTarget;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -20,8 +23,8 @@ import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
 /** Gives a file outside an archive its attributes. One that is refused is only complained of. */
-final class AttributeRestorer {
-  static final int SET_ID_BITS = 06000;
+public final class AttributeRestorer {
+  public static final int SET_ID_BITS = 06000;
 
   /** The id above this one is -1, which means "no change" to {@code chown}. */
   private static final long MOST_ID = 0xfffffffeL;

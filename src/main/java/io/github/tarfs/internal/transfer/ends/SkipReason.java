@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.ends;
 
 /** Why something was not copied. */
 public enum SkipReason {

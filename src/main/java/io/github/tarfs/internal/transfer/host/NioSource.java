@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.host;
 
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardOpenOption.READ;
@@ -10,6 +10,10 @@ import io.github.tarfs.internal.format.Modes;
 import io.github.tarfs.internal.format.Owner;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.location.StorageKind;
+import io.github.tarfs.internal.transfer.ends.Content;
+import io.github.tarfs.internal.transfer.ends.Entry;
+import io.github.tarfs.internal.transfer.ends.ObjectPaths;
+import io.github.tarfs.internal.transfer.ends.TreeSource;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
@@ -36,7 +40,7 @@ import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Reads any file system but ours, with one look at each file. */
-final class NioSource implements TreeSource {
+public final class NioSource implements TreeSource {
   private static final String UNIX_FIELDS = "unix:mode,uid,gid,nlink,size,lastModifiedTime,fileKey";
   private static final int TYPE_BITS = 0170000;
   private static final LinkOption[] FOLLOW = {};
@@ -49,7 +53,7 @@ final class NioSource implements TreeSource {
   /** By uid and gid. Finding a name reads the user database, which is slower than the file. */
   private final Map<Long, Owner> owners = new HashMap<>();
 
-  NioSource(Platform platform, boolean ownerNames) {
+  public NioSource(Platform platform, boolean ownerNames) {
     this.platform = platform;
     this.ownerNames = ownerNames;
     reading = platform.local ? Set.of(READ, NOFOLLOW_LINKS) : Set.of(READ);

@@ -1,6 +1,8 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.host;
 
 import io.github.tarfs.internal.bytes.Buffers;
+import io.github.tarfs.internal.transfer.ends.Content;
+import io.github.tarfs.internal.transfer.ends.ZeroRuns;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;

@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.ends;
 
 import io.github.tarfs.internal.location.StorageKind;
 import java.io.IOException;
@@ -19,31 +19,31 @@ import org.jspecify.annotations.Nullable;
  * Paths that may be an object store's. There a directory is only a prefix of names, and its own
  * name may have to end in a slash. Other paths pass through unchanged.
  */
-final class ObjectPaths {
+public final class ObjectPaths {
   private ObjectPaths() {}
 
   private static boolean isInStore(Path path) {
     return StorageKind.of(path) == StorageKind.OBJECT_STORE;
   }
 
-  static String withoutSlash(String text) {
+  public static String withoutSlash(String text) {
     return text.endsWith("/") ? text.substring(0, text.length() - 1) : text;
   }
 
   /** The last name, which for a root is empty. */
-  static String name(Path path) {
+  public static String name(Path path) {
     return withoutSlash(Objects.toString(path.getFileName(), ""));
   }
 
   /** The spelling under which the provider finds what is at this path, if anything is. */
-  static Path locate(Path path) throws IOException {
+  public static Path locate(Path path) throws IOException {
     return isInStore(path) && !Files.exists(path, LinkOption.NOFOLLOW_LINKS)
         ? Objects.requireNonNullElse(asDirectory(path), path)
         : path;
   }
 
   /** The path with a slash at its end, if that is another path and has anything below it. */
-  static @Nullable Path asDirectory(Path path) throws IOException {
+  public static @Nullable Path asDirectory(Path path) throws IOException {
     if (!isInStore(path) || path.toString().endsWith("/")) {
       return null;
     }
@@ -72,7 +72,7 @@ final class ObjectPaths {
   }
 
   /** Compares two paths of one file system. */
-  static boolean isSameFile(Path one, Path other) throws IOException {
+  public static boolean isSameFile(Path one, Path other) throws IOException {
     if (isInStore(one) && fullName(one).equals(fullName(other))) {
       return true;
     }
@@ -84,7 +84,7 @@ final class ObjectPaths {
   }
 
   /** What tells a directory from the others where there are no file keys. */
-  static String realName(Path directory) throws IOException {
+  public static String realName(Path directory) throws IOException {
     try {
       return fullName(directory.toRealPath(LinkOption.NOFOLLOW_LINKS));
     } catch (UnsupportedOperationException e) {

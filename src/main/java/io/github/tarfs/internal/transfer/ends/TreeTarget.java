@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.ends;
 
 import io.github.tarfs.internal.commit.Holes;
 import io.github.tarfs.internal.format.Metadata;
@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * {@link SkippedEntryException} if the target cannot hold such an entry. If it fails, what was
  * there stays.
  */
-interface TreeTarget {
+public interface TreeTarget {
   /** Writes a file's content. It may be asked more than once. */
   interface Filler {
     void fill(ContentCopier.Sink sink) throws IOException;

@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.ends;
 
 import io.github.tarfs.internal.commit.Holes;
 import io.github.tarfs.internal.format.SparseMap;
@@ -6,12 +6,12 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 
 /** Moves one file's content at a time, leaving out its holes. */
-final class ContentCopier {
-  static final int BUFFER = 256 << 10;
+public final class ContentCopier {
+  public static final int BUFFER = 256 << 10;
   private static final ByteBuffer ZEROS = ByteBuffer.allocate(64 << 10).asReadOnlyBuffer();
 
   /** A new file. Writes come in order of position, and what they pass over is a hole. */
-  interface Sink {
+  public interface Sink {
     /** Hears, before any write, that the file has holes and where. */
     default void expect(SparseMap data) throws IOException {}
 
@@ -22,7 +22,7 @@ final class ContentCopier {
   }
 
   /** Hears how far a large file has come, and may end the copy. */
-  interface Gauge {
+  public interface Gauge {
     void reached(long position) throws IOException;
   }
 
@@ -30,12 +30,12 @@ final class ContentCopier {
 
   private final Holes holes;
 
-  ContentCopier(Holes holes) {
+  public ContentCopier(Holes holes) {
     this.holes = holes;
   }
 
   /** Copies {@code size} bytes, or fewer if the file has shrunk, and returns how many. */
-  long copy(Content from, long size, Sink to, Gauge gauge) throws IOException {
+  public long copy(Content from, long size, Sink to, Gauge gauge) throws IOException {
     if (buffer.capacity() < Math.min(size, BUFFER)) {
       buffer = ByteBuffer.allocate((int) Math.min(2 * size, BUFFER));
     }
@@ -73,7 +73,7 @@ final class ContentCopier {
     return at;
   }
 
-  static void writeZeros(Sink to, long start, long end) throws IOException {
+  public static void writeZeros(Sink to, long start, long end) throws IOException {
     for (long at = start; at < end; at += ZEROS.capacity()) {
       to.write(at, ZEROS.slice(0, (int) Math.min(ZEROS.capacity(), end - at)));
     }

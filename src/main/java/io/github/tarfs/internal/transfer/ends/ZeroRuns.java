@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.ends;
 
 import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.format.SparseMap;
@@ -8,9 +8,9 @@ import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the blocks of a file that are not all zeros. */
-final class ZeroRuns {
+public final class ZeroRuns {
   /** Holes smaller than this in all are not worth a format that some readers lack. */
-  static final int LEAST_HOLES = 1 << 20;
+  public static final int LEAST_HOLES = 1 << 20;
 
   private static final int BLOCK = 4 << 10;
 

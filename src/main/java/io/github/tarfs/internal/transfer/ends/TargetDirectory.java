@@ -1,23 +1,24 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.ends;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.text.Normalizer;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A directory of the target that the copy has made, or found to be a real directory. */
-final class TargetDirectory {
-  final Path path;
+public final class TargetDirectory {
+  public final Path path;
 
   /** Whether the copy made it. */
-  final boolean fresh;
+  public final boolean fresh;
 
-  final InheritedPermissions inherited;
+  public final InheritedPermissions inherited;
 
   /** Set once it is gone, after which nothing may be written below its path on its word. */
-  boolean removed;
+  public boolean removed;
 
   /** Sorted hashes of the names it held when it was listed, which few places ever are. */
   private int @Nullable [] listed;
@@ -25,7 +26,7 @@ final class TargetDirectory {
   /** Hashes of the names that the copy has added since. */
   private @Nullable Set<Integer> added;
 
-  TargetDirectory(Path path, boolean fresh, @Nullable TargetDirectory parent) {
+  public TargetDirectory(Path path, boolean fresh, @Nullable TargetDirectory parent) {
     this.path = path;
     this.fresh = fresh;
     inherited = fresh && parent != null ? parent.inherited : new InheritedPermissions();
@@ -36,7 +37,7 @@ final class TargetDirectory {
    * takes for the same: another case, or a short name on Windows. Only a listing shows that
    * everywhere.
    */
-  boolean lists(Path child) throws IOException {
+  public boolean lists(Path child) throws IOException {
     if (listed == null || added == null) {
       listed = TreeSource.list(path).stream().mapToInt(TargetDirectory::hash).sorted().toArray();
       added = new HashSet<>();
@@ -45,13 +46,13 @@ final class TargetDirectory {
   }
 
   /** Notes a child that the copy has made under a name that was free. */
-  void gained(Path child) {
+  public void gained(Path child) {
     if (added != null) {
       added.add(hash(child));
     }
   }
 
   private static int hash(Path child) {
-    return Platform.composed(ObjectPaths.name(child)).hashCode();
+    return Normalizer.normalize(ObjectPaths.name(child), Normalizer.Form.NFC).hashCode();
   }
 }

@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.ends;
 
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
@@ -15,7 +15,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Where a copy reads. */
-interface TreeSource {
+public interface TreeSource {
   Entry read(Path path, boolean follow) throws IOException;
 
   /** All of an entry's metadata. This may open the file. */

@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.host;
 
 import io.github.tarfs.internal.base.NameCharset;
 import io.github.tarfs.internal.format.Metadata;
@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * What a file system other than ours can do, and how it spells names. A name here is a string as a
  * tar path has it: UTF-8, with each invalid byte as a surrogate.
  */
-final class Platform {
+public final class Platform {
   private static final String OS_NAME = System.getProperty("os.name", "");
   private static final boolean UTF8_LOCALE = "UTF-8".equals(System.getProperty("sun.jnu.encoding"));
 
@@ -50,7 +50,7 @@ final class Platform {
   private final @Nullable Pattern forbidden;
 
   /** The file system of {@code path}, which need not exist. */
-  Platform(Path path) {
+  public Platform(Path path) {
     system = path.getFileSystem();
     Set<String> views = system.supportedFileAttributeViews();
     kind = StorageKind.of(path);
@@ -153,7 +153,7 @@ final class Platform {
     return bytes == null ? 0 : bytes.length;
   }
 
-  static boolean isPlainName(String name) {
+  public static boolean isPlainName(String name) {
     return !name.isEmpty()
         && !name.equals(".")
         && !name.equals("..")

@@ -1,7 +1,8 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.host;
 
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.location.StorageKind;
+import io.github.tarfs.internal.transfer.ends.ObjectPaths;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;

@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.host;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.Metadata;
@@ -9,10 +9,10 @@ import java.nio.file.attribute.FileTime;
 import java.util.List;
 
 /** Makes FIFOs and devices on a local Unix, with the system's programs, as Java has no way to. */
-final class SpecialFiles {
+public final class SpecialFiles {
   private SpecialFiles() {}
 
-  static boolean isSpecial(Metadata metadata) {
+  public static boolean isSpecial(Metadata metadata) {
     return metadata.isDevice() || metadata.type() == EntryType.FIFO;
   }
 

@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.ends;
 
 import io.github.tarfs.internal.format.SparseMap;
 import java.io.Closeable;
@@ -7,7 +7,7 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** A regular file of the source, open for reading. */
-interface Content extends Closeable {
+public interface Content extends Closeable {
   /** Reads until {@code into} is full or the file ends. */
   void fill(long position, ByteBuffer into) throws IOException;
 

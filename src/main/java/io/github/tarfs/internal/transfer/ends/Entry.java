@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.ends;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.Metadata;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param socket whether it is none of the types that an archive knows, whatever metadata says
  * @param implied whether it is a directory for which its archive has no member
  */
-record Entry(
+public record Entry(
     Path path,
     String name,
     Metadata metadata,
@@ -26,26 +26,26 @@ record Entry(
     long offset,
     boolean socket,
     boolean implied) {
-  EntryType type() {
+  public EntryType type() {
     return metadata.type();
   }
 
-  Entry withSize(long newSize) {
+  public Entry withSize(long newSize) {
     return newSize == size
         ? this
         : new Entry(path, name, metadata, newSize, key, linked, offset, socket, implied);
   }
 
-  Entry at(Path other) {
+  public Entry at(Path other) {
     return new Entry(other, name, metadata, size, key, linked, offset, socket, implied);
   }
 
-  boolean isDirectory() {
+  public boolean isDirectory() {
     return type() == EntryType.DIRECTORY;
   }
 
   /** The bytes that copying it deals with. */
-  long contentSize() {
+  public long contentSize() {
     return type() == EntryType.FILE ? size : 0;
   }
 }

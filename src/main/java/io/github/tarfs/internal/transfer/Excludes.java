@@ -1,4 +1,4 @@
-package io.github.tarfs;
+package io.github.tarfs.internal.transfer;
 
 import java.util.List;
 import java.util.StringJoiner;
@@ -7,13 +7,13 @@ import java.util.regex.Pattern;
 /**
  * Patterns that match as GNU tar's {@code --exclude} does: from any name on, and across slashes.
  */
-final class Excludes {
+public final class Excludes {
   private final Pattern any;
 
   /** Whether a pattern can only be meant for names that start with "./". */
-  final boolean expectDot;
+  public final boolean expectDot;
 
-  Excludes(List<String> patterns) {
+  public Excludes(List<String> patterns) {
     StringJoiner alternatives = new StringJoiner("|", "(?s)(?:^|/)(?:", ")(?:/|\\z)");
     alternatives.add("(?!)");
     for (String pattern : patterns) {
@@ -25,7 +25,7 @@ final class Excludes {
     any = Pattern.compile(alternatives.toString());
   }
 
-  boolean match(String name) {
+  public boolean match(String name) {
     return any.matcher(name).find();
   }
 

@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.ends;
 
 import io.github.tarfs.internal.base.Keys;
 import java.io.IOException;
@@ -6,28 +6,28 @@ import java.nio.file.FileSystemException;
 import java.util.Objects;
 
 /** An entry cannot be copied, which is no reason to give up the others. */
-final class SkippedEntryException extends IOException {
+public final class SkippedEntryException extends IOException {
   private static final long serialVersionUID = 1;
 
-  final SkipReason reason;
+  public final SkipReason reason;
 
-  SkippedEntryException(SkipReason reason, String message) {
+  public SkippedEntryException(SkipReason reason, String message) {
     super(message);
     this.reason = reason;
   }
 
-  SkippedEntryException(SkipReason reason, String message, Exception cause) {
+  public SkippedEntryException(SkipReason reason, String message, Exception cause) {
     this(reason, message + " (" + causeOf(cause) + ")");
     initCause(cause);
   }
 
-  static SkippedEntryException vanished() {
+  public static SkippedEntryException vanished() {
     return new SkippedEntryException(
         SkipReason.MISSING, "it is not there, or went away during the copy");
   }
 
   /** What went wrong, without the names of the files. */
-  static String causeOf(Exception e) {
+  public static String causeOf(Exception e) {
     String cause = e instanceof FileSystemException failure ? failure.getReason() : e.getMessage();
     return cause == null ? e.getClass().getSimpleName() : Keys.printable(cause);
   }

@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.host;
 
 import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
@@ -13,6 +13,12 @@ import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Modes;
 import io.github.tarfs.internal.location.StorageKind;
+import io.github.tarfs.internal.transfer.ends.ContentCopier;
+import io.github.tarfs.internal.transfer.ends.ObjectPaths;
+import io.github.tarfs.internal.transfer.ends.SkipReason;
+import io.github.tarfs.internal.transfer.ends.SkippedEntryException;
+import io.github.tarfs.internal.transfer.ends.TargetDirectory;
+import io.github.tarfs.internal.transfer.ends.TreeTarget;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -52,7 +58,7 @@ import org.jspecify.annotations.Nullable;
  * writes through a link and the old entry outlasts a failure. A rename costs about as much as a
  * small file, so a new one of those is created in place, and removed again if writing it fails.
  */
-final class NioTarget implements TreeTarget {
+public final class NioTarget implements TreeTarget {
   private static final int OWNER_ALL = 0700;
   private static final int OWNER_READ = 0400;
   private static final int OWNER_WRITE = 0200;
@@ -68,7 +74,7 @@ final class NioTarget implements TreeTarget {
   /** What each directory still needs. */
   private final Map<Path, Runnable> unfinished = new LinkedHashMap<>();
 
-  NioTarget(Platform platform, boolean owners) {
+  public NioTarget(Platform platform, boolean owners) {
     this.platform = platform;
     restorer = new AttributeRestorer(platform, owners);
   }

@@ -1,4 +1,4 @@
-package io.github.tarfs.internal.transfer;
+package io.github.tarfs.internal.transfer.ends;
 
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
@@ -14,9 +14,9 @@ import org.jspecify.annotations.Nullable;
  * What new files get in a directory and those made below it, from the umask, a default ACL and the
  * setgid bit. Knowing that saves most files a {@code chmod} and a {@code chown}.
  */
-final class InheritedPermissions {
+public final class InheritedPermissions {
   /** A new file's mode and ids. */
-  record Permissions(int mode, int uid, int gid) {}
+  public record Permissions(int mode, int uid, int gid) {}
 
   /** The mode bits that files have asked for so far, and what such a file gets. */
   private record Seen(int asked, Permissions got) {}
@@ -24,7 +24,7 @@ final class InheritedPermissions {
   private volatile @Nullable Seen seen;
 
   /** What a local file that was just created with the mode {@code asked} has. */
-  Permissions of(Path file, int asked) throws IOException {
+  public Permissions of(Path file, int asked) throws IOException {
     Seen known = seen;
     if (known == null || (asked & ~known.asked) != 0) {
       Map<String, Object> fields = Files.readAttributes(file, "unix:mode,uid,gid", NOFOLLOW_LINKS);
