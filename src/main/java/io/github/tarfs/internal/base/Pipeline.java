@@ -18,6 +18,9 @@ import org.jspecify.annotations.Nullable;
 public final class Pipeline<T extends @Nullable Object> implements AutoCloseable {
   private record Step<T extends @Nullable Object>(Task<T> task, long bytes) {}
 
+  /** Nothing wakes a thread whose work is cancelled. */
+  private static final int POLL_MILLIS = 50;
+
   private final String name;
   private final int threads;
   private final int depth;
@@ -79,14 +82,16 @@ public final class Pipeline<T extends @Nullable Object> implements AutoCloseable
   }
 
   /**
-   * Waits for the oldest step, and returns its result or throws its failure. An interrupt ends the
-   * wait with an {@link InterruptedIOException}, and stays set.
+   * Waits for the oldest step, and returns its result or throws its failure. An interrupt, which
+   * stays set, or a {@link Cancellation} ends the wait with an {@link InterruptedIOException}.
    */
   public T first() throws IOException {
     Task<T> task = steps.element().task;
-    if (interruptible && !task.awaitUnlessInterrupted()) {
-      throw interrupted();
+    checkInterrupt();
+    while (!task.endsWithin(POLL_MILLIS)) {
+      checkWanted();
     }
+    checkInterrupt(); // If this thread ran the step, that may be why it has failed.
     return task.join();
   }
 
@@ -112,13 +117,17 @@ public final class Pipeline<T extends @Nullable Object> implements AutoCloseable
 
   /** A long step calls this now and then, on any thread, to end once nobody waits for it. */
   public void checkWanted() throws InterruptedIOException {
-    if (closed || (interruptible && Thread.currentThread().isInterrupted())) {
-      throw interrupted();
+    if (closed) {
+      throw new InterruptedIOException("given up");
     }
+    checkInterrupt();
+    Cancellation.check();
   }
 
-  private static InterruptedIOException interrupted() {
-    return new InterruptedIOException("interrupted");
+  private void checkInterrupt() throws InterruptedIOException {
+    if (interruptible && Thread.currentThread().isInterrupted()) {
+      throw new InterruptedIOException("interrupted");
+    }
   }
 
   /** Drops all steps, interrupts those that run, and returns once the threads are gone. */

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.base;
 
 import java.io.IOException;
 import java.util.concurrent.Callable;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
@@ -53,19 +54,26 @@ public final class Task<T extends @Nullable Object> implements Runnable {
     }
   }
 
-  /** Waits for the end, or returns false with the thread's interrupt still set. */
-  boolean awaitUnlessInterrupted() {
+  /** The same for a limited time, and tells whether the work has ended. Keeps any interrupt. */
+  boolean endsWithin(long millis) {
+    boolean interrupted = Thread.interrupted();
+    boolean locked = false;
     try {
-      running.lockInterruptibly();
+      locked = running.tryLock(millis, TimeUnit.MILLISECONDS);
     } catch (InterruptedException e) {
+      interrupted = true;
+    }
+    if (interrupted) {
       Thread.currentThread().interrupt();
-      return false;
     }
-    try {
-      return await() || !Thread.currentThread().isInterrupted();
-    } finally {
-      running.unlock();
+    if (locked) {
+      try {
+        runOnce();
+      } finally {
+        running.unlock();
+      }
     }
+    return locked;
   }
 
   /** Does {@link #await}, and returns the result or throws the failure. */

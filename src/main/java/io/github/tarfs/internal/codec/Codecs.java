@@ -57,7 +57,7 @@ public final class Codecs {
       case BZIP2 -> new Bzip2Decoder(input, from, found);
       case XZ -> new XzDecoder(input, from, found, memory);
       case ZSTD -> new ZstdDecoder(input, from, found, memory);
-      case LZMA -> new LzmaDecoder(input, memory);
+      case LZMA -> new LzmaDecoder(input, found, memory);
       case LZIP -> new LzipDecoder(input, from, found, memory);
       case LZ4 -> new Lz4Decoder(input, from, found, memory, Library.LZ4.isPresent());
       case COMPRESS -> new LzwDecoder(input);

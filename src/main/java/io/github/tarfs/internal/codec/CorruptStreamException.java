@@ -21,6 +21,12 @@ public final class CorruptStreamException extends Fault {
     initCause(first.getCause());
   }
 
+  /** For bytes that stand where another frame, member or stream would begin. */
+  public static CorruptStreamException strayBytes(Compression format, long offset) {
+    return new CorruptStreamException(
+        format, "the bytes that follow are not " + format.label(), offset);
+  }
+
   public CorruptStreamException again() {
     return new CorruptStreamException(this);
   }

@@ -8,6 +8,7 @@ import java.nio.ByteOrder;
 /** The first bytes of each format. Four-byte numbers are as read in little-endian order. */
 public final class Magic {
   public static final int GZIP = 0x088b1f;
+  public static final int BZIP2 = 0x685a42;
   static final int COMPRESS = 0x9d1f;
   public static final int ZSTD = 0xfd2fb528;
   public static final int LZ4 = 0x184d2204;
@@ -71,7 +72,7 @@ public final class Magic {
   }
 
   /** Checks as much as there is of the stream header and the mark that follows it. */
-  public static boolean isBzip2(byte[] head, int length) {
+  private static boolean isBzip2(byte[] head, int length) {
     if (length < 4 || head[0] != 'B' || head[1] != 'Z' || head[2] != 'h') {
       return false;
     }

@@ -66,13 +66,6 @@ public final class RawInput extends InputStream {
     keptFrom = pages.isSeekable() ? Long.MAX_VALUE : position;
   }
 
-  /** Goes back to where the stream proved to end, unless what follows cannot be read again. */
-  public void endAt(long position) throws IOException {
-    if (pages.isSeekable()) {
-      seek(position);
-    }
-  }
-
   public void seek(long position) throws IOException {
     exhausted = false;
     if (position < bufferStart || position > bufferStart + limit) {
@@ -193,15 +186,46 @@ public final class RawInput extends InputStream {
     return (int) peek(4);
   }
 
-  /** Fails if all that is left is the beginning of {@code magic}: the next stream is cut short. */
-  public void refuseCut(long magic, int length) throws IOException {
-    // One byte alone is too likely to match by chance.
-    if (!ensure(length) && limit - at >= 2) {
-      int left = limit - at;
-      if (peek(left) == (magic & ((1L << (8 * left)) - 1))) {
-        throw cutShort();
-      }
+  /**
+   * Tells whether a stream begins here, in a format whose own program passes over other bytes
+   * behind the last one. Bytes that resemble {@code magic} are a stream that is cut or damaged.
+   */
+  public boolean beginsWith(int magic, int length) throws IOException {
+    ensure(length);
+    int present = Math.min(length, buffered());
+    int matching = 0;
+    for (int i = 0; i < present; i++) {
+      matching += buffer[at + i] == (byte) (magic >> (8 * i)) ? 1 : 0;
     }
+    if (matching == length) {
+      return true;
+    } else if (matching > 0 && matching == present) {
+      throw cutShort();
+    } else if (matching > 1 || position() == 0) {
+      throw corrupt("the magic number is wrong");
+    }
+    return false;
+  }
+
+  /** Fails unless the input ends here, where no stream with this magic number begins. */
+  public void requireEnd(long magic, int length) throws IOException {
+    boolean few = !ensure(length);
+    int left = buffered();
+    if (few && left > 0 && peek(left) == (magic & ((1L << (8 * left)) - 1))) {
+      throw cutShort();
+    } else if (left > 0) {
+      throw strayBytes();
+    }
+  }
+
+  public CorruptStreamException strayBytes() {
+    return CorruptStreamException.strayBytes(format, position());
+  }
+
+  /** Reads on from the end of the last stream, and returns that end unless only zeros follow. */
+  public long trailerOffset() throws IOException {
+    long end = position();
+    return passZeros() ? end : -1;
   }
 
   @Override

@@ -5,7 +5,10 @@ import java.io.InputStream;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
-/** Compressed bytes from a stream, which gives each of them once and in its own time. */
+/**
+ * Compressed bytes from a stream, which gives each of them once and in its own time. A stream that
+ * fails seems to end, so that a decoder makes the most of what came before.
+ */
 final class StreamBytes implements CompressedBytes {
   private static final int PAUSES = 10;
   private static final long PAUSE_NANOS = 100_000;
@@ -46,26 +49,31 @@ final class StreamBytes implements CompressedBytes {
 
   private boolean hasAvailable() {
     try {
-      return in.available() > 0;
+      // The JDK's inflating streams answer 1 for as long as they have not ended.
+      return in.available() > 1;
     } catch (IOException e) {
       return false; // The JDK's stream over a channel cannot answer for a pipe.
     }
   }
 
-  @Override
-  public int read(long position, byte[] into, int offset, int length) throws IOException {
+  /** Throws what has ended the stream, if it has not ended by itself. */
+  void rethrow() throws IOException {
     if (failure != null) {
       throw failure;
     }
+  }
+
+  @Override
+  public int read(long position, byte[] into, int offset, int length) {
+    int count = -1;
     try {
-      int count = in.read(into, offset, length);
-      if (count < 0) {
-        size = position;
-      }
-      return Math.max(0, count);
+      count = in.read(into, offset, length);
     } catch (IOException e) {
       failure = e;
-      throw e;
     }
+    if (count < 0) {
+      size = position;
+    }
+    return Math.max(0, count);
   }
 }

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.codec;
 
 import static io.github.tarfs.internal.base.Causes.withCause;
 
+import io.github.tarfs.internal.base.MemoryShare;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import org.jspecify.annotations.Nullable;
@@ -22,6 +23,7 @@ public abstract class UnitDecoder implements Decoder {
 
   protected final RawInput input;
   private final @Nullable SeekPointSink found;
+  private final MemoryShare memory = new MemoryShare();
   private long plain;
   private boolean inUnit;
   private boolean allCores;
@@ -118,11 +120,20 @@ public abstract class UnitDecoder implements Decoder {
   }
 
   protected final void noteFootprint(long bytes) {
+    // Other decoders lie idle for long, and are softly referenced then.
+    if (isFirstPass() && bytes > footprint) {
+      memory.set(bytes);
+    }
     footprint = Math.max(footprint, bytes);
   }
 
   @Override
   public final long footprint() {
     return footprint;
+  }
+
+  @Override
+  public void close() {
+    memory.set(0);
   }
 }

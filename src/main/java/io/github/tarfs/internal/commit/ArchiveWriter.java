@@ -13,7 +13,6 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.attribute.FileTime;
 import java.util.Map;
-import org.apache.commons.io.output.CloseShieldOutputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,7 +45,12 @@ public final class ArchiveWriter extends TarOutput implements Closeable {
       throws IOException {
     super(0);
     this.writing = writing;
-    this.out = writing.compress(compression, CloseShieldOutputStream.wrap(file));
+    this.out = writing.compress(compression, new FusedStream(file));
+  }
+
+  /** Lets an interrupt end the waits for compression. That must never happen to a commit. */
+  public void endOnInterrupt() {
+    Compression.endOnInterrupt(out);
   }
 
   static Piece range(Source old, long from, long to) {

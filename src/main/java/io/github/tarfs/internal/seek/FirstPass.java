@@ -116,8 +116,7 @@ final class FirstPass {
       damage = e;
     }
     boolean complete = count < 0;
-    long end = from.position();
-    long trailer = complete && from.passZeros() ? end : -1;
+    long trailer = complete ? from.trailerOffset() : -1;
     if (size < chunk.length) {
       chunk = Arrays.copyOf(chunk, size);
     }

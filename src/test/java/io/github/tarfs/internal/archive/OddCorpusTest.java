@@ -58,9 +58,9 @@ class OddCorpusTest {
             "disputed/go--pax-path-hdr.tar", "without its member", "", "without its member"),
         new Outcome(
             "disputed/libarchive--test_compat_lz4_2.tar.lz4",
-            "",
+            "the bytes that follow are not lz4",
             "d1/ d1/f1:3 d1/f2:3 d1/f3:3 f1:3 f2:3 f3:3",
-            ""),
+            "the bytes that follow are not lz4"),
         new Outcome(
             "disputed/libarchive--test_read_format_gtar_sparse_1_17_posix10_modified.tar",
             "",

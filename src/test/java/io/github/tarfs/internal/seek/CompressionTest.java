@@ -2,6 +2,9 @@ package io.github.tarfs.internal.seek;
 
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNotNull;
+import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.github.tarfs.internal.bytes.ArraySource;
@@ -14,6 +17,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -23,6 +27,7 @@ import java.util.Random;
 import java.util.stream.Stream;
 import java.util.zip.CRC32;
 import java.util.zip.GZIPInputStream;
+import net.jpountz.xxhash.XXHashFactory;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -112,7 +117,7 @@ class CompressionTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"gzip", "bzip2", "xz", "zstd", "lz4", "lz4 -l", "lzip", "xz -Flzma"})
+  @ValueSource(strings = {"gzip", "bzip2", "lzip"})
   void bytesAfterTheStreamAreReportedUnlessTheyAreZeros(String tool) throws IOException {
     byte[] plain = Samples.text(1, 5000);
     byte[] raw = Samples.filter(directory, tool + " -c", plain);
@@ -129,6 +134,82 @@ class CompressionTest {
         assertArrayEquals(plain, Samples.readAll(source));
       }
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"gzip", "bzip2", "xz", "zstd", "lz4", "lz4 -l", "lzip", "xz -Flzma"})
+  void whatFollowsAStreamIsRefusedWhereItsProgramRefusesIt(String tool) throws IOException {
+    byte[] plain = Samples.text(1, 5000);
+    byte[] raw = Samples.filter(directory, tool + " -c", plain);
+    byte[] signature = "signed by somebody".getBytes(StandardCharsets.US_ASCII);
+    for (byte[] tail :
+        List.of(
+            new byte[1],
+            new byte[4],
+            new byte[] {'\n'},
+            signature,
+            Samples.concat(new byte[4], signature),
+            Samples.concat(new byte[3], raw),
+            Arrays.copyOf(raw, 1),
+            Arrays.copyOf(raw, 3))) {
+      byte[] both = Samples.concat(raw, tail);
+      Samples.Outcome outcome = Samples.salvage(Samples.detect(raw), both);
+      String shown = Arrays.toString(Arrays.copyOf(tail, Math.min(8, tail.length)));
+      assertEquals(Samples.refuses(directory, tool, both), outcome.fault() != null, shown);
+      assertArrayEquals(plain, outcome.bytes(), shown);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"gzip,3", "bzip2,10", "xz,6", "zstd,4", "lz4,4", "lzip,5"})
+  void aLaterStreamWithADamagedMagicNumberIsAnError(String tool, int length) throws IOException {
+    byte[] raw = Samples.filter(directory, tool + " -c", Samples.text(1, 500));
+    for (int at = 0; at < length; at++) {
+      byte[] both = Samples.concat(raw, raw);
+      both[raw.length + at] ^= 0x40;
+      assertNotNull(Samples.salvage(Samples.detect(raw), both).fault(), "at " + at);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "614001020304,",
+    "68408813000000000000,",
+    "68408913000000000000,the recorded length does not match",
+    "6240,the header has unknown flags",
+    "6041,the header has unknown flags",
+    "60c0,the header has unknown flags",
+    "6030,the header has an unknown block size"
+  })
+  void lz4DescriptorsAreJudgedAsByLz4(String fields, String problem) throws IOException {
+    byte[] plain = Samples.text(1, 5000);
+    byte[] frame = Samples.filter(directory, "lz4 -c --no-frame-crc", plain);
+    byte[] descriptor = HexFormat.of().parseHex(fields);
+    int sum = XXHashFactory.safeInstance().hash32().hash(descriptor, 0, descriptor.length, 0);
+    byte[] raw =
+        Samples.concat(
+            Arrays.copyOf(frame, 4),
+            descriptor,
+            new byte[] {(byte) (sum >> 8)},
+            Arrays.copyOfRange(frame, 7, frame.length));
+    assertEquals(problem != null, Samples.refuses(directory, "lz4", raw));
+    Samples.Outcome outcome = Samples.salvage(Compression.LZ4, raw);
+    if (problem == null) {
+      assertNull(outcome.fault());
+      assertArrayEquals(plain, outcome.bytes());
+    } else {
+      assertTrue(outcome.fault().getMessage().endsWith(problem), outcome.fault().getMessage());
+    }
+  }
+
+  @Test
+  void aZstdStreamThatNeedsADictionarySaysSo() throws IOException {
+    Files.write(directory.resolve("samples"), Samples.text(2, 100_000));
+    String train = "zstd -q --train -B1000 samples --maxdict=2000 --dictID=77777 -o words";
+    byte[] raw = Samples.filter(directory, train + " && zstd -c -D words", Samples.text(2, 5000));
+    assertEquals(
+        "the zstd stream needs the dictionary 77777; decompress it with zstd -D first",
+        assertThrows(IOException.class, () -> Samples.salvage(Compression.ZSTD, raw)).getMessage());
   }
 
   @Test
@@ -184,9 +265,9 @@ class CompressionTest {
           String tool = format == Compression.LZMA ? "xz -Flzma" : format.label();
           // Some of the tools complain about trailing bytes, having written everything.
           byte[] plain = Samples.filter(directory, tool + " -dc 2>/dev/null; true", raw);
-          try (Decompressed source = Samples.open(raw)) {
-            assertArrayEquals(plain, Samples.readAll(source), file.toString());
-          }
+          Samples.Outcome outcome = Samples.salvage(format, raw);
+          assertArrayEquals(plain, outcome.bytes(), file.toString());
+          assertEquals(Samples.refuses(directory, tool, raw), outcome.fault() != null, "" + file);
           compressed++;
         }
       }

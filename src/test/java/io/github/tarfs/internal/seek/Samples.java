@@ -99,6 +99,12 @@ final class Samples {
     return Files.readAllBytes(directory.resolve("out"));
   }
 
+  /** Tells whether the program ends with an error. With gzip, status 2 is only a warning. */
+  static boolean refuses(Path directory, String tool, byte[] raw) throws IOException {
+    byte[] status = filter(directory, tool + " -dc >/dev/null 2>&1; echo $?", raw);
+    return status[0] != '0' && !(tool.equals("gzip") && status[0] == '2');
+  }
+
   static List<Thread> codecThreads() {
     return Thread.getAllStackTraces().keySet().stream()
         .filter(thread -> thread.getName().equals("tarfs-codec"))

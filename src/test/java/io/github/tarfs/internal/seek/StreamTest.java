@@ -6,13 +6,16 @@ import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import com.github.luben.zstd.ZstdOutputStream;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.FilterInputStream;
+import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.io.SequenceInputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -20,13 +23,19 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.zip.GZIPOutputStream;
+import net.jpountz.lz4.LZ4FrameOutputStream;
+import org.apache.commons.io.function.IOFunction;
 import org.apache.commons.io.input.BrokenInputStream;
+import org.junit.jupiter.api.Named;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.tukaani.xz.LZMA2Options;
+import org.tukaani.xz.XZOutputStream;
 
 /** A stream must give what a file of the same bytes gives. */
 class StreamTest {
@@ -151,9 +160,65 @@ class StreamTest {
     try (InputStream in = format.decompress(sender)) {
       assertSame(stalled, assertThrows(IOException.class, () -> in.transferTo(plain)));
     }
-    // An LZMA2 chunk is decoded only when it is whole.
-    int slack = format == Compression.XZ ? 200_000 : 1024;
-    assertTrue(plain.size() >= Samples.salvage(format, arrived).bytes().length - slack);
+    assertArrayEquals(Samples.salvage(format, arrived).bytes(), plain.toByteArray());
+  }
+
+  static List<Named<IOFunction<OutputStream, OutputStream>>> flushingSenders() {
+    return List.of(
+        Named.of("gzip", out -> new GZIPOutputStream(out, true)),
+        Named.of("xz", out -> new XZOutputStream(out, new LZMA2Options(0))),
+        Named.of("zstd", ZstdOutputStream::new),
+        Named.of("zstd frames", out -> new ZstdOutputStream(out).setCloseFrameOnFlush(true)),
+        Named.of("lz4", LZ4FrameOutputStream::new),
+        Named.of("bzip2 streams", StreamTest::bzip2AtEachWrite));
+  }
+
+  private static OutputStream bzip2AtEachWrite(OutputStream target) {
+    return new FilterOutputStream(target) {
+      @Override
+      public void write(byte[] bytes, int offset, int length) throws IOException {
+        out.write(
+            Samples.compress(
+                Compression.BZIP2, Arrays.copyOfRange(bytes, offset, offset + length)));
+      }
+    };
+  }
+
+  @ParameterizedTest
+  @MethodSource("flushingSenders")
+  void whatASenderHasFlushedIsDeliveredWithoutAFurtherRead(
+      IOFunction<OutputStream, OutputStream> compressor) throws IOException {
+    ByteArrayOutputStream raw = new ByteArrayOutputStream();
+    try (OutputStream sender = compressor.apply(raw)) {
+      int sent = 0;
+      for (int size : new int[] {522, 70_001, 70_001, 70_001, 3}) {
+        sender.write(PLAIN, sent, size);
+        sender.flush();
+        sent += size;
+        byte[] arrived = raw.toByteArray();
+        InputStream stalling =
+            new ByteArrayInputStream(arrived) {
+              @Override
+              public synchronized int read(byte[] into, int offset, int length) {
+                assertTrue(pos < count, "this read would wait");
+                return super.read(into, offset, length);
+              }
+
+              /** As the JDK's inflating streams answer. */
+              @Override
+              public synchronized int available() {
+                return Math.max(1, super.available());
+              }
+            };
+        try (InputStream in = Samples.detect(arrived).decompress(stalling)) {
+          byte[] plain = new byte[PLAIN.length];
+          for (int got = 0; got < sent; ) {
+            got += in.read(plain, got, plain.length - got);
+          }
+          assertArrayEquals(Arrays.copyOf(PLAIN, sent), Arrays.copyOf(plain, sent));
+        }
+      }
+    }
   }
 
   @ParameterizedTest

@@ -100,5 +100,6 @@ public final class Bzip2Decoder extends UnitDecoder {
   @Override
   public void close() {
     ahead.close();
+    super.close();
   }
 }

@@ -99,17 +99,14 @@ final class Bzip2Scanner {
   }
 
   private boolean beginStream() throws IOException {
-    input.ensure(4);
-    byte[] head = Arrays.copyOfRange(input.buffer, input.at, Math.min(input.at + 4, input.limit));
-    if (!Magic.isBzip2(head, head.length)) {
-      input.refuseCut('B' | 'Z' << 8 | 'h' << 16, 4);
-      if (input.position() == 0) {
-        throw input.corrupt("there is no bzip2 header");
-      }
+    if (!input.beginsWith(Magic.BZIP2, 3)) {
       return false;
     }
-    input.pass(4);
-    level = head[3] - '0';
+    input.pass(3);
+    level = input.nextByte() - '0';
+    if (level < 1 || level > 9) {
+      throw input.corrupt("the block size is invalid");
+    }
     streamCrc = 0;
     firstBit = 0;
     return true;

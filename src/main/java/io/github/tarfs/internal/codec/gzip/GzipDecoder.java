@@ -64,14 +64,14 @@ public final class GzipDecoder implements Decoder {
   }
 
   private boolean beginMember() throws IOException {
-    if (input.position() > 0 && input.peek(3) != Magic.GZIP) {
-      input.refuseCut(Magic.GZIP, 3);
+    if (!input.beginsWith(Magic.GZIP, 3)) {
+      if (input.buffered() == 1 && input.peek(1) != 0) {
+        throw input.strayBytes(); // gzip takes a lone byte for a member that is cut short
+      }
       return false;
     }
     crc.reset();
-    if (headerNumber(3) != Magic.GZIP) {
-      throw input.corrupt("there is no gzip header");
-    }
+    passHeaderBytes(3);
     int flags = headerNumber(1);
     if ((flags & RESERVED) != 0) {
       throw input.corrupt("the header has unknown flags");

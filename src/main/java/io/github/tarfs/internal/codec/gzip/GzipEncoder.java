@@ -16,6 +16,9 @@ public final class GzipEncoder implements Encoder {
   /** Within a few percent of the size of level 6, in much less time. */
   private static final int DEFAULT_LEVEL = 5;
 
+  /** The garbage collector waits for each call of zlib, and level 9 can take 5 ms for a KiB. */
+  private static final int STEP = 8 << 10;
+
   private static final byte[] LAST_EMPTY_BLOCK = {3, 0};
 
   private final int level;
@@ -61,14 +64,16 @@ public final class GzipEncoder implements Encoder {
     Deflater deflater = new Deflater(level, true);
     try {
       deflater.setDictionary(dictionary);
-      deflater.setInput(block, 0, length);
-      // The garbage collector waits for each call, so each is kept short.
-      byte[] buffer = new byte[16 << 10];
-      int count;
-      do {
-        count = deflater.deflate(buffer, 0, buffer.length, Deflater.SYNC_FLUSH);
-        out.write(buffer, 0, count);
-      } while (count == buffer.length);
+      byte[] buffer = new byte[2 * STEP];
+      for (int at = 0; at < length; at += STEP) {
+        deflater.setInput(block, at, Math.min(STEP, length - at));
+        int flush = at + STEP < length ? Deflater.NO_FLUSH : Deflater.SYNC_FLUSH;
+        int count;
+        do {
+          count = deflater.deflate(buffer, 0, buffer.length, flush);
+          out.write(buffer, 0, count);
+        } while (count == buffer.length || !deflater.needsInput());
+      }
       return out;
     } finally {
       deflater.end();

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.codec.lz4;
 
+import io.github.tarfs.internal.base.MemoryShare;
 import io.github.tarfs.internal.codec.HeapBudget;
 import io.github.tarfs.internal.codec.Magic;
 import io.github.tarfs.internal.codec.RawInput;
@@ -25,6 +26,12 @@ public final class Lz4Decoder extends UnitDecoder {
   private static final int BLOCK_CHECKSUMS = 0x10;
   private static final int CONTENT_SIZE = 8;
   private static final int CONTENT_CHECKSUM = 4;
+  private static final int RESERVED = 2;
+  private static final int DICTIONARY = 1;
+
+  // The byte behind the flags has the size of blocks in these bits, and no others.
+  private static final int BLOCK_SIZE_MASK = 0x70;
+  private static final int LEAST_BLOCK_SIZE = 0x40;
 
   private final Lz4Blocks blocks;
   private final HeapBudget memory;
@@ -34,6 +41,9 @@ public final class Lz4Decoder extends UnitDecoder {
   private int mostPlain;
   private boolean legacy;
   private int flags;
+  private long statedSize;
+  private long frameSize;
+  private int blockSize;
   private @Nullable XxHash32 blockChecksum;
   private @Nullable XxHash32 contentChecksum;
 
@@ -67,7 +77,7 @@ public final class Lz4Decoder extends UnitDecoder {
       readFrameHeader();
       return true;
     }
-    // A legacy frame has no end mark: it ends at whatever cannot be the size of a block.
+    // A legacy frame has no end mark: it ends with the input, or at a magic number.
     if (legacy && next > 0 && next <= MOST_LEGACY_COMPRESSED) {
       offerPoint(8 * start, IN_LEGACY_FRAME);
       input.pass(4);
@@ -76,9 +86,9 @@ public final class Lz4Decoder extends UnitDecoder {
       beginBlock(next, /* stored= */ false);
       return true;
     }
-    input.refuseCut(Magic.LZ4, 4);
-    if (start == 0) {
-      throw input.corrupt("there is no lz4 frame");
+    input.requireEnd(Magic.LZ4, 4);
+    if (mostPlain == 0 && !legacy) {
+      throw input.cutShort();
     }
     return false;
   }
@@ -90,9 +100,17 @@ public final class Lz4Decoder extends UnitDecoder {
     if ((flags & VERSION_MASK) != VERSION) {
       throw input.corrupt("the header has an unknown version");
     }
-    int size = has(CONTENT_SIZE) ? 10 : 2;
+    int size = 2 + (has(CONTENT_SIZE) ? 8 : 0) + (has(DICTIONARY) ? 4 : 0);
     input.require(size);
-    mostPlain = 256 << (2 * ((int) input.numberAhead(1, 1) >> 4 & 7));
+    int blockCode = (int) input.numberAhead(1, 1);
+    if (has(RESERVED) || (blockCode & ~BLOCK_SIZE_MASK) != 0) {
+      throw input.corrupt("the header has unknown flags");
+    } else if (blockCode < LEAST_BLOCK_SIZE) {
+      throw input.corrupt("the header has an unknown block size");
+    }
+    mostPlain = 256 << (2 * (blockCode >> 4));
+    statedSize = has(CONTENT_SIZE) ? input.numberAhead(2, 8) : 0;
+    frameSize = 0;
     XxHash32 header = new XxHash32();
     header.update(input.buffer, input.at, size);
     input.pass(size);
@@ -116,7 +134,11 @@ public final class Lz4Decoder extends UnitDecoder {
     if (count < 0) {
       return !legacy && nextBlock() ? 0 : -1;
     }
-    if (contentChecksum != null) {
+    frameSize += count;
+    blockSize += count;
+    if (blockSize > mostPlain) {
+      throw tooLarge();
+    } else if (contentChecksum != null) {
       contentChecksum.update(into, offset, count);
     }
     return count;
@@ -132,6 +154,8 @@ public final class Lz4Decoder extends UnitDecoder {
       int sum = has(CONTENT_CHECKSUM) ? (int) input.number(4) : 0;
       if (contentChecksum != null && sum != contentChecksum.value()) {
         throw input.corrupt("the checksum does not match");
+      } else if (statedSize != 0 && statedSize != frameSize) {
+        throw input.corrupt("the recorded length does not match");
       }
       return false;
     }
@@ -144,7 +168,15 @@ public final class Lz4Decoder extends UnitDecoder {
     return true;
   }
 
+  private IOException tooLarge() {
+    return input.corrupt("a block is larger than its frame allows");
+  }
+
   private void beginBlock(int size, boolean stored) throws IOException {
+    if (!legacy && size > mostPlain) {
+      throw tooLarge();
+    }
+    blockSize = 0;
     inWholeBlock = !stored && has(INDEPENDENT_BLOCKS) && decodeWhole(size);
     if (!inWholeBlock) {
       blocks.begin(size, stored, blockChecksum);
@@ -163,6 +195,7 @@ public final class Lz4Decoder extends UnitDecoder {
         || size > mostPlain
         || needed > memory.coders()
         || input.position() + size < LIBRARY_FROM
+        || (wholeBlocks == null && needed > MemoryShare.room())
         || !input.arrived(size)) {
       return false;
     }

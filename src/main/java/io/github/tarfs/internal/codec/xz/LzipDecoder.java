@@ -48,11 +48,7 @@ public final class LzipDecoder extends UnitDecoder {
   @Override
   protected boolean beginUnit() throws IOException {
     memberStart = input.position();
-    if (input.peek(4) != Magic.LZIP) {
-      input.refuseCut(Magic.LZIP, 4);
-      if (memberStart == 0) {
-        throw input.corrupt("there is no lzip header");
-      }
+    if (!input.beginsWith(Magic.LZIP, 4)) {
       return false;
     }
     offerPoint(8 * memberStart);

@@ -45,6 +45,11 @@ final class XzBlockStream extends InputStream {
     return XzFormat.record(unpaddedSize, plainSize);
   }
 
+  /** How much the chunks so far hold. */
+  long plainSize() {
+    return plainSize;
+  }
+
   /** Tells whether the input ends within the current chunk. */
   boolean isCut() {
     return cut;

@@ -93,9 +93,10 @@ public final class XzDecoder extends UnitDecoder {
     if (input.position() > 0) {
       long end = input.position();
       input.passZeros();
-      if (input.peek(XzFormat.MAGIC_SIZE) != XzFormat.MAGIC) {
-        input.refuseCut(XzFormat.MAGIC, XzFormat.MAGIC_SIZE);
-        input.endAt(end); // the zeros may be the start of what follows
+      if (XzFormat.padding(input.position() - end) != 0) {
+        throw input.corrupt("the padding after a stream is not a multiple of four bytes");
+      } else if (input.peek(XzFormat.MAGIC_SIZE) != XzFormat.MAGIC) {
+        input.requireEnd(XzFormat.MAGIC, XzFormat.MAGIC_SIZE);
         return false;
       }
     }
@@ -157,7 +158,9 @@ public final class XzDecoder extends UnitDecoder {
       return ahead.read(into, offset, length);
     }
     try {
-      int count = decoded.read(into, offset, toTarBlockEnd(length));
+      // The library fills what it is given, and for that would wait for the next chunk.
+      long inChunk = Math.max(1, current.plainSize() - blockPlain);
+      int count = decoded.read(into, offset, (int) Math.min(inChunk, toTarBlockEnd(length)));
       if (count < 0) {
         endBlock(current.record());
       }
@@ -180,5 +183,6 @@ public final class XzDecoder extends UnitDecoder {
   @Override
   public void close() {
     ahead.close();
+    super.close();
   }
 }

@@ -5,6 +5,7 @@ import com.github.luben.zstd.ZstdInputStreamNoFinalizer;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
 import io.github.tarfs.internal.codec.HeapBudget;
+import io.github.tarfs.internal.codec.LimitException;
 import io.github.tarfs.internal.codec.Magic;
 import io.github.tarfs.internal.codec.RawInput;
 import io.github.tarfs.internal.codec.SeekPoint;
@@ -25,6 +26,7 @@ public final class ZstdDecoder extends UnitDecoder {
   /** Before 1.6, only the library's streams can be told to accept a large window. */
   private final ZstdInputStreamNoFinalizer library;
 
+  private boolean begun;
   private boolean decodedAhead;
 
   /**
@@ -89,9 +91,9 @@ public final class ZstdDecoder extends UnitDecoder {
   @Override
   protected boolean beginUnit() throws IOException {
     if (input.passSkippableFrames() != Magic.ZSTD) {
-      input.refuseCut(Magic.ZSTD, 4);
-      if (input.position() == 0) {
-        throw input.corrupt("there is no zstd frame");
+      input.requireEnd(Magic.ZSTD, 4);
+      if (!begun) {
+        throw input.cutShort();
       }
       return false;
     }
@@ -99,6 +101,15 @@ public final class ZstdDecoder extends UnitDecoder {
     input.require(ZstdFrame.HEADER_START);
     int descriptor = (int) input.numberAhead(4, 1);
     input.require(ZstdFrame.headerSize(descriptor));
+    long dictionary = ZstdFrame.dictionary(input, descriptor);
+    if (dictionary != 0) {
+      String problem = "needs the dictionary " + dictionary + "; decompress it with zstd -D first";
+      // Behind frames that need none, this is far more likely damage, which salvage stops at.
+      throw begun
+          ? input.corrupt("a frame " + problem)
+          : new LimitException("the zstd stream " + problem);
+    }
+    begun = true;
     long window = ZstdFrame.window(input, descriptor);
     if (window > memory.window()) {
       throw memory.windowTooLarge(Compression.ZSTD, window);
@@ -125,6 +136,7 @@ public final class ZstdDecoder extends UnitDecoder {
   @Override
   public void close() {
     ahead.close();
+    super.close();
     IOUtils.closeQuietly(library);
   }
 }

@@ -1,16 +1,16 @@
 package io.github.tarfs.internal.codec.zstd;
 
 import com.github.luben.zstd.Zstd;
-import com.github.luben.zstd.ZstdCompressCtx;
-import com.github.luben.zstd.ZstdException;
+import io.github.tarfs.internal.base.Pipeline;
 import io.github.tarfs.internal.codec.Encoder;
 import io.github.tarfs.internal.codec.Magic;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.HexFormat;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import org.jspecify.annotations.Nullable;
 
 /** Writes a zstd frame, with size and checksum, for each block: only frames can be sought. */
 public final class ZstdEncoder implements Encoder {
@@ -19,9 +19,17 @@ public final class ZstdEncoder implements Encoder {
   /** From here on, the library would look further back than a small frame is long. */
   private static final int FIRST_LARGE_LEVEL = 10;
 
+  private static final String EMPTY_FRAME = "28b52ffd240001000099e9d851";
+
+  /** What a context takes at each level, measured and rounded up. */
+  private static final int[] CONTEXT_MIB = {
+    0, 2, 2, 4, 6, 6, 6, 9, 9, 14, 26, 26, 46, 46, 70, 70, 70, 70, 70, 92, 106, 140, 140
+  };
+
   private final int level;
-  private final Queue<ZstdCompressCtx> spareContexts = new ConcurrentLinkedQueue<>();
-  private final Queue<byte[]> spareFrames = new ConcurrentLinkedQueue<>();
+  private final Queue<FrameCompressor> spareCompressors = new ConcurrentLinkedQueue<>();
+  private byte @Nullable [] spareFrame;
+  private int unwritten;
   private boolean empty = true;
 
   public ZstdEncoder() {
@@ -39,7 +47,12 @@ public final class ZstdEncoder implements Encoder {
 
   @Override
   public long workingMemory() {
-    return 3 << 20;
+    return 0;
+  }
+
+  @Override
+  public long nativeMemory() {
+    return (long) CONTEXT_MIB[level] << 20;
   }
 
   @Override
@@ -50,38 +63,44 @@ public final class ZstdEncoder implements Encoder {
   @Override
   public Job job(byte[] block, int length) {
     empty = false;
-    return pipeline -> frame(block, length);
-  }
-
-  private Result frame(byte[] block, int length) throws IOException {
+    unwritten++;
     // Only the last block is short, so a spare is always large enough.
-    byte[] spare = spareFrames.poll();
-    byte[] frame = spare != null ? spare : new byte[(int) Zstd.compressBound(length)];
-    ZstdCompressCtx context = spareContexts.poll();
-    if (context == null) {
-      context = new ZstdCompressCtx().setLevel(level).setChecksum(true);
-    }
-    try {
-      int size = context.compressByteArray(frame, 0, frame.length, block, 0, length);
+    byte[] spare = spareFrame;
+    spareFrame = null;
+    return pipeline -> {
+      byte[] frame = spare != null ? spare : new byte[(int) Zstd.compressBound(length)];
+      int size = compress(block, length, frame, pipeline);
       return out -> {
         out.write(frame, 0, size);
-        spareFrames.add(frame);
+        spareFrame = frame;
+        // The budget counts one for each block under way, and no others.
+        keepCompressors(Math.max(1, --unwritten));
       };
-    } catch (ZstdException e) {
-      throw new IOException("zstd failed to compress: " + e.getMessage(), e);
+    };
+  }
+
+  private int compress(byte[] block, int length, byte[] frame, Pipeline<?> pipeline)
+      throws IOException {
+    FrameCompressor spare = spareCompressors.poll();
+    FrameCompressor compressor = spare != null ? spare : new FrameCompressor(level);
+    try {
+      return compressor.compress(block, length, frame, pipeline);
     } finally {
-      spareContexts.add(context);
+      spareCompressors.add(compressor);
+    }
+  }
+
+  private void keepCompressors(int most) {
+    for (FrameCompressor spare;
+        spareCompressors.size() > most && (spare = spareCompressors.poll()) != null; ) {
+      spare.close();
     }
   }
 
   /** A file of no frames at all is not zstd. */
   @Override
-  public byte[] ending() throws IOException {
-    ByteArrayOutputStream ending = new ByteArrayOutputStream();
-    if (empty) {
-      frame(new byte[0], 0).writeTo(ending);
-    }
-    return ending.toByteArray();
+  public byte[] ending() {
+    return empty ? HexFormat.of().parseHex(EMPTY_FRAME) : new byte[0];
   }
 
   /** Whole frames are a whole file, so this begins another. */
@@ -92,7 +111,6 @@ public final class ZstdEncoder implements Encoder {
 
   @Override
   public void close() {
-    spareContexts.forEach(ZstdCompressCtx::close);
-    spareContexts.clear();
+    keepCompressors(0);
   }
 }

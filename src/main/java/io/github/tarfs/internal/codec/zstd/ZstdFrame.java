@@ -55,10 +55,9 @@ record ZstdFrame(int distance, int length, long mostPlain) implements UnitsAhead
   }
 
   static int headerSize(int descriptor) {
-    int dictionaryBytes = (1 << (descriptor & 3)) >> 1;
     return HEADER_START
         + (isSingleSegment(descriptor) ? 0 : 1)
-        + dictionaryBytes
+        + dictionaryBytes(descriptor)
         + sizeBytes(descriptor);
   }
 
@@ -72,6 +71,16 @@ record ZstdFrame(int distance, int length, long mostPlain) implements UnitsAhead
     long size =
         input.numberAhead(headerSize(descriptor) - sizeBytes(descriptor), sizeBytes(descriptor));
     return size < 0 ? Long.MAX_VALUE : size;
+  }
+
+  /** The number of the dictionary that the same frame needs, or 0. */
+  static long dictionary(RawInput input, int descriptor) {
+    int bytes = dictionaryBytes(descriptor);
+    return input.numberAhead(headerSize(descriptor) - sizeBytes(descriptor) - bytes, bytes);
+  }
+
+  private static int dictionaryBytes(int descriptor) {
+    return (1 << (descriptor & 3)) >> 1;
   }
 
   static int checksumSize(int descriptor) {
