@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.bytes;
 
+import io.github.tarfs.internal.base.GatedLock;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -11,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 public final class MemoryStore implements Store {
   private static final int CHUNK = 1 << 15;
 
-  private final StampedLock lock = new StampedLock();
+  private final StampedLock lock = new GatedLock();
   private final List<byte @Nullable []> chunks = new ArrayList<>();
   private volatile long size;
 

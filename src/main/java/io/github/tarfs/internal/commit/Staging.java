@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.commit;
 
+import io.github.tarfs.internal.base.GatedLock;
 import io.github.tarfs.internal.bytes.Source;
 import java.io.EOFException;
 import java.io.IOException;
@@ -13,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * read, amended and moved. One thread writes at a time; any may read through a {@link Slot}.
  */
 final class Staging extends TarOutput {
-  private final StampedLock lock = new StampedLock();
+  private final StampedLock lock = new GatedLock();
   final StagingSpace space;
 
   /** The archive, once it has come to hold the staged bytes. */

@@ -4,6 +4,7 @@ import static io.github.tarfs.internal.base.Causes.withCause;
 import static io.github.tarfs.internal.content.ScratchSpace.BLOCK;
 
 import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.base.GatedLock;
 import io.github.tarfs.internal.base.RefCount;
 import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Source;
@@ -29,7 +30,7 @@ public final class FileContent implements Source {
   /** Holes smaller than this in all are not worth a format that some readers lack. */
   private static final int LEAST_HOLES = 1 << 20;
 
-  private final StampedLock lock = new StampedLock();
+  private final StampedLock lock = new GatedLock();
   private final ScratchSpace scratch;
   private @Nullable Source base;
   private long baseSize;

@@ -26,6 +26,7 @@ public record AppendMarker(long start, long position, long file, long pid, long 
   private static final byte[] MAGIC = "tarfs unfinished append, v1\n\0\0\0\0".getBytes(US_ASCII);
   private static final int CHECKED = Blocks.SIZE - Integer.BYTES;
   private static final int STEP = 64 << 10;
+  private static final int MOST_TRIES = 10_000;
 
   public ByteBuffer encode() {
     ByteBuffer block = ByteBuffer.allocate(Blocks.SIZE).put(MAGIC);
@@ -41,7 +42,7 @@ public record AppendMarker(long start, long position, long file, long pid, long 
    */
   public static @Nullable AppendMarker find(Source file, long from) throws IOException {
     long size = file.size();
-    while (true) {
+    for (int tries = 0; tries < MOST_TRIES; tries++) {
       AppendMarker marker = size % Blocks.SIZE == 0 ? find(file, from, size) : null;
       long before = size;
       // A writer that moves its marker or cuts it off changes the length.
@@ -49,6 +50,7 @@ public record AppendMarker(long start, long position, long file, long pid, long 
         return marker;
       }
     }
+    throw new IOException("another program keeps changing the length of the archive");
   }
 
   private static @Nullable AppendMarker find(Source file, long from, long size) throws IOException {

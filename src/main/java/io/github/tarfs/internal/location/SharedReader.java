@@ -7,6 +7,7 @@ import io.github.tarfs.internal.bytes.Source;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.AccessMode;
+import java.nio.file.FileSystemException;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
@@ -21,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  * so the shared descriptor outlasts every lock.
  */
 final class SharedReader implements Source {
+  private static final int MOST_TRIES = 1000;
   private static final ReentrantLock LOCK = new ReentrantLock();
   private static final Map<String, Descriptor> OPEN = new HashMap<>();
 
@@ -51,7 +53,7 @@ final class SharedReader implements Source {
     path.getFileSystem().provider().checkAccess(path, AccessMode.READ);
     LOCK.lock();
     try {
-      while (true) {
+      for (int tries = 0; tries < MOST_TRIES; tries++) {
         FileStamp stamp = FileStamp.of(path);
         Descriptor known = OPEN.get(stamp.key());
         if (known != null) {
@@ -65,6 +67,8 @@ final class SharedReader implements Source {
           return new SharedReader(opened, stamp, name);
         }
       }
+      throw new FileSystemException(
+          name.toString(), null, "it is replaced as often as it is opened");
     } finally {
       LOCK.unlock();
     }

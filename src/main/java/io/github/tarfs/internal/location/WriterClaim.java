@@ -28,6 +28,7 @@ import org.jspecify.annotations.Nullable;
 final class WriterClaim implements Closeable {
   private static final Path DIRECTORY = Path.of("/tmp");
   private static final int GROUP_OR_OTHERS_WRITE = 0022;
+  private static final int MOST_TRIES = 10;
 
   private final Path path;
   private final @Nullable LocalFile file;
@@ -43,7 +44,7 @@ final class WriterClaim implements Closeable {
    */
   static @Nullable WriterClaim take(Path archive, String key) {
     Path path = DIRECTORY.resolve(".tarfs-writer-" + key.replaceAll("[^0-9a-z]", ""));
-    while (true) {
+    for (int tries = 0; tries < MOST_TRIES; tries++) {
       LocalFile file = null;
       try {
         file = open(path, archive);
@@ -58,15 +59,14 @@ final class WriterClaim implements Closeable {
           return claim;
         }
       } catch (NoSuchFileException e) {
-        if (!Files.isDirectory(DIRECTORY) || !Files.exists(archive)) {
-          return new WriterClaim(path, null);
-        }
+        // Its holder has just removed it. If this goes on, the directory itself is gone.
       } catch (IOException e) {
         return new WriterClaim(path, null);
       } finally {
         IOUtils.closeQuietly(file);
       }
     }
+    return new WriterClaim(path, null);
   }
 
   private static LocalFile open(Path path, Path archive) throws IOException {

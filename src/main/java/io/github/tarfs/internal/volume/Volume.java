@@ -8,6 +8,7 @@ import io.github.tarfs.internal.archive.NestedCompression;
 import io.github.tarfs.internal.archive.ReadOptions;
 import io.github.tarfs.internal.archive.StaleIndexException;
 import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.base.GatedLock;
 import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.base.RefCount;
 import io.github.tarfs.internal.commit.Transaction;
@@ -32,7 +33,6 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.concurrent.locks.StampedLock;
 import java.util.function.LongFunction;
 import org.apache.commons.io.function.IOFunction;
@@ -55,14 +55,17 @@ public final class Volume implements Closeable {
     CLOSED
   }
 
+  private static final int TRIES_WITHOUT_LOCK = 3;
+  private static final int MOST_TRIES = 10;
+
   final ArchiveLocation location;
   final ReadOptions reading;
   final WriteOptions writing;
   final OpenContents contents;
   private final @Nullable String whyReadOnly;
   private final Committer committer = new Committer(this);
-  private final ReentrantLock writerLock = new ReentrantLock();
-  private final StampedLock treeLock = new StampedLock();
+  private final WriterLock writerLock = new WriterLock();
+  private final StampedLock treeLock = new GatedLock();
 
   /** Replaced archives that open files may still read. */
   private final List<RefCount> retired = new ArrayList<>();
@@ -247,14 +250,18 @@ public final class Volume implements Closeable {
 
   /** Runs an operation again, after a scan or a rewrite, if the index it used is no longer good. */
   <T> T retrying(IOSupplier<T> operation) throws IOException {
-    while (true) {
+    for (int tries = 1; ; tries++) {
       Archive used = tree().archive;
       try {
-        return operation.get();
+        // Under the lock, one rewrite after another cannot keep it from ending.
+        return tries <= TRIES_WITHOUT_LOCK ? operation.get() : exclusively(operation);
       } catch (StaleIndexException e) {
+        if (tries >= MOST_TRIES) {
+          throw withCause(used.changed(), e);
+        }
         exclusively(() -> rescan(used, e));
       } catch (Superseded e) {
-        if (tree().archive == used) {
+        if (tree().archive == used || tries >= MOST_TRIES) {
           throw e;
         }
       }

@@ -64,6 +64,8 @@ public final class Report {
     report.firstRuns();
     report.peers();
     report.growth();
+    report.crowd("readers", Crowd::read);
+    report.crowd("listers", Crowd::list);
     if (!BASELINE.isEmpty()) {
       System.out.println("\n| Benchmark | ms (range) | Baseline | Ratio |\n|---|---|---|---|");
       report.againstBaseline.forEach(System.out::println);
@@ -105,10 +107,14 @@ public final class Report {
 
   /** The times of a race's contenders, which is run when the first is needed. */
   private static IntFunction<Figure> race(Callable<double[]> race) {
+    return race("ms", race);
+  }
+
+  private static IntFunction<Figure> race(String unit, Callable<double[]> race) {
     FutureTask<double[]> once = new FutureTask<>(race);
     return who ->
         new Figure(
-            "ms",
+            unit,
             () -> {
               once.run();
               return once.get()[who];
@@ -205,6 +211,12 @@ public final class Report {
         ours("Growth.commit count=1000000").per(Growth.COMMITS, "ms"),
         ours("Growth.commit count=1000").per(Growth.COMMITS, "ms"),
         NO_GOAL);
+  }
+
+  private void crowd(String others, Crowd.Load load) throws Exception {
+    IntFunction<Figure> times = race("us", () -> Crowd.race(load));
+    row("Crowd: a writer beside 16 " + others + " / the disk", times.apply(0), times.apply(1), 2);
+    row("Crowd: those " + others + " / the disk", times.apply(2), times.apply(3), NO_GOAL);
   }
 
   private void growth(String name, String benchmark, int smaller) throws Exception {
