@@ -96,6 +96,8 @@ public final class Rewriter {
     writeDanglingLinks(fixedTime);
     if (fixedTime != null) {
       writeReproducibly(fixedTime);
+    } else if (archive.index().merged) {
+      writeInTreeOrder();
     } else {
       writeMembers(keepVersions);
     }
@@ -277,6 +279,24 @@ public final class Rewriter {
         (node, isMoved) -> {
           if (node != tree.root && !isWritten(node)) {
             encode(node, Members.normalised(tree.metadata(node), time), Map.of());
+          }
+        });
+  }
+
+  /**
+   * Keeps each directory's children together, since GNU tar sets its mode and time on leaving it.
+   * All headers are new: a merged member's mean what they say only in its own archive.
+   */
+  private void writeInTreeOrder() throws IOException {
+    Walk.all(
+        tree,
+        tree.root,
+        (node, isMoved) -> {
+          boolean staysImplied =
+              tree.names.member(node.base) == IMPLIED
+                  && (node == tree.root || tree.childCount(node) > 0);
+          if (!staysImplied && !isWritten(node)) {
+            encode(node, tree.metadata(node), Map.of());
           }
         });
   }

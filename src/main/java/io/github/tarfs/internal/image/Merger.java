@@ -65,6 +65,7 @@ public final class Merger {
     this.users = new RefCount(pool);
     this.options = options;
     this.whiteouts = whiteouts;
+    index.merged = true;
     index.tree().createRoot();
   }
 
@@ -138,27 +139,34 @@ public final class Merger {
     List<CleanName> names = scan.names().all();
     Map<Integer, String> hardLinks = scan.names().hardLinks();
     Map<String, Integer> lowerTargets = new HashMap<>();
+    Whiteouts removals =
+        whiteouts && names.stream().anyMatch(Whiteouts::isReserved) ? new Whiteouts(index) : null;
     if (whiteouts) {
       // A layer may link to a lower file and also remove that file's name.
       hardLinks.values().forEach(target -> lowerTargets.put(target, builder.findTarget(target)));
-      Whiteouts.apply(names, index);
     }
     MemberTable own = scan.index().members();
     for (int original = 0, previous = -1; original < names.size(); original++) {
       current = names.get(original);
-      if (own.type(original) == EntryType.LABEL || (whiteouts && Whiteouts.isReserved(current))) {
+      if (own.type(original) == EntryType.LABEL) {
+        continue;
+      } else if (removals != null && Whiteouts.isReserved(current)) {
+        removals.apply(current);
+        builder.forgetWay();
         continue;
       }
       int member = members.copy(own, original, previous);
       previous = original;
-      // Its headers mean what they say only in its own archive, so writeTo must write new ones.
-      members.mark(member, MemberTable.REROUTED);
       String target = hardLinks.isEmpty() ? null : hardLinks.get(original);
-      builder.add(
-          member,
-          current,
-          target,
-          target == null ? NameTree.NONE : lowerTargets.getOrDefault(target, NameTree.NONE));
+      int node =
+          builder.add(
+              member,
+              current,
+              target,
+              target == null ? NameTree.NONE : lowerTargets.getOrDefault(target, NameTree.NONE));
+      if (removals != null) {
+        removals.added(node);
+      }
       if (index.entries > options.maxEntries()) {
         throw new TarFormatException(
             archive,
@@ -170,6 +178,9 @@ public final class Merger {
                 + options.maxEntries()
                 + " entries");
       }
+    }
+    if (removals != null) {
+      removals.finish();
     }
     builder.finish();
   }

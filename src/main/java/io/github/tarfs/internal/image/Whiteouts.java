@@ -1,23 +1,42 @@
 package io.github.tarfs.internal.image;
 
+import static io.github.tarfs.internal.index.NameTree.NONE;
+
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.index.CleanName;
 import io.github.tarfs.internal.index.Index;
 import io.github.tarfs.internal.index.NameTree;
 import io.github.tarfs.internal.index.Resolver;
+import java.util.ArrayDeque;
 import java.util.Arrays;
-import java.util.HashMap;
-import java.util.HashSet;
-import java.util.List;
-import java.util.Map;
-import java.util.Set;
+import java.util.BitSet;
+import java.util.Deque;
 
-/** The members by which a layer of an OCI image removes names from the layers below it. */
+/**
+ * The members by which a layer of an OCI image removes names from the layers below it. As in umoci,
+ * each acts at its turn, through the symbolic links that the tree has then, and spares what its own
+ * layer has added.
+ */
 final class Whiteouts {
   private static final byte[] PREFIX = Keys.of(".wh.");
   private static final byte[] OPAQUE = Keys.of(".wh..wh..opq");
 
-  private Whiteouts() {}
+  private final Index index;
+  private final NameTree tree;
+
+  /** The nodes that this layer has added, and the directories above them. */
+  private final BitSet upper = new BitSet();
+
+  /** The directories with nothing of a lower layer left, which no whiteout need search again. */
+  private final BitSet cleared = new BitSet();
+
+  /** The directories that have lost a child. */
+  private final BitSet thinned = new BitSet();
+
+  Whiteouts(Index index) {
+    this.index = index;
+    this.tree = index.tree();
+  }
 
   /** Tells whether the name is a whiteout's, or lies below one as the records of AUFS do. */
   static boolean isReserved(CleanName name) {
@@ -34,27 +53,48 @@ final class Whiteouts {
     return Arrays.equals(name.bytes(), at, end, PREFIX, 0, PREFIX.length);
   }
 
-  /** Applies a layer's whiteouts to a tree that does not have the layer's other members yet. */
-  static void apply(List<CleanName> layer, Index index) {
-    NameTree tree = index.tree();
-    Set<Integer> opaque = new HashSet<>();
-    Map<Integer, Set<Integer>> removed = new HashMap<>();
-    for (CleanName name : layer) {
-      int leaf = name.leafStart();
-      int directory =
-          hasPrefix(name, leaf) ? Resolver.literal(index).directoryOf(name) : NameTree.NONE;
-      if (directory == NameTree.NONE) {
-        continue;
-      }
-      if (Arrays.equals(name.bytes(), leaf, name.length(), OPAQUE, 0, OPAQUE.length)) {
-        opaque.add(directory);
-      } else {
-        removed
-            .computeIfAbsent(directory, key -> new HashSet<>())
-            .add(tree.child(directory, name.bytes(), leaf + PREFIX.length, name.length()));
+  /** Notes a node of this layer. */
+  void added(int node) {
+    for (int at = node; at != NONE && !upper.get(at); at = tree.parent(at)) {
+      upper.set(at);
+    }
+  }
+
+  /** Does what a member with a {@linkplain #isReserved reserved} name says, if anything. */
+  void apply(CleanName name) {
+    int leaf = name.leafStart();
+    int directory = hasPrefix(name, leaf) ? Resolver.followingLinks(index).directoryOf(name) : NONE;
+    if (directory == NONE) {
+      return;
+    }
+    Deque<Integer> nodes = new ArrayDeque<>();
+    if (Arrays.equals(name.bytes(), leaf, name.length(), OPAQUE, 0, OPAQUE.length)) {
+      addChildren(directory, nodes);
+    } else {
+      nodes.add(tree.child(directory, name.bytes(), leaf + PREFIX.length, name.length()));
+    }
+    while (!nodes.isEmpty()) {
+      int node = nodes.removeLast();
+      if (upper.get(node)) {
+        addChildren(node, nodes);
+      } else if (node != NONE) {
+        tree.hide(node);
+        thinned.set(tree.parent(node));
       }
     }
-    opaque.forEach(directory -> tree.removeChildren(directory, child -> true));
-    removed.forEach((directory, children) -> tree.removeChildren(directory, children::contains));
+  }
+
+  private void addChildren(int node, Deque<Integer> nodes) {
+    if (tree.isDirectory(node) && !cleared.get(node)) {
+      cleared.set(node);
+      for (int child = tree.firstChild(node); child != NONE; child = tree.nextSibling(child)) {
+        nodes.add(child);
+      }
+    }
+  }
+
+  /** Ends the layer. */
+  void finish() {
+    thinned.stream().filter(tree::isDirectory).forEach(tree::removeHidden);
   }
 }

@@ -34,6 +34,9 @@ public final class Index {
   /** Members and implied directories so far. */
   public long entries;
 
+  /** Whether the members are those of several archives, so that their order is no archive's. */
+  public boolean merged;
+
   /** Where the last member, or global header, ends. */
   public long end;
 

@@ -4,7 +4,6 @@ import io.github.tarfs.internal.format.Limits;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
-import java.util.function.IntPredicate;
 
 /**
  * The committed tree, with no object per name. A node is a record that holds its own name. A
@@ -37,6 +36,9 @@ public final class NameTree {
 
   /** A tag is the name's length, under the first bits of its hash. */
   private static final int LENGTH_MASK = (1 << 17) - 1;
+
+  /** A tag that no name has. */
+  private static final int HIDDEN = 0;
 
   private static final int MOST_WITHOUT_TABLE = 8;
   private static final int LEAST_TABLE_BITS = 5;
@@ -188,8 +190,15 @@ public final class NameTree {
     return -node;
   }
 
-  /** Takes children out of a directory, in one pass over all of them. */
-  public void removeChildren(int directory, IntPredicate unwanted) {
+  /**
+   * Takes a node's name away, so that no lookup finds it. It stays among its directory's children
+   * until {@link #removeHidden}, since to unchain each at once would take quadratic time.
+   */
+  public void hide(int node) {
+    arena.set(node, TAG, HIDDEN);
+  }
+
+  public void removeHidden(int directory) {
     int record = record(directory);
     int count = 0;
     int last = NONE;
@@ -198,7 +207,7 @@ public final class NameTree {
     for (int next; node != NONE; node = next) {
       next = nextSibling(node);
       arena.set(node, NEXT, NONE);
-      if (!unwanted.test(node)) {
+      if (arena.get(node, TAG) != HIDDEN) {
         if (count++ == 0) {
           arena.set(record, FIRST, node);
         } else {
@@ -228,7 +237,9 @@ public final class NameTree {
       }
     }
     for (int node = arena.get(record, FIRST); node != NONE; node = nextSibling(node)) {
-      insert(table, bits, leadingHash(node, bits), node);
+      if (arena.get(node, TAG) != HIDDEN) {
+        insert(table, bits, leadingHash(node, bits), node);
+      }
     }
     spareTables[arena.get(record, TABLE_BITS)] = arena.get(record, TABLE);
     arena.set(record, TABLE, table);

@@ -131,7 +131,7 @@ public final class TreeBuilder {
       linked = true;
     }
     if (node > 0) {
-      lastName = null; // the replaced node may be on the remembered way
+      forgetWay(); // the replaced node may be on the remembered way
     }
     node = Math.abs(node);
     if (type == EntryType.DIRECTORY) {
@@ -143,6 +143,11 @@ public final class TreeBuilder {
       index.addLink(members.holder(member), node);
     }
     return node;
+  }
+
+  /** Call when a directory or link has left the tree. */
+  public void forgetWay() {
+    lastName = null;
   }
 
   /** Gives all names of a file the data that a link to it carries, as libarchive does. */

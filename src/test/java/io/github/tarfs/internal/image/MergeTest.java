@@ -22,6 +22,7 @@ import io.github.tarfs.testing.Trees;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystem;
@@ -36,10 +37,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Random;
+import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -122,12 +125,57 @@ class MergeTest {
         "{d=/, d/a=1, l=-> d}",
         layered(
             new RawTar().file("d/a", "1").symlink("l", "d"),
-            new RawTar()
-                .file("l/.wh.a", "")
-                .file("l/.wh..wh..opq", "")
-                .file("d/.wh..", "")
-                .file("d/.wh...", "")
-                .file("d/.wh.", "")));
+            new RawTar().file("d/.wh..", "").file("d/.wh...", "").file("d/.wh.", "")));
+  }
+
+  @Test
+  void whiteoutsActThroughTheLinksThatAreThereAtTheirTurn() throws IOException {
+    Supplier<RawTar> base = () -> new RawTar().file("d/a", "1").file("d/b", "1").symlink("l", "d");
+    assertEquals("{d=/, d/b=1, l=-> d}", layered(base.get(), new RawTar().file("l/.wh.a", "")));
+    assertEquals(
+        "{d=/, d/c=2, l=-> d}",
+        layered(base.get(), new RawTar().file("d/c", "2").file("l/.wh..wh..opq", "")));
+    assertEquals(
+        "{d=/, d/b=1, m=-> /l}",
+        layered(base.get(), new RawTar().symlink("m", "/l").file("m/.wh.a", "").file(".wh.l", "")));
+    // What overlayfs records when a directory replaces a link.
+    assertEquals(
+        "{d=/, d/a=1, d/b=1, l=/}",
+        layered(base.get(), new RawTar().directory("l/").file("l/.wh..wh..opq", "")));
+    assertEquals(
+        "{d=/, d/a=1, d/b=1}",
+        layered(base.get(), new RawTar().file(".wh.l", "").file("l/.wh.a", "")));
+  }
+
+  @Test
+  void aLargeDirectoryGrowsWhileItsNamesAreRemoved() throws IOException {
+    RawTar base = new RawTar();
+    RawTar upper = new RawTar();
+    Map<String, String> expected = new TreeMap<>();
+    for (int i = 0; i < 300; i++) {
+      base.file("f" + i, "1");
+      upper.file(".wh.f" + i, "").file("f" + 2 * i / 3 * 2, "2");
+      expected.put("f" + 2 * i / 3 * 2, "2");
+    }
+    assertEquals(expected.toString(), layered(base, upper));
+  }
+
+  @Test
+  void writeToKeepsTheChildrenOfADirectoryTogether() throws IOException {
+    List<Path> files =
+        write(
+            new RawTar().directory("d/").file("d/a", "1").file("e/a", "1").hardLink("e/h", "d/a"),
+            new RawTar().file("d/b", "2").hardLink("d/h", "e/a").directory("d/"));
+    Path flat = work.resolve("flat.tar");
+    try (TarFileSystem merged = TarFileSystems.merge(files);
+        OutputStream out = Files.newOutputStream(flat)) {
+      merged.writeTo(out);
+    }
+    try (TarFileSystem copy = TarFileSystems.open(flat)) {
+      assertEquals(
+          List.of("d/ ", "d/a ", "d/b ", "d/h ", "e/a d/h", "e/h d/a"),
+          copy.members().stream().map(member -> member.name() + " " + member.linkName()).toList());
+    }
   }
 
   @Test

@@ -1,9 +1,11 @@
 package io.github.tarfs.internal.image;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
+import io.github.tarfs.entry.TarEntry;
 import io.github.tarfs.testing.OciLayout;
 import io.github.tarfs.testing.RawTar;
 import java.io.ByteArrayOutputStream;
@@ -11,10 +13,12 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Random;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
@@ -34,7 +38,10 @@ class RandomImageTest {
   /** What the layers so far hold, to choose sound members by: a kind, or a link's target. */
   private final NavigableMap<String, String> tree = new TreeMap<>(Map.of("", DIRECTORY));
 
-  private record Member(char type, String name, String place, String target) {}
+  /** What the layer under way has added, with the directories above it. */
+  private final Set<String> upper = new HashSet<>();
+
+  private record Member(char type, String name, String target) {}
 
   static IntStream seeds() {
     return IntStream.range(0, Integer.getInteger("tarfs.model.seeds", 25));
@@ -54,6 +61,7 @@ class RandomImageTest {
       ByteArrayOutputStream flat = new ByteArrayOutputStream();
       image.writeTo(flat);
       try (TarFileSystem copy = TarFileSystems.open(flat.toByteArray())) {
+        assertChildrenTogether(copy.members());
         String attributes = "tar:mode,nlink,fileKey,uid,gid";
         assertEquals(
             Umoci.describe(image.getPath("/"), attributes),
@@ -63,27 +71,30 @@ class RandomImageTest {
     }
   }
 
-  private byte[] layer() {
-    List<String> whiteouts = new ArrayList<>();
-    for (int i = random.nextInt(4); i > 0; i--) {
-      whiteouts.add(whiteout());
+  /** No member lies in a directory that an earlier one has left. */
+  private static void assertChildrenTogether(List<TarEntry> members) {
+    Set<Path> left = new HashSet<>();
+    Path last = Path.of("/");
+    for (TarEntry member : members) {
+      Path path = Path.of("/", member.name()).normalize();
+      for (; !path.startsWith(last); last = last.getParent()) {
+        left.add(last);
+      }
+      assertTrue(left.stream().noneMatch(path::startsWith), member.name());
+      last = path;
     }
+  }
+
+  private byte[] layer() {
+    upper.clear();
     List<Member> members = new ArrayList<>();
     for (int i = 5 + random.nextInt(40); i > 0; i--) {
-      members.add(member());
-    }
-    for (String whiteout : whiteouts) {
-      // umoci would follow a link that has by then replaced the whiteout's directory.
-      long sound =
-          members.stream()
-              .takeWhile(m -> m.type == '5' || !whiteout.startsWith(m.place + "/"))
-              .count();
-      members.add(random.nextInt((int) sound + 1), new Member('0', whiteout, whiteout, ""));
+      members.add(random.nextInt(10) == 0 ? whiteout() : member());
     }
     RawTar tar = new RawTar();
     for (Member member : members) {
       String data =
-          member.type == '0' && !whiteouts.contains(member.name) ? "data" + random.nextInt() : "";
+          member.type == '0' && !member.name.contains(".wh.") ? "data" + random.nextInt() : "";
       int mode = 0700 | random.nextInt(0100);
       tar.member(
           member.type,
@@ -100,16 +111,27 @@ class RandomImageTest {
     return tar.end().bytes();
   }
 
-  private String whiteout() {
-    String directory = any(DIRECTORY::equals);
+  /** One that mostly goes through a link, if there is any. */
+  private Member whiteout() {
+    String linked = any(kind -> kind.endsWith("/.") && DIRECTORY.equals(tree.get(behind(kind))));
+    boolean throughLink = !linked.isEmpty() && random.nextInt(3) > 0;
+    String directory = throughLink ? behind(tree.get(linked)) : any(DIRECTORY::equals);
+    String way = throughLink ? linked : directory;
     if (random.nextInt(3) == 0) {
-      below(directory).clear();
-      return directory + "/.wh..wh..opq";
+      below(directory).keySet().retainAll(upper);
+      return new Member('0', way + "/.wh..wh..opq", "");
     }
     String leaf = leaf();
-    tree.remove(directory + "/" + leaf);
-    below(directory + "/" + leaf).clear();
-    return directory + "/.wh." + leaf;
+    String path = directory + "/" + leaf;
+    below(path).keySet().retainAll(upper);
+    if (!upper.contains(path)) {
+      tree.remove(path);
+    }
+    return new Member('0', way + "/.wh." + leaf, "");
+  }
+
+  private static String behind(String link) {
+    return link.substring(0, link.length() - "/.".length());
   }
 
   private Member member() {
@@ -122,23 +144,25 @@ class RandomImageTest {
       tree.put(directory + implied, DIRECTORY);
       rest = implied + rest;
     }
-    String place = directory + rest;
-    String name = way.isEmpty() ? place : way + rest;
+    String path = directory + rest;
+    String name = way.isEmpty() ? path : way + rest;
+    for (String above = path; !above.isEmpty(); above = above.replaceFirst("/[^/]*$", "")) {
+      upper.add(above);
+    }
     String file = any(FILE::equals);
     String elsewhere = any(DIRECTORY::equals);
     int kind = random.nextInt(10);
-    if (kind < 3 && place.length() < 30) {
-      tree.put(place, DIRECTORY);
-      return new Member('5', name, place, "");
+    if (kind < 3 && path.length() < 30) {
+      tree.put(path, DIRECTORY);
+      return new Member('5', name, "");
     }
-    below(place).clear();
-    tree.put(place, kind == 3 ? elsewhere + "/." : FILE);
+    below(path).clear();
+    tree.put(path, kind == 3 ? elsewhere + "/." : FILE);
     if (kind == 3) {
-      return new Member(
-          '2', name, place, "../".repeat(place.split("/", -1).length - 2) + "." + elsewhere);
+      return new Member('2', name, "../".repeat(path.split("/", -1).length - 2) + "." + elsewhere);
     }
-    boolean link = kind > 7 && !file.isEmpty() && !(file + "/").startsWith(place + "/");
-    return new Member(link ? '1' : '0', name, place, link ? file.substring(1) : "");
+    boolean link = kind > 7 && !file.isEmpty() && !(file + "/").startsWith(path + "/");
+    return new Member(link ? '1' : '0', name, link ? file.substring(1) : "");
   }
 
   /** Enough names for some directories to get a hash table. */
