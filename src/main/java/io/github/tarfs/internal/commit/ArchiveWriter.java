@@ -62,7 +62,7 @@ public final class ArchiveWriter extends TarOutput implements Closeable {
   }
 
   static Piece member(
-      HeaderWriter.Member member, Map<String, String> globals, Members.@Nullable Data data) {
+      HeaderWriter.Description member, Map<String, String> globals, Members.@Nullable Data data) {
     return writer -> {
       writer.begin(member, globals);
       if (data != null) {
@@ -82,12 +82,13 @@ public final class ArchiveWriter extends TarOutput implements Closeable {
     FileTime fixed = writing.fixedTime();
     Metadata stored = fixed == null ? metadata : Members.normalised(metadata, fixed);
     begin(
-        new HeaderWriter.Member(
+        new HeaderWriter.Description(
             name, linkTarget == null ? stored : stored.asHardLinkTo(linkTarget), size, sparse),
         Map.of());
   }
 
-  private void begin(HeaderWriter.Member member, Map<String, String> globals) throws IOException {
+  private void begin(HeaderWriter.Description member, Map<String, String> globals)
+      throws IOException {
     put(writing.format().encode(member, globals));
     dataEnd = position() + (member.sparse() != null ? member.sparse().dataBytes() : member.size());
   }

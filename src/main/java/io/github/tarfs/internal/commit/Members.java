@@ -69,7 +69,7 @@ final class Members {
   }
 
   /** The member for a name: a hard link to {@code target} if that is given. */
-  static HeaderWriter.Member describe(
+  static HeaderWriter.Description describe(
       Tree tree,
       Node node,
       Metadata metadata,
@@ -79,7 +79,7 @@ final class Members {
       throws IOException {
     byte[] path = tree.path(node);
     PathLimits.require(path);
-    return new HeaderWriter.Member(
+    return new HeaderWriter.Description(
         Keys.text(path),
         target == null ? metadata : metadata.asHardLinkTo(Keys.text(tree.path(target))),
         size,
@@ -90,8 +90,8 @@ final class Members {
    * The member named "./name" if it repeats a directory that the archive spells so. Extractors set
    * a directory's mode last, and let the later of two members win only if they are spelt alike.
    */
-  static HeaderWriter.Member speltAsBefore(Tree tree, Node node, HeaderWriter.Member member)
-      throws IOException {
+  static HeaderWriter.Description speltAsBefore(
+      Tree tree, Node node, HeaderWriter.Description member) throws IOException {
     if (node.parent == null || !tree.isDirectory(node)) {
       return member;
     }
@@ -99,7 +99,7 @@ final class Members {
     int earlier = old == NameTree.NONE ? NameTree.IMPLIED : tree.names.member(old);
     String dotted = "./" + member.name();
     return earlier != NameTree.IMPLIED && tree.archive.header(earlier).name().equals(dotted + "/")
-        ? new HeaderWriter.Member(dotted, member.metadata(), 0, null)
+        ? new HeaderWriter.Description(dotted, member.metadata(), 0, null)
         : member;
   }
 }

@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.internal.content.FileContent;
-import io.github.tarfs.internal.content.ScratchSpace;
+import io.github.tarfs.internal.content.ScratchBlocks;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.tree.Inode;
 import io.github.tarfs.internal.tree.Node;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Decides where pending members lie, so that an append has little left to do. One file at a time
- * streams into place, and what is finished meanwhile waits in scratch space. A member that is no
+ * streams into place, and what is finished meanwhile waits in scratch blocks. A member that is no
  * longer wanted leaves a gap. {@link SlotArranger} closes all gaps at the commit, or once they
  * outweigh the live bytes, so that each byte it moves is paid for by a dead one.
  *
@@ -93,7 +93,7 @@ public final class Placement {
     writing.put(content, node);
     if (inode.dirty && content.size() == 0 && content.base() == null && streaming == null) {
       drain();
-      startStreaming(place(node, inode, null));
+      startStreaming(newSlot(node, inode, null));
     }
   }
 
@@ -133,7 +133,7 @@ public final class Placement {
         });
   }
 
-  /** The content's slot with room for {@code newSize} bytes, or null if scratch space must do. */
+  /** The content's slot with room for {@code newSize} bytes, or null if scratch blocks must do. */
   private @Nullable Slot slotToWrite(Inode inode, FileContent content, long newSize)
       throws IOException {
     Slot slot = slotOf(content);
@@ -148,7 +148,7 @@ public final class Placement {
       return null;
     } else if (slot.next == null || slot.dataAt + newSize <= slot.next.headerAt) {
       return slot;
-    } else if (sizeBeforeStreaming > ScratchSpace.BLOCK || inode.content != content) {
+    } else if (sizeBeforeStreaming > ScratchBlocks.BLOCK || inode.content != content) {
       // Copying the old bytes for each addition would be quadratic. The commit copies them once.
       seal();
       return null;
@@ -168,7 +168,7 @@ public final class Placement {
     }
     giveWay();
     drain();
-    return startStreaming(place(node, inode, null));
+    return startStreaming(newSlot(node, inode, null));
   }
 
   private boolean isStreamingBehind() {
@@ -254,16 +254,16 @@ public final class Placement {
     Slot data = slotOf(content);
     if (data != null) {
       if (data.isNamed()) {
-        place(node, inode, data.node);
+        newSlot(node, inode, data.node);
       }
     } else if (content != null
         ? content.base() == null && content.writers == 0
         : inode.member == Inode.NO_MEMBER && inode.links == 1) {
-      place(node, inode, null);
+      newSlot(node, inode, null);
     }
   }
 
-  /** Ends the streaming of a file that goes on in scratch space. A small one leaves no gap. */
+  /** Ends the streaming of a file that goes on in scratch blocks. A small one leaves no gap. */
   private void giveWay() throws IOException {
     Slot slot = streaming;
     if (slot != null && slot.storedSize <= small) {
@@ -321,7 +321,7 @@ public final class Placement {
   }
 
   /** As {@link #append}, having brought the last header up to date while nothing follows it. */
-  private Slot place(Node node, Inode inode, @Nullable Node target) throws IOException {
+  private Slot newSlot(Node node, Inode inode, @Nullable Node target) throws IOException {
     Slot last = slots.last();
     if (last != null && last.isNamed() && last.holdsAllContent()) {
       arranger.arrange(last, last.headerAt);

@@ -307,7 +307,7 @@ public final class Rewriter {
     boolean shared = tree.linkCount(node) > 1;
     Node holder = shared ? holders.putIfAbsent(tree.key(node), node) : null;
     Members.Data data = holder == null ? Members.data(tree, node, view, writing) : null;
-    HeaderWriter.Member member =
+    HeaderWriter.Description member =
         Members.describe(
             tree,
             node,

@@ -17,7 +17,7 @@ final class SpooledTransaction extends Transaction {
   }
 
   private SpooledTransaction(Context context, Store spool) throws IOException {
-    super(context, new Space(spool), 0);
+    super(context, new Area(spool), 0);
     this.spool = spool;
   }
 
@@ -41,14 +41,14 @@ final class SpooledTransaction extends Transaction {
     spool.close();
   }
 
-  private static final class Space implements StagingSpace {
+  private static final class Area implements StagingArea {
     /** Less than this is not worth giving back. */
     private final long mostUnused = Scale.of(8 << 20);
 
     private final Store store;
     private long size;
 
-    Space(Store store) {
+    Area(Store store) {
       this.store = store;
     }
 

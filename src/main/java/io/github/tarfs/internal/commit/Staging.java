@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Staging extends TarOutput {
   private final StampedLock lock = new GatedLock();
-  final StagingSpace space;
+  final StagingArea space;
 
   /** The archive, once it has come to hold the staged bytes. */
   private @Nullable Source committed;
@@ -25,7 +25,7 @@ final class Staging extends TarOutput {
   /** A move that a fault has cut short. */
   private @Nullable Move unfinished;
 
-  Staging(StagingSpace space, long start) {
+  Staging(StagingArea space, long start) {
     super(start);
     this.space = space;
   }

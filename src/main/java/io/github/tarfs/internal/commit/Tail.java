@@ -24,7 +24,7 @@ import org.apache.commons.io.function.IORunnable;
  *       can be told from bytes that belong to someone else.
  * </ul>
  */
-final class Tail implements StagingSpace {
+final class Tail implements StagingArea {
   private final int leastSlack = Scale.of(1 << 20);
   private final int mostSlack = Scale.of(1 << 30);
 

@@ -55,7 +55,7 @@ public abstract sealed class Transaction implements Closeable
   private @Nullable Throwable failure;
   private long created;
 
-  Transaction(Context context, StagingSpace space, long start) throws IOException {
+  Transaction(Context context, StagingArea space, long start) throws IOException {
     Archive archive = context.tree.archive;
     this.context = context;
     headers =

@@ -44,7 +44,7 @@ final class BlockMap {
   }
 
   /** Frees the blocks from {@code from} on, last first, so that they are taken again in order. */
-  void freeFrom(long from, ScratchSpace scratch) {
+  void freeFrom(long from, ScratchBlocks scratch) {
     for (Map.Entry<Long, int[]> group :
         groups.tailMap(from / GROUP, true).descendingMap().entrySet()) {
       int[] blocks = group.getValue();

@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.content;
 
 import static io.github.tarfs.internal.base.Causes.withCause;
-import static io.github.tarfs.internal.content.ScratchSpace.BLOCK;
+import static io.github.tarfs.internal.content.ScratchBlocks.BLOCK;
 
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.GatedLock;
@@ -31,7 +31,7 @@ public final class FileContent implements Source {
   private static final int LEAST_HOLES = 1 << 20;
 
   private final StampedLock lock = new GatedLock();
-  private final ScratchSpace scratch;
+  private final ScratchBlocks scratch;
   private @Nullable Source base;
   private long baseSize;
   private @Nullable SparseMap baseMap;
@@ -50,7 +50,7 @@ public final class FileContent implements Source {
   /** The archive that holds the base, if this content must keep that open by itself. */
   public @Nullable RefCount pin;
 
-  public FileContent(ScratchSpace scratch) {
+  public FileContent(ScratchBlocks scratch) {
     this.scratch = scratch;
   }
 
@@ -104,7 +104,7 @@ public final class FileContent implements Source {
     IOUtils.close(old);
   }
 
-  /** A content of its own with the same bytes, in scratch space. */
+  /** A content of its own with the same bytes, in scratch blocks. */
   public FileContent copy() throws IOException {
     FileContent copy = new FileContent(scratch);
     try {
@@ -145,13 +145,13 @@ public final class FileContent implements Source {
       return block == BlockMap.NONE
           ? readBase(position, into, run)
           : Buffers.readAtMost(
-              scratch.store(), ScratchSpace.position(block) + position % BLOCK, into, run);
+              scratch.store(), ScratchBlocks.position(block) + position % BLOCK, into, run);
     } finally {
       lock.unlockRead(stamp);
     }
   }
 
-  /** How far from {@code position} the blocks are all absent, or all in a row in scratch space. */
+  /** How far from {@code position} the blocks are all absent, or all in a row in the store. */
   private static long run(BlockMap map, long position, long wanted) {
     long index = position / BLOCK;
     int first = map.get(index);
@@ -192,7 +192,8 @@ public final class FileContent implements Source {
         scratch
             .store()
             .write(
-                ScratchSpace.position(map.get(at / BLOCK)) + at % BLOCK, Buffers.take(from, count));
+                ScratchBlocks.position(map.get(at / BLOCK)) + at % BLOCK,
+                Buffers.take(from, count));
         at += count;
       }
       size = Math.max(size, end);
@@ -215,7 +216,7 @@ public final class FileContent implements Source {
       readBase(index * BLOCK + bytes.position(), bytes, bytes.remaining());
     }
     int block = scratch.allocate();
-    scratch.store().write(ScratchSpace.position(block), bytes.flip());
+    scratch.store().write(ScratchBlocks.position(block), bytes.flip());
     return block;
   }
 
@@ -233,7 +234,7 @@ public final class FileContent implements Source {
         if (last != BlockMap.NONE && kept > 0) {
           scratch
               .store()
-              .write(ScratchSpace.position(last) + kept, ByteBuffer.allocate(BLOCK - kept));
+              .write(ScratchBlocks.position(last) + kept, ByteBuffer.allocate(BLOCK - kept));
         }
         blocks.freeFrom((newSize + BLOCK - 1) / BLOCK, scratch);
       }
@@ -244,7 +245,7 @@ public final class FileContent implements Source {
     }
   }
 
-  /** Copies the base into scratch space, so that the place it came from can be used again. */
+  /** Copies the base into scratch blocks, so that its old bytes can be used again. */
   public void evict() throws IOException {
     SparseMap data = baseData();
     for (int range = 0; range < data.count(); range++) {
@@ -274,9 +275,9 @@ public final class FileContent implements Source {
     BlockMap map = Objects.requireNonNull(blocks);
     for (long index = map.next(0); index >= 0; index = map.next(index + 1)) {
       if (map.get(index) > highest) {
-        byte[] bytes = scratch.store().readBytes(ScratchSpace.position(map.get(index)), BLOCK);
+        byte[] bytes = scratch.store().readBytes(ScratchBlocks.position(map.get(index)), BLOCK);
         int block = scratch.allocate();
-        scratch.store().write(ScratchSpace.position(block), ByteBuffer.wrap(bytes));
+        scratch.store().write(ScratchBlocks.position(block), ByteBuffer.wrap(bytes));
         long stamp = lock.writeLock();
         map.put(index, block);
         lock.unlockWrite(stamp);

@@ -7,14 +7,15 @@ import java.util.Map;
 /** How headers are written. */
 public record HeaderFormat(Dialect dialect, NameCharset charset) {
   /** The headers of a member that will follow the global records {@code globals}. */
-  public byte[] encode(HeaderWriter.Member member, Map<String, String> globals) throws IOException {
+  public byte[] encode(HeaderWriter.Description member, Map<String, String> globals)
+      throws IOException {
     return dialect == Dialect.PAX
         ? HeaderWriter.encode(member, charset, globals)
         : new PaxlessHeaderWriter(this, member, globals).write();
   }
 
   /** The same in a length that the size has no part in, so that a file can grow behind them. */
-  public byte[] encodeForAnySize(HeaderWriter.Member member, Map<String, String> globals)
+  public byte[] encodeForAnySize(HeaderWriter.Description member, Map<String, String> globals)
       throws IOException {
     return dialect == Dialect.PAX
         ? HeaderWriter.encodeForAnySize(member, charset, globals)
@@ -24,7 +25,7 @@ public record HeaderFormat(Dialect dialect, NameCharset charset) {
   /** Fails if the dialect cannot hold the member. */
   public void require(String name, Metadata metadata, long size) throws IOException {
     if (dialect != Dialect.PAX) {
-      encode(new HeaderWriter.Member(name, metadata, size, null), Map.of());
+      encode(new HeaderWriter.Description(name, metadata, size, null), Map.of());
     }
   }
 }

@@ -29,7 +29,7 @@ public final class HeaderWriter {
    * @param name its path, without a slash at either end; empty for the root
    * @param sparse a {@linkplain SparseMap#writable writable} map, if it has holes
    */
-  public record Member(String name, Metadata metadata, long size, @Nullable SparseMap sparse) {
+  public record Description(String name, Metadata metadata, long size, @Nullable SparseMap sparse) {
     String storedName() {
       return metadata.type() != EntryType.DIRECTORY ? name : name.isEmpty() ? "./" : name + "/";
     }
@@ -47,12 +47,13 @@ public final class HeaderWriter {
   }
 
   /** The headers of a member that will follow the global records {@code globals}. */
-  static byte[] encode(Member member, NameCharset charset, Map<String, String> globals) {
+  static byte[] encode(Description member, NameCharset charset, Map<String, String> globals) {
     return new HeaderWriter(charset, globals).write(member, false);
   }
 
   /** The same with a big size in base 256, which needs no pax record. */
-  static byte[] encodeForAnySize(Member member, NameCharset charset, Map<String, String> globals) {
+  static byte[] encodeForAnySize(
+      Description member, NameCharset charset, Map<String, String> globals) {
     return new HeaderWriter(charset, globals).write(member, true);
   }
 
@@ -64,7 +65,7 @@ public final class HeaderWriter {
             && Pax.encode(extra).length < Limits.METADATA_BYTES - 8 * Limits.PATH_BYTES);
   }
 
-  private byte[] write(Member member, boolean sizeInField) {
+  private byte[] write(Description member, boolean sizeInField) {
     Metadata metadata = member.metadata();
     String name = member.storedName();
     SparseMap sparse = member.sparse();

@@ -18,13 +18,13 @@ final class PaxlessHeaderWriter {
 
   private final boolean gnu;
   private final NameCharset charset;
-  private final HeaderWriter.Member member;
+  private final HeaderWriter.Description member;
   private final Map<String, String> globals;
   private final byte[] block = new byte[Blocks.SIZE];
   private final ByteArrayOutputStream out = new ByteArrayOutputStream();
 
   PaxlessHeaderWriter(
-      HeaderFormat format, HeaderWriter.Member member, Map<String, String> globals) {
+      HeaderFormat format, HeaderWriter.Description member, Map<String, String> globals) {
     this.gnu = format.dialect() == Dialect.GNU;
     this.charset = format.charset();
     this.member = member;

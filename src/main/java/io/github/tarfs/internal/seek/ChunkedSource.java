@@ -10,12 +10,13 @@ abstract class ChunkedSource implements Decompressed {
   private static final long MOST_GZIP_CACHE = 8 << 20;
 
   final ChunkCache cache;
-  final Spool spool;
+  final SpooledChunks spool;
   private final Replay replay;
   private volatile boolean closed;
 
   /** Reading may go through the stream twice, a first pass included, without the spool. */
-  ChunkedSource(CompressedStream stream, SeekPoints points, Spool spool, boolean makesFirstPass) {
+  ChunkedSource(
+      CompressedStream stream, SeekPoints points, SpooledChunks spool, boolean makesFirstPass) {
     long capacity = stream.memory().cache();
     this.spool = spool;
     cache = new ChunkCache(stream.seeksAnywhere() ? Math.min(capacity, MOST_GZIP_CACHE) : capacity);

@@ -37,7 +37,7 @@ public interface Decompressed extends Source {
     }
     Compression format = detected.confirm(raw);
     format.requireAvailable();
-    Spool spool = new Spool(temp, maxExpandedBytes);
+    SpooledChunks spool = new SpooledChunks(temp, maxExpandedBytes);
     return savedSeekPoints == null
         ? ScannedSource.open(format, raw, spool, HeapBudget.ofThisJvm())
         : RestoredSource.open(format, raw, spool, HeapBudget.ofThisJvm(), savedSeekPoints);

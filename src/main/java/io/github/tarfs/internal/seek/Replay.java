@@ -16,7 +16,7 @@ final class Replay {
   private final CompressedStream stream;
   private final SeekPoints points;
   private final ChunkCache cache;
-  private final Spool spool;
+  private final SpooledChunks spool;
   private final CursorPool cursors;
   private final ReentrantLock[] spanLocks = new ReentrantLock[STRIPES];
 
@@ -37,7 +37,11 @@ final class Replay {
 
   /** A huge span goes to the spool once it is started more than {@code freeStarts} times. */
   Replay(
-      CompressedStream stream, SeekPoints points, ChunkCache cache, Spool spool, int freeStarts) {
+      CompressedStream stream,
+      SeekPoints points,
+      ChunkCache cache,
+      SpooledChunks spool,
+      int freeStarts) {
     this.freeStarts = freeStarts;
     this.stream = stream;
     this.points = points;

@@ -15,13 +15,13 @@ import java.nio.ByteBuffer;
 final class RestoredSource extends ChunkedSource {
   private final SavedPoints saved;
 
-  private RestoredSource(CompressedStream stream, SavedPoints saved, Spool spool) {
+  private RestoredSource(CompressedStream stream, SavedPoints saved, SpooledChunks spool) {
     super(stream, saved, spool, /* makesFirstPass= */ false);
     this.saved = saved;
   }
 
   static Decompressed open(
-      Compression format, Source raw, Spool spool, HeapBudget memory, Source blob)
+      Compression format, Source raw, SpooledChunks spool, HeapBudget memory, Source blob)
       throws IOException {
     long size = raw.size();
     SavedPoints saved = new SavedPoints(blob, format, size);

@@ -17,7 +17,8 @@ final class ScannedSource extends ChunkedSource {
   private final PageSums sums;
   private final FirstPass firstPass;
 
-  private ScannedSource(CompressedStream stream, PointTable points, PageSums sums, Spool spool) {
+  private ScannedSource(
+      CompressedStream stream, PointTable points, PageSums sums, SpooledChunks spool) {
     super(stream, points, spool, /* makesFirstPass= */ true);
     this.stream = stream;
     this.points = points;
@@ -25,7 +26,7 @@ final class ScannedSource extends ChunkedSource {
     firstPass = new FirstPass(stream, points, cache);
   }
 
-  static Decompressed open(Compression format, Source raw, Spool spool, HeapBudget memory)
+  static Decompressed open(Compression format, Source raw, SpooledChunks spool, HeapBudget memory)
       throws IOException {
     long size = raw.size();
     PageSums sums = new PageSums();

@@ -4,7 +4,7 @@ import io.github.tarfs.internal.archive.Archive;
 import io.github.tarfs.internal.commit.CommitResult;
 import io.github.tarfs.internal.commit.Placement;
 import io.github.tarfs.internal.content.FileContent;
-import io.github.tarfs.internal.content.ScratchSpace;
+import io.github.tarfs.internal.content.ScratchBlocks;
 import io.github.tarfs.internal.tree.EntryPath;
 import io.github.tarfs.internal.tree.Inode;
 import io.github.tarfs.internal.tree.Lookup;
@@ -22,7 +22,7 @@ import org.apache.commons.io.IOUtils;
 
 /** The contents that channels have open, which must outlive commits, rollbacks and deletion. */
 final class OpenContents {
-  final ScratchSpace scratch;
+  final ScratchBlocks scratch;
 
   /** Each open content, and the file that it was opened as. */
   private final Map<FileContent, Inode> open = new HashMap<>();
@@ -30,7 +30,7 @@ final class OpenContents {
   /** The snapshots that are being written out. */
   final List<TreeSnapshot> snapshots = new ArrayList<>();
 
-  OpenContents(ScratchSpace scratch) {
+  OpenContents(ScratchBlocks scratch) {
     this.scratch = scratch;
   }
 
@@ -159,7 +159,7 @@ final class OpenContents {
     }
   }
 
-  /** Frees the scratch space of all but open files. */
+  /** Frees the scratch blocks of all but open files. */
   void sweep() throws IOException {
     for (FileContent content : scratch.holders()) {
       if (content.handles == 0) {

@@ -7,7 +7,7 @@ import io.github.tarfs.internal.commit.Holes;
 import io.github.tarfs.internal.commit.Placement;
 import io.github.tarfs.internal.commit.Transaction;
 import io.github.tarfs.internal.content.FileContent;
-import io.github.tarfs.internal.content.ScratchSpace;
+import io.github.tarfs.internal.content.ScratchBlocks;
 import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.tree.Anchor;
@@ -93,9 +93,10 @@ final class PendingFile extends OpenFile {
     for (long at = position; from.hasRemaining(); ) {
       ByteBuffer block =
           Buffers.take(
-              from, (int) Math.min(from.remaining(), ScratchSpace.BLOCK - at % ScratchSpace.BLOCK));
+              from,
+              (int) Math.min(from.remaining(), ScratchBlocks.BLOCK - at % ScratchBlocks.BLOCK));
       long end = at + block.remaining();
-      if (block.remaining() == ScratchSpace.BLOCK && Buffers.isZero(block)) {
+      if (block.remaining() == ScratchBlocks.BLOCK && Buffers.isZero(block)) {
         resize(end);
       } else {
         writeAt(at, block);

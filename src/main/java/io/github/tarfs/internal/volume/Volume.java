@@ -13,7 +13,7 @@ import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.base.RefCount;
 import io.github.tarfs.internal.commit.Transaction;
 import io.github.tarfs.internal.commit.WriteOptions;
-import io.github.tarfs.internal.content.ScratchSpace;
+import io.github.tarfs.internal.content.ScratchBlocks;
 import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.location.ArchiveLocation;
 import io.github.tarfs.internal.location.FileLocation;
@@ -92,7 +92,7 @@ public final class Volume implements Closeable {
     this.location = location;
     this.reading = reading;
     this.writing = writing;
-    this.contents = new OpenContents(new ScratchSpace(reading.tempSpace()));
+    this.contents = new OpenContents(new ScratchBlocks(reading.tempSpace()));
     long modified = location.stamp().modified();
     FileTime implied = Times.storable(modified != 0 ? Times.ofNanos(modified) : now(), false);
     this.tree = new Tree(archive, 1, false, implied);

@@ -301,7 +301,10 @@ class CompressionTest {
     for (HeapBudget memory : List.of(Samples.SMALL_HEAP, new HeapBudget(1 << 30))) {
       try (Decompressed source =
           ScannedSource.open(
-              Compression.LZ4, new ArraySource(raw), new Spool(Samples.NO_TEMP, 0), memory)) {
+              Compression.LZ4,
+              new ArraySource(raw),
+              new SpooledChunks(Samples.NO_TEMP, 0),
+              memory)) {
         assertArrayEquals(plain, Samples.readAll(source));
       }
     }

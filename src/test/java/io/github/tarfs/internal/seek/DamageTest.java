@@ -91,7 +91,7 @@ class DamageTest {
     byte[] raw = Samples.concat(Collections.nCopies(8, stream).toArray(byte[][]::new));
     byte[] plain = Samples.concat(Collections.nCopies(8, megabyte).toArray(byte[][]::new));
     byte[] cut = Arrays.copyOf(raw, raw.length - stream.length / 2);
-    Spool none = new Spool(TempSpace.MEMORY, 0);
+    SpooledChunks none = new SpooledChunks(TempSpace.MEMORY, 0);
     try (Decompressed source =
         ScannedSource.open(format, new ArraySource(cut), none, Samples.SMALL_HEAP)) {
       ByteArrayOutputStream kept = new ByteArrayOutputStream();

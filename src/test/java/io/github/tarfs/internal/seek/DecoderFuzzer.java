@@ -56,8 +56,8 @@ public final class DecoderFuzzer {
     return true;
   }
 
-  private static Spool spool() {
-    return new Spool(TempSpace.MEMORY, MOST_PLAIN);
+  private static SpooledChunks spool() {
+    return new SpooledChunks(TempSpace.MEMORY, MOST_PLAIN);
   }
 
   static RawInput inputOf(byte[] raw) {

@@ -40,7 +40,7 @@ class LimitsTest {
   @ValueSource(strings = {"xz -0", "xz -0 -Flzma", "zstd", "lz4", "lzip -0", "compress"})
   void temporarySpaceIsLimited(String command) throws IOException {
     byte[] raw = Samples.filter(directory, command + " -c", new byte[12 << 20]);
-    Spool spool = new Spool(TempSpace.MEMORY, 100_000);
+    SpooledChunks spool = new SpooledChunks(TempSpace.MEMORY, 100_000);
     try (Decompressed source =
         ScannedSource.open(Samples.detect(raw), new ArraySource(raw), spool, Samples.SMALL_HEAP)) {
       assertEquals(source.size(), Samples.readAll(source).length);
@@ -56,7 +56,7 @@ class LimitsTest {
     byte[] raw =
         Samples.filter(
             directory, command + " -c", new byte[command.startsWith("lzip") ? 16 << 20 : 1000]);
-    Spool spool = new Spool(TempSpace.MEMORY, 1000);
+    SpooledChunks spool = new SpooledChunks(TempSpace.MEMORY, 1000);
     try (Decompressed source =
         ScannedSource.open(
             Samples.detect(raw), new ArraySource(raw), spool, new HeapBudget(16 << 20))) {

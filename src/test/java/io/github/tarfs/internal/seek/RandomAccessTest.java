@@ -54,7 +54,7 @@ class RandomAccessTest {
   private static Decompressed open(Source raw, TempSpace temp, long limit, byte[] points)
       throws IOException {
     Compression format = Samples.detect(raw.readBytes(0, 64));
-    Spool spool = new Spool(temp, limit);
+    SpooledChunks spool = new SpooledChunks(temp, limit);
     return points == null
         ? ScannedSource.open(format, raw, spool, Samples.SMALL_HEAP)
         : RestoredSource.open(format, raw, spool, Samples.SMALL_HEAP, new ArraySource(points));
@@ -163,7 +163,8 @@ class RandomAccessTest {
     ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
     HeapBudget roomFor30 = new HeapBudget(240 << 20);
     try (Decompressed source =
-        ScannedSource.open(Compression.ZSTD, raw, new Spool(Samples.NO_TEMP, 0), roomFor30)) {
+        ScannedSource.open(
+            Compression.ZSTD, raw, new SpooledChunks(Samples.NO_TEMP, 0), roomFor30)) {
       long before = threads.getCurrentThreadAllocatedBytes();
       assertEquals(plain.length, source.size());
       ByteBuffer into = ByteBuffer.allocate(1 << 16);
@@ -193,7 +194,7 @@ class RandomAccessTest {
         ScannedSource.open(
             Compression.ZSTD,
             raw,
-            new Spool(Samples.NO_TEMP, Long.MAX_VALUE),
+            new SpooledChunks(Samples.NO_TEMP, Long.MAX_VALUE),
             new HeapBudget(240 << 20))) {
       assertEquals(plain.length, source.size());
       for (String start : mebibytes.split(" ", -1)) {
@@ -235,7 +236,7 @@ class RandomAccessTest {
       out.write(plain);
     }
     Source bytes = new ArraySource(raw.toByteArray());
-    Spool none = new Spool(Samples.NO_TEMP, 0);
+    SpooledChunks none = new SpooledChunks(Samples.NO_TEMP, 0);
     try (Decompressed roomy = Samples.open(raw.toByteArray());
         Decompressed tight =
             ScannedSource.open(Compression.GZIP, bytes, none, new HeapBudget(1 << 20))) {

@@ -9,10 +9,10 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.junit.jupiter.api.Test;
 
-class ScratchSpaceTest {
+class ScratchBlocksTest {
   @Test
   void oneLateBlockDoesNotHoldOnToTheFreeOnesBeforeIt() throws IOException {
-    try (ScratchSpace scratch = new ScratchSpace(TempSpace.MEMORY)) {
+    try (ScratchBlocks scratch = new ScratchBlocks(TempSpace.MEMORY)) {
       FileContent large = new FileContent(scratch);
       FileContent late = new FileContent(scratch);
       byte[] bytes = Trees.randomBytes(1, 10_000);
@@ -20,7 +20,7 @@ class ScratchSpaceTest {
       late.write(0, ByteBuffer.wrap(bytes));
       large.discard();
       scratch.shrink();
-      assertEquals(3 * ScratchSpace.BLOCK, scratch.store().size());
+      assertEquals(3 * ScratchBlocks.BLOCK, scratch.store().size());
       assertArrayEquals(bytes, late.readBytes(0, bytes.length));
     }
   }

@@ -5,7 +5,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 
 /** Where staged members are kept: behind the archive's end, or in temporary space. */
-interface StagingSpace {
+interface StagingArea {
   int read(long position, ByteBuffer into) throws IOException;
 
   void write(long position, ByteBuffer from) throws IOException;

@@ -14,7 +14,7 @@ import java.util.Set;
  * Numbered blocks for content that cannot go straight into place. All files share one store, so any
  * number of them take bounded memory and one descriptor.
  */
-public final class ScratchSpace implements Closeable {
+public final class ScratchBlocks implements Closeable {
   public static final int BLOCK = 4096;
 
   private static final int MOST_EXCESS_FREE = (2 << 20) / BLOCK;
@@ -26,7 +26,7 @@ public final class ScratchSpace implements Closeable {
   private int[] free = new int[0];
   private int freeCount;
 
-  public ScratchSpace(TempSpace space) {
+  public ScratchBlocks(TempSpace space) {
     this.space = space;
     this.store = new SpillStore(space);
   }

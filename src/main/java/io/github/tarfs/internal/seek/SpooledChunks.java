@@ -16,7 +16,7 @@ import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /** Chunks kept in temporary space, which is not touched until the first one arrives. */
-final class Spool implements Closeable {
+final class SpooledChunks implements Closeable {
   /** Consecutive plain bytes, stored consecutively from {@code offset}. */
   private record Extent(long start, long end, long offset) {}
 
@@ -28,7 +28,7 @@ final class Spool implements Closeable {
   private long used;
   private boolean closed;
 
-  Spool(TempSpace temp, long limit) {
+  SpooledChunks(TempSpace temp, long limit) {
     this.temp = temp;
     this.limit = limit;
   }
