@@ -1,10 +1,13 @@
 package io.github.tarfs.internal.codec;
 
+import io.github.tarfs.internal.base.Magic;
 import io.github.tarfs.internal.bytes.Source;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
@@ -40,7 +43,7 @@ public enum Compression {
    * them give {@link #ZSTD}, and {@link #confirm} tells whether lz4 follows instead.
    */
   public static Compression detect(byte[] head, int length) {
-    return Magic.detect(head, length);
+    return valueOf(Magic.detect(head, length).name());
   }
 
   /** The format that a file name's extension suggests, or {@link #NONE}. */
@@ -131,7 +134,21 @@ public enum Compression {
 
   /** The format of {@code raw}, which {@link #detect} has taken for this one. */
   public Compression confirm(Source raw) throws IOException {
-    return this == ZSTD ? Magic.behindSkippableFrames(raw) : this;
+    return this == ZSTD ? behindSkippableFrames(raw) : this;
+  }
+
+  /** Tells zstd from lz4 behind skippable frames of any length. */
+  private static Compression behindSkippableFrames(Source raw) throws IOException {
+    ByteBuffer head = ByteBuffer.allocate(8).order(ByteOrder.LITTLE_ENDIAN);
+    long at = 0;
+    while (raw.readUpTo(at, head.clear()) == 8 && Magic.isSkippable(head.getInt(0))) {
+      at += 8 + Integer.toUnsignedLong(head.getInt(4));
+    }
+    return ofFrame(head.getInt(0));
+  }
+
+  static Compression ofFrame(int frame) {
+    return frame == Magic.LZ4 || frame == Magic.LZ4_LEGACY ? LZ4 : ZSTD;
   }
 
   /**

@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.codec;
 
 import io.github.tarfs.internal.base.Fault;
+import io.github.tarfs.internal.base.Magic;
 import io.github.tarfs.internal.base.Pipeline;
 import io.github.tarfs.internal.bytes.Buffers;
 import java.io.IOException;
@@ -57,7 +58,7 @@ public final class RawInput extends InputStream {
   /** Tells lz4 from zstd by what follows the skippable frames here. */
   void confirmFormat() throws IOException {
     if (format == Compression.ZSTD) {
-      format = Magic.ofFrame(passSkippableFrames());
+      format = Compression.ofFrame(passSkippableFrames());
     }
   }
 

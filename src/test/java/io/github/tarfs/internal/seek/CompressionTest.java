@@ -7,10 +7,10 @@ import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.github.tarfs.internal.base.Magic;
 import io.github.tarfs.internal.bytes.ArraySource;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.HeapBudget;
-import io.github.tarfs.internal.codec.Magic;
 import io.github.tarfs.internal.codec.bzip2.BitOutput;
 import io.github.tarfs.testing.Corpus;
 import java.io.ByteArrayInputStream;

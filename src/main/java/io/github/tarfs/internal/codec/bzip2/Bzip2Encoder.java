@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.codec.bzip2;
 
+import io.github.tarfs.internal.base.Magic;
 import io.github.tarfs.internal.codec.Encoder;
-import io.github.tarfs.internal.codec.Magic;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;

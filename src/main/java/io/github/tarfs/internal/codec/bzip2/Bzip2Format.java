@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.codec.bzip2;
 
-import io.github.tarfs.internal.codec.Magic;
+import io.github.tarfs.internal.base.Magic;
 
 /** The parts of a bzip2 stream that surround its blocks, which begin and end at any bit. */
 final class Bzip2Format {

@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.codec.bzip2;
 
-import io.github.tarfs.internal.codec.Magic;
+import io.github.tarfs.internal.base.Magic;
 import io.github.tarfs.internal.codec.RawInput;
 import io.github.tarfs.internal.codec.SeekPoint;
 import java.io.IOException;

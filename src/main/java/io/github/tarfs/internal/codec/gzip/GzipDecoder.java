@@ -1,7 +1,7 @@
 package io.github.tarfs.internal.codec.gzip;
 
+import io.github.tarfs.internal.base.Magic;
 import io.github.tarfs.internal.codec.Decoder;
-import io.github.tarfs.internal.codec.Magic;
 import io.github.tarfs.internal.codec.RawInput;
 import io.github.tarfs.internal.codec.SeekPoint;
 import io.github.tarfs.internal.codec.SeekPointSink;

@@ -1,8 +1,8 @@
 package io.github.tarfs.internal.codec.lz4;
 
+import io.github.tarfs.internal.base.Magic;
 import io.github.tarfs.internal.base.MemoryShare;
 import io.github.tarfs.internal.codec.HeapBudget;
-import io.github.tarfs.internal.codec.Magic;
 import io.github.tarfs.internal.codec.RawInput;
 import io.github.tarfs.internal.codec.SeekPoint;
 import io.github.tarfs.internal.codec.SeekPointSink;

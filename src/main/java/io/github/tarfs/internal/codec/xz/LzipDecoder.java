@@ -1,9 +1,9 @@
 package io.github.tarfs.internal.codec.xz;
 
+import io.github.tarfs.internal.base.Magic;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
 import io.github.tarfs.internal.codec.HeapBudget;
-import io.github.tarfs.internal.codec.Magic;
 import io.github.tarfs.internal.codec.RawInput;
 import io.github.tarfs.internal.codec.SeekPoint;
 import io.github.tarfs.internal.codec.SeekPointSink;

@@ -2,11 +2,11 @@ package io.github.tarfs.internal.codec.zstd;
 
 import com.github.luben.zstd.ZstdIOException;
 import com.github.luben.zstd.ZstdInputStreamNoFinalizer;
+import io.github.tarfs.internal.base.Magic;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
 import io.github.tarfs.internal.codec.HeapBudget;
 import io.github.tarfs.internal.codec.LimitException;
-import io.github.tarfs.internal.codec.Magic;
 import io.github.tarfs.internal.codec.RawInput;
 import io.github.tarfs.internal.codec.SeekPoint;
 import io.github.tarfs.internal.codec.SeekPointSink;

@@ -1,9 +1,9 @@
 package io.github.tarfs.internal.codec.zstd;
 
 import com.github.luben.zstd.Zstd;
+import io.github.tarfs.internal.base.Magic;
 import io.github.tarfs.internal.base.Pipeline;
 import io.github.tarfs.internal.codec.Encoder;
-import io.github.tarfs.internal.codec.Magic;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;

@@ -1,8 +1,8 @@
 package io.github.tarfs.internal.codec.zstd;
 
 import com.github.luben.zstd.ZstdDecompressCtx;
+import io.github.tarfs.internal.base.Magic;
 import io.github.tarfs.internal.base.Pipeline;
-import io.github.tarfs.internal.codec.Magic;
 import io.github.tarfs.internal.codec.RawInput;
 import io.github.tarfs.internal.codec.UnitsAhead;
 import org.jspecify.annotations.Nullable;

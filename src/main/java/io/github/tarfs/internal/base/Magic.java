@@ -1,7 +1,5 @@
-package io.github.tarfs.internal.codec;
+package io.github.tarfs.internal.base;
 
-import io.github.tarfs.internal.bytes.Source;
-import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
@@ -9,35 +7,48 @@ import java.nio.ByteOrder;
 public final class Magic {
   public static final int GZIP = 0x088b1f;
   public static final int BZIP2 = 0x685a42;
-  static final int COMPRESS = 0x9d1f;
+  private static final int COMPRESS = 0x9d1f;
   public static final int ZSTD = 0xfd2fb528;
   public static final int LZ4 = 0x184d2204;
   public static final int LZ4_LEGACY = 0x184c2102;
-  static final int XZ = 0x587a37fd;
+  private static final int XZ = 0x587a37fd;
   public static final int LZIP = 0x50495a4c;
   public static final long BZIP2_BLOCK = 0x314159265359L;
   public static final long BZIP2_END = 0x177245385090L;
 
   private static final int LZMA_HEADER = 13;
 
+  /** The compressions that their first bytes tell. */
+  public enum Format {
+    NONE,
+    GZIP,
+    BZIP2,
+    XZ,
+    ZSTD,
+    LZMA,
+    LZIP,
+    LZ4,
+    COMPRESS
+  }
+
   private Magic() {}
 
-  static Compression detect(byte[] head, int length) {
+  public static Format detect(byte[] head, int length) {
     ByteBuffer bytes = ByteBuffer.wrap(head, 0, length).order(ByteOrder.LITTLE_ENDIAN);
     if (length < 4) {
-      return Compression.NONE;
+      return Format.NONE;
     }
     int first = bytes.getInt(0);
     if ((first & 0xffffff) == GZIP) {
-      return Compression.GZIP;
+      return Format.GZIP;
     } else if ((first & 0xffff) == COMPRESS) {
-      return Compression.COMPRESS;
+      return Format.COMPRESS;
     } else if (first == XZ && length >= 6 && bytes.getShort(4) == 'Z') {
-      return Compression.XZ;
+      return Format.XZ;
     } else if (first == LZIP && length >= 5 && head[4] == 1) {
-      return Compression.LZIP;
+      return Format.LZIP;
     } else if (isBzip2(head, length)) {
-      return Compression.BZIP2;
+      return Format.BZIP2;
     }
     long at = 0;
     while (at + 4 <= length && isSkippable(bytes.getInt((int) at))) {
@@ -45,25 +56,11 @@ public final class Magic {
     }
     int frame = at + 4 <= length ? bytes.getInt((int) at) : ZSTD;
     if (frame == ZSTD) {
-      return Compression.ZSTD;
+      return Format.ZSTD;
     } else if (frame == LZ4 || frame == LZ4_LEGACY) {
-      return Compression.LZ4;
+      return Format.LZ4;
     }
-    return isLzma(bytes) ? Compression.LZMA : Compression.NONE;
-  }
-
-  /** Tells zstd from lz4 behind skippable frames of any length. */
-  static Compression behindSkippableFrames(Source raw) throws IOException {
-    ByteBuffer head = ByteBuffer.allocate(8).order(ByteOrder.LITTLE_ENDIAN);
-    long at = 0;
-    while (raw.readUpTo(at, head.clear()) == 8 && isSkippable(head.getInt(0))) {
-      at += 8 + Integer.toUnsignedLong(head.getInt(4));
-    }
-    return ofFrame(head.getInt(0));
-  }
-
-  static Compression ofFrame(int frame) {
-    return frame == LZ4 || frame == LZ4_LEGACY ? Compression.LZ4 : Compression.ZSTD;
+    return isLzma(bytes) ? Format.LZMA : Format.NONE;
   }
 
   /** zstd and lz4 share these sixteen numbers for frames that a decoder passes over. */
