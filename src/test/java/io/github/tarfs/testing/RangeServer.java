@@ -8,13 +8,13 @@ import com.sun.net.httpserver.HttpsServer;
 import io.github.tarfs.internal.bytes.ArraySource;
 import io.github.tarfs.internal.bytes.Slice;
 import io.github.tarfs.internal.bytes.Source;
-import io.github.tarfs.internal.bytes.SourceStream;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -49,6 +49,9 @@ public final class RangeServer implements Closeable {
     public long breakAfter = Long.MAX_VALUE;
 
     public boolean stalls;
+
+    /** The wait before each 8 KiB of the body. */
+    public Duration pausePerPiece = Duration.ZERO;
 
     public void refuse(int with) {
       status = with;
@@ -153,8 +156,13 @@ public final class RangeServer implements Closeable {
     exchange.sendResponseHeaders(call.status, length == 0 ? -1 : call.chunked ? 0 : length);
     if (length > 0) {
       OutputStream body = exchange.getResponseBody();
-      new SourceStream(new Slice(file, call.start, Math.min(length, call.breakAfter)), 0)
-          .transferTo(body);
+      Source sent = new Slice(file, call.start, Math.min(length, call.breakAfter));
+      int piece = call.pausePerPiece.isZero() ? 1 << 16 : 1 << 13;
+      for (long at = 0; at < sent.size(); at += piece) {
+        LockSupport.parkNanos(call.pausePerPiece.toNanos());
+        body.write(sent.readBytes(at, (int) Math.min(piece, sent.size() - at)));
+        body.flush();
+      }
       body.flush();
     }
     if (call.breakAfter < length) {

@@ -47,9 +47,9 @@ public enum IndexFit {
   }
 
   private static IndexFit ofSameUrl(FileStamp then, FileStamp now) {
-    if (!then.key().equals(now.key())) {
+    if (!HttpLocation.isSameTag(then.key(), now.key())) {
       return STALE;
-    } else if (HttpLocation.isStrong(now.key())) {
+    } else if (HttpLocation.isStrong(then.key()) && HttpLocation.isStrong(now.key())) {
       return TRUSTED;
     } else if (then.modified() != now.modified()) {
       return STALE;

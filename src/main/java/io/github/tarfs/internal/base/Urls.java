@@ -1,7 +1,10 @@
 package io.github.tarfs.internal.base;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.util.Base64;
 import java.util.Locale;
 import java.util.regex.Pattern;
 
@@ -63,6 +66,12 @@ public final class Urls {
     String slash = url.getRawPath().isEmpty() ? "/" : "";
     return create(
         shown(url) + slash + suffix + (url.getRawQuery() == null ? "" : "?" + url.getRawQuery()));
+  }
+
+  /** The value of a header that logs in with a URL's decoded user info. */
+  public static String basicCredentials(String userInfo) {
+    String pair = userInfo.contains(":") ? userInfo : userInfo + ":";
+    return "Basic " + Base64.getEncoder().encodeToString(pair.getBytes(UTF_8));
   }
 
   public static boolean isSecure(URI url) {

@@ -10,28 +10,40 @@ import org.jspecify.annotations.Nullable;
 
 /** A whole file in temporary space, for a server that gives no ranges. */
 record Download(Store bytes, Version version) {
+  /** How often a reply may be cut without having come further than an earlier one. */
+  private static final int MOST_SETBACKS = 5;
+
   /**
    * Reads the file, starting over if a reply is cut.
    *
    * @param begun a reply with the whole file, if there is one already
    * @param expected what the file must be, if some of it has been read
    */
-  static Download of(
-      HttpResource resource, Requester requester, @Nullable Reply begun, @Nullable Version expected)
+  static Download of(Requester requester, @Nullable Reply begun, @Nullable Version expected)
       throws IOException {
+    HttpResource resource = requester.resource;
     Store bytes = new SpillStore(resource.space);
     try {
-      Retries retries = new Retries(resource);
+      Retries retries = new Retries(requester);
+      long furthest = 0;
+      int setbacks = 0;
       for (Reply next = begun; ; next = null) {
-        try (Reply reply = next != null ? next : requester.getWhole()) {
-          Version told = Version.of(reply, reply.length());
-          requireSame(resource, expected, told);
-          Version found = told.withSize(copy(resource, requester, reply, bytes));
-          requireSame(resource, expected, found);
-          return new Download(bytes, found);
+        try {
+          return next != null
+              ? copy(resource, next, expected, bytes)
+              : requester.getWhole(reply -> copy(resource, reply, expected, bytes));
         } catch (TransientException e) {
+          if (next != null) {
+            next.body().close();
+          }
+          long reached = bytes.size();
           bytes.truncate(0);
-          retries.after(e, 0);
+          if (reached >= furthest + Retries.LEAST_YIELD) {
+            furthest = reached;
+          } else if (reached > 0 && ++setbacks == MOST_SETBACKS) {
+            throw retries.givingUp(e);
+          }
+          retries.after(e, reached);
         }
       }
     } catch (Throwable e) {
@@ -40,25 +52,29 @@ record Download(Store bytes, Version version) {
     }
   }
 
-  private static void requireSame(HttpResource resource, @Nullable Version expected, Version found)
+  private static Download copy(
+      HttpResource resource, Reply reply, @Nullable Version expected, Store into)
       throws IOException {
-    if (expected != null && !expected.admits(found)) {
-      throw resource.changed();
-    }
-  }
-
-  private static long copy(HttpResource resource, Requester requester, Reply reply, Store into)
-      throws IOException {
+    requireSame(resource, expected, Version.of(reply, reply.length()));
     requireRoom(resource, reply.length());
+    into.truncate(0);
     long size = 0;
     for (ByteBuffer piece; (piece = reply.body().next()) != null; ) {
-      requester.requireOpen();
       long start = size;
       size += piece.remaining();
       requireRoom(resource, size);
       into.write(start, piece);
     }
-    return size;
+    Version found = Version.of(reply, size);
+    requireSame(resource, expected, found);
+    return new Download(into, found);
+  }
+
+  private static void requireSame(HttpResource resource, @Nullable Version expected, Version found)
+      throws IOException {
+    if (expected != null && !expected.admits(found)) {
+      throw resource.changed();
+    }
   }
 
   private static void requireRoom(HttpResource resource, long size) throws IOException {

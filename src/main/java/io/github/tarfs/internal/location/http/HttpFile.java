@@ -30,8 +30,8 @@ final class HttpFile implements Source {
   /** The start of the file or, once the server has ignored a range, all of it. */
   private volatile Source held;
 
-  private HttpFile(HttpResource resource, Requester requester, Version version, Source held) {
-    this.resource = resource;
+  private HttpFile(Requester requester, Version version, Source held) {
+    this.resource = requester.resource;
     this.requester = requester;
     this.version = version;
     this.held = held;
@@ -40,10 +40,10 @@ final class HttpFile implements Source {
   static HttpFile open(HttpResource resource) throws IOException {
     Requester requester = new Requester(resource);
     try {
-      Retries retries = new Retries(resource);
+      Retries retries = new Retries(requester);
       while (true) {
-        try (Reply reply = requester.get(0, PROBE)) {
-          return probed(resource, requester, reply);
+        try {
+          return requester.get(0, PROBE, reply -> probed(resource, requester, reply));
         } catch (TransientException e) {
           retries.after(e, 0);
         }
@@ -61,19 +61,19 @@ final class HttpFile implements Source {
         reply.status() == Reply.PART ? requireRange(resource, reply, 0, PROBE) : null;
     if (range == null || range.total() < 0) {
       Download whole =
-          Download.of(resource, requester, reply.status() == Reply.WHOLE ? reply : null, null);
-      return new HttpFile(resource, requester, whole.version(), whole.bytes());
+          Download.of(requester, reply.status() == Reply.WHOLE ? reply : null, null);
+      return new HttpFile(requester, whole.version(), whole.bytes());
     }
     ByteBuffer start = ByteBuffer.allocate((int) range.length());
     try {
-      receive(resource, requester, reply, range, start);
+      receive(resource, reply, range, start);
     } catch (TransientException e) {
       if (start.position() == 0) {
         throw e; // otherwise the next read resumes
       }
     }
     Source held = new ArraySource(Arrays.copyOf(start.array(), start.position()));
-    return new HttpFile(resource, requester, Version.of(reply, range.total()), held);
+    return new HttpFile(requester, Version.of(reply, range.total()), held);
   }
 
   /** A server may send less than was asked for, but nothing else. */
@@ -88,11 +88,10 @@ final class HttpFile implements Source {
   }
 
   private static void receive(
-      HttpResource resource, Requester requester, Reply reply, Reply.Range range, ByteBuffer into)
+      HttpResource resource, Reply reply, Reply.Range range, ByteBuffer into)
       throws IOException {
     long left = range.length();
     for (ByteBuffer piece; (piece = reply.body().next()) != null; ) {
-      requester.requireOpen();
       left -= piece.remaining();
       if (left < 0) {
         throw resource.failure("a reply is longer than its Content-Range");
@@ -102,6 +101,11 @@ final class HttpFile implements Source {
     if (left > 0) {
       throw new TransientException("the reply was cut short");
     }
+  }
+
+  /** Tells whether no read needs a request any more. */
+  boolean isHeld() throws IOException {
+    return held.size() == size();
   }
 
   FileStamp stamp() {
@@ -120,18 +124,19 @@ final class HttpFile implements Source {
     }
     int first = into.position();
     long end = position + Math.min(into.remaining(), size() - position);
-    Retries retries = new Retries(resource);
+    Retries retries = new Retries(requester);
     for (long at = position; at < end; at = position + into.position() - first) {
       Source local = held;
       if (at < local.size()) {
         local.read(at, into);
         return into.position() - first;
       }
+      int before = into.position();
       try {
         fetch(at, end, into);
       } catch (TransientException e) {
         if (into.position() - first < end - position) {
-          retries.after(e, into.position() - first);
+          retries.after(e, into.position() - before);
         }
       } catch (NoSuchFileException e) {
         // To a caller this type would mean that a member is missing.
@@ -142,22 +147,26 @@ final class HttpFile implements Source {
   }
 
   private void fetch(long start, long end, ByteBuffer into) throws IOException {
-    try (Reply reply = requester.get(start, end)) {
-      if (reply.status() == Reply.WHOLE) {
-        download(reply);
-        return;
-      }
-      Reply.Range told = reply.range();
-      if (reply.status() == Reply.NO_SUCH_RANGE
-          || (told != null && !version.admits(Version.of(reply, told.total())))) {
-        throw resource.changed();
-      }
-      Reply.Range range = requireRange(resource, reply, start, end);
-      receive(resource, requester, reply, range, into);
-      if (range.end() < end) {
-        throw new TransientException("the server sends less than it is asked for");
-      }
+    int first = into.position();
+    if (!requester.get(start, end, reply -> take(reply, start, end, into.position(first)))) {
+      throw new TransientException("the server sends less than it is asked for");
     }
+  }
+
+  /** Tells whether the reply had all that was asked for. */
+  private boolean take(Reply reply, long start, long end, ByteBuffer into) throws IOException {
+    if (reply.status() == Reply.WHOLE) {
+      download(reply);
+      return true;
+    }
+    Reply.Range told = reply.range();
+    if (reply.status() == Reply.NO_SUCH_RANGE
+        || (told != null && !version.admits(Version.of(reply, told.total())))) {
+      throw resource.changed();
+    }
+    Reply.Range range = requireRange(resource, reply, start, end);
+    receive(resource, reply, range, into);
+    return range.end() == end;
   }
 
   private void download(Reply reply) throws IOException {
@@ -167,8 +176,8 @@ final class HttpFile implements Source {
       throw Retries.interrupted();
     }
     try {
-      if (held.size() < size()) {
-        held = Download.of(resource, requester, reply, version).bytes();
+      if (!isHeld()) {
+        held = Download.of(requester, reply, version).bytes();
       }
     } finally {
       downloading.unlock();

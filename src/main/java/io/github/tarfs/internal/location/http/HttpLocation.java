@@ -41,6 +41,11 @@ public final class HttpLocation implements ArchiveLocation {
     return !etag.isEmpty() && !etag.startsWith("W/");
   }
 
+  /** Compares ETags weakly. Apache httpd marks a file's tag as weak during its first second. */
+  public static boolean isSameTag(String one, String other) {
+    return one.replaceFirst("^W/", "").equals(other.replaceFirst("^W/", ""));
+  }
+
   @Override
   public boolean isWritable() {
     return false;

@@ -1,6 +1,5 @@
 package io.github.tarfs.internal.location.http;
 
-import java.io.Closeable;
 import java.net.http.HttpHeaders;
 import java.time.Duration;
 import java.time.Instant;
@@ -11,8 +10,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** What a server has answered. Closing it drops the rest of the body. */
-record Reply(int status, HttpHeaders headers, ReplyBody body) implements Closeable {
+/** What a server has answered. */
+record Reply(int status, HttpHeaders headers, Exchange body) {
   static final int WHOLE = 200;
   static final int PART = 206;
   static final int NO_SUCH_RANGE = 416;
@@ -52,9 +51,9 @@ record Reply(int status, HttpHeaders headers, ReplyBody body) implements Closeab
         : null;
   }
 
-  /** Last-Modified in nanoseconds, or 0. */
-  long modified() {
-    return TimeUnit.SECONDS.toNanos(date("Last-Modified").getEpochSecond());
+  /** The date in a header in nanoseconds, or 0. */
+  long time(String name) {
+    return TimeUnit.SECONDS.toNanos(date(name).getEpochSecond());
   }
 
   Duration retryAfter() {
@@ -74,10 +73,5 @@ record Reply(int status, HttpHeaders headers, ReplyBody body) implements Closeab
 
   private static long number(String text) {
     return text.matches("\\d{1,18}") ? Long.parseLong(text) : -1;
-  }
-
-  @Override
-  public void close() {
-    body.cancel();
   }
 }

@@ -1,10 +1,8 @@
 package io.github.tarfs.internal.location.http;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import io.github.tarfs.internal.base.Urls;
 import java.net.URI;
 import java.util.AbstractMap;
-import java.util.Base64;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Map;
@@ -65,8 +63,7 @@ public final class RequestHeaders extends AbstractMap<String, String> {
       return this;
     }
     RequestHeaders more = parse(values);
-    byte[] credentials = (user.contains(":") ? user : user + ":").getBytes(UTF_8);
-    more.add(AUTHORIZATION, "Basic " + Base64.getEncoder().encodeToString(credentials));
+    more.add(AUTHORIZATION, Urls.basicCredentials(user));
     return more;
   }
 

@@ -2,9 +2,12 @@ package io.github.tarfs.internal.location.http;
 
 import java.io.IOException;
 import java.lang.ref.WeakReference;
+import java.net.Proxy;
 import java.net.ProxySelector;
+import java.net.URI;
 import java.net.http.HttpClient;
 import java.security.NoSuchAlgorithmException;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -20,9 +23,7 @@ final class SharedClient {
   private static WeakReference<@Nullable SharedClient> latest = new WeakReference<>(null);
 
   final HttpClient http;
-
-  private final @Nullable ProxySelector proxies = ProxySelector.getDefault();
-  private final ThreadPoolExecutor workers =
+  final ThreadPoolExecutor workers =
       new ThreadPoolExecutor(
           0,
           Integer.MAX_VALUE,
@@ -30,6 +31,8 @@ final class SharedClient {
           TimeUnit.SECONDS,
           new SynchronousQueue<>(),
           SharedClient::newWorker);
+
+  private final @Nullable ProxySelector proxies = ProxySelector.getDefault();
   private int users;
 
   private SharedClient(SSLContext tls) {
@@ -66,6 +69,14 @@ final class SharedClient {
     }
     client.users++;
     return client;
+  }
+
+  /** The proxy that the client will use: the first that is offered, if that speaks HTTP. */
+  Proxy proxyFor(URI url) {
+    List<Proxy> offered = proxies == null ? List.of() : proxies.select(url);
+    return offered.isEmpty() || offered.get(0).type() != Proxy.Type.HTTP
+        ? Proxy.NO_PROXY
+        : offered.get(0);
   }
 
   void release() {

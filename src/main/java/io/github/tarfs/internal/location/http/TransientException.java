@@ -4,10 +4,12 @@ import static io.github.tarfs.internal.base.Causes.withCause;
 
 import java.io.IOException;
 import java.net.ConnectException;
-import java.net.http.HttpTimeoutException;
+import java.net.InetSocketAddress;
+import java.net.Proxy;
 import java.nio.channels.UnresolvedAddressException;
 import java.time.Duration;
 import javax.net.ssl.SSLException;
+import org.jspecify.annotations.Nullable;
 
 /** A request has failed in a way that another try may mend. */
 final class TransientException extends IOException {
@@ -16,9 +18,17 @@ final class TransientException extends IOException {
   /** How long the server has asked us to wait. */
   final Duration retryAfter;
 
-  TransientException(String reason, Duration retryAfter) {
+  /** Whether the connection was refused or broken, as opposed to slow or answered. */
+  final boolean broken;
+
+  private TransientException(String reason, Duration retryAfter, boolean broken) {
     super(reason);
     this.retryAfter = retryAfter;
+    this.broken = broken;
+  }
+
+  TransientException(String reason, Duration retryAfter) {
+    this(reason, retryAfter, false);
   }
 
   TransientException(String reason) {
@@ -27,25 +37,35 @@ final class TransientException extends IOException {
 
   /** Keeps the client's words only where they cannot quote a request or a reply. */
   static TransientException of(Throwable failure) {
-    String reason;
-    if (failure instanceof HttpTimeoutException) {
-      reason = "the request timed out";
-    } else if (failure instanceof ConnectException) {
-      reason =
-          hasCause(failure, UnresolvedAddressException.class)
-              ? "the host is unknown"
-              : "no connection could be made";
+    if (failure instanceof ConnectException) {
+      boolean unknown = isOrFollows(failure, UnresolvedAddressException.class);
+      return withCause(
+          broken(unknown ? "the host is unknown" : "no connection could be made"), failure);
     } else if (failure instanceof SSLException) {
-      reason = "TLS failed: " + failure.getMessage();
-    } else {
-      return new TransientException(
-          "the reply was cut short or malformed (" + failure.getClass().getSimpleName() + ")");
+      return withCause(broken("TLS failed: " + failure.getMessage()), failure);
     }
-    return withCause(new TransientException(reason), failure);
+    return broken(
+        "the reply was cut short or malformed (" + failure.getClass().getSimpleName() + ")");
   }
 
-  static boolean hasCause(Throwable failure, Class<?> type) {
-    Throwable cause = failure.getCause();
-    return cause != null && (type.isInstance(cause) || hasCause(cause, type));
+  private static TransientException broken(String reason) {
+    return new TransientException(reason, Duration.ZERO, true);
+  }
+
+  /** The same failure, naming the proxy if there is one, since the fault may be its own. */
+  TransientException through(Proxy proxy) {
+    if (!(proxy.address() instanceof InetSocketAddress at)) {
+      return this;
+    }
+    String reason = getMessage() + ", using the proxy " + at.getHostString() + ":" + at.getPort();
+    return withCause(new TransientException(reason, retryAfter, broken), getCause());
+  }
+
+  boolean isCausedBy(Class<?> type) {
+    return isOrFollows(getCause(), type);
+  }
+
+  private static boolean isOrFollows(@Nullable Throwable failure, Class<?> type) {
+    return failure != null && (type.isInstance(failure) || isOrFollows(failure.getCause(), type));
   }
 }

@@ -221,6 +221,23 @@ class HttpArchiveTest {
   }
 
   @Test
+  void anIndexMadeUnderAWeakTagServesOnceThatIsStrong() throws IOException {
+    TarOptions indexed = DEFAULTS.withIndex(temp.resolve("idx"));
+    byte[] archive = many(MEMBERS, true);
+    URI url = server.put("/a", archive);
+    for (String tag : List.of("W/\"one\"", "\"one\"", "\"two\"")) {
+      server.calls.clear();
+      server.fault =
+          call -> {
+            call.reply.set("ETag", tag);
+            call.reply.set("Last-Modified", "Mon, 01 Jan 2024 00:00:00 GMT");
+          };
+      TarFileSystems.open(url, indexed).close();
+      assertEquals(tag.equals("\"one\""), server.bytes() < archive.length / 2, tag);
+    }
+  }
+
+  @Test
   void theLastOfSeveralGzipMembersVouchesForNothing() throws IOException {
     ByteArrayOutputStream joined = new ByteArrayOutputStream();
     byte[] plain = many(MEMBERS, false);

@@ -29,9 +29,11 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.function.Executable;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Whatever a server does, a read gives the right bytes or fails. */
@@ -149,8 +151,75 @@ class HttpFileTest {
           }
         };
     readAll();
+    timeout = Duration.ofMillis(250);
     afterProbe(call -> call.refuse(status));
-    fails("answered " + status + "; tried 5 times", this::readAll);
+    long start = System.nanoTime();
+    fails("answered " + status + "; tried ", this::readAll);
+    assertTrue(System.nanoTime() - start >= timeout.multipliedBy(3).toNanos());
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void anOutageIsOutlastedHoweverManyTriesItTakes(boolean ranges) throws IOException {
+    timeout = Duration.ofMillis(600);
+    server.fault =
+        call -> {
+          if (!ranges) {
+            call.ignoreRange();
+          }
+          if (server.calls.size() == 1) {
+            call.breakAfter = 30_000;
+          } else if (server.calls.size() <= 8) {
+            call.refuse(503);
+          }
+        };
+    readAll();
+    assertEquals(9, server.calls.size());
+  }
+
+  /** Each reply takes longer than the time-out, and than all the patience with a silent server. */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  @Tag("slow")
+  void aLongReplyThatMakesProgressIsNotCutAndMayBeRetried(boolean ranges) throws IOException {
+    timeout = Duration.ofMillis(600);
+    server.fault =
+        call -> {
+          if (!ranges) {
+            call.ignoreRange();
+          }
+          call.pausePerPiece = Duration.ofMillis(100);
+          call.breakAfter = server.calls.size() == (ranges ? 2 : 1) ? 200_000 : Long.MAX_VALUE;
+        };
+    readAll();
+    assertEquals(ranges ? 3 : 2, server.calls.size());
+  }
+
+  @Test
+  void aDownloadStartsOverWhileItGetsFurther() throws IOException {
+    server.fault =
+        call -> {
+          call.ignoreRange();
+          call.breakAfter = server.calls.size() * 40_000L;
+        };
+    readAll();
+    assertEquals(8, server.calls.size());
+
+    server.fault =
+        call -> {
+          call.ignoreRange();
+          call.breakAfter = 40_000;
+        };
+    fails("cut short", this::readAll);
+  }
+
+  @Test
+  void aServerThatWasNeverReachedIsGivenUpSooner() {
+    timeout = Duration.ofSeconds(1);
+    server.close();
+    IOException failure = fails("no connection could be made; tried ", this::readAll);
+    // The pauses alone leave room for 16 tries or more in three time-outs.
+    assertTrue(failure.getMessage().matches(".*tried (\\d|10) times"), failure::getMessage);
   }
 
   @ParameterizedTest
@@ -222,6 +291,25 @@ class HttpFileTest {
     server.fault = weak;
     readAll();
     server.fault = ageing.andThen(weak);
+    fails("has changed", this::readAll);
+  }
+
+  private void serveVersions(String firstTag, String firstTime, String tag, String time) {
+    server.fault =
+        call -> {
+          call.reply.set("ETag", call.start == 0 ? firstTag : tag);
+          call.reply.set("Last-Modified", call.start == 0 ? firstTime : time);
+        };
+  }
+
+  @ParameterizedTest
+  @CsvSource({"W/\"one\", \"one\"", "\"one\", W/\"one\""})
+  void aWeakTagMatchesItsStrongFormAtTheSameTime(String first, String later) throws IOException {
+    serveVersions(first, MONDAY, later, MONDAY);
+    readAll();
+    serveVersions(first, MONDAY, later, TUESDAY);
+    fails("has changed", this::readAll);
+    serveVersions(first, MONDAY, later.replace("one", "two"), MONDAY);
     fails("has changed", this::readAll);
   }
 
@@ -313,6 +401,54 @@ class HttpFileTest {
       }
       assertTrue(store.calls.stream().noneMatch(call -> call.request.containsKey("X-Token")));
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void anExpiredTargetIsLeftWhateverItAnswers(boolean tagged) throws IOException {
+    List<Consumer<Call>> answers =
+        List.of(
+            call -> call.redirect("/page"),
+            call -> call.redirect("/whole-page"),
+            call -> call.redirect("/chunked-page"),
+            call -> call.redirect(call.uri),
+            call -> call.redirect("mailto:nobody"),
+            call -> call.refuse(200),
+            call -> call.refuse(204),
+            call -> call.refuse(400),
+            call -> call.refuse(404),
+            call -> call.refuse(416),
+            call -> call.refuse(503),
+            call -> call.sendRange(0, 10));
+    server.put("/signed", BYTES);
+    for (String page : List.of("/page", "/whole-page", "/chunked-page")) {
+      server.put(page, new byte[200_000]);
+    }
+    AtomicInteger valid = new AtomicInteger();
+    server.fault =
+        call -> {
+          String path = call.uri.getPath();
+          if (!tagged) {
+            call.reply.remove("ETag");
+          }
+          if (path.equals("/a")) {
+            call.redirect("/signed?" + valid);
+          } else if (path.endsWith("-page")) {
+            call.ignoreRange();
+            call.chunked = path.equals("/chunked-page");
+          } else if (path.equals("/signed") && !call.uri.getQuery().equals(valid.toString())) {
+            answers.get(valid.get() - 1).accept(call);
+          }
+        };
+    try (HttpFile file = open()) {
+      while (valid.incrementAndGet() <= answers.size()) {
+        assertArrayEquals(
+            Arrays.copyOfRange(BYTES, 100_000, 101_000), file.readBytes(100_000, 1000));
+      }
+    }
+    assertEquals(
+        answers.size() + 1,
+        server.calls.stream().filter(call -> call.uri.getPath().equals("/a")).count());
   }
 
   @ParameterizedTest
