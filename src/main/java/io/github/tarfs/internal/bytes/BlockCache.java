@@ -1,14 +1,18 @@
 package io.github.tarfs.internal.bytes;
 
+import io.github.tarfs.internal.base.Closer;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.lang.ref.SoftReference;
 import java.nio.ByteBuffer;
-import java.util.Iterator;
+import java.util.Arrays;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Fewer and larger reads of a source for which each read is a round trip. A read that carries on
@@ -25,6 +29,9 @@ public final class BlockCache implements Source {
   /** What a run covers after its second fetch: a gzip seek point's reach, or many small files. */
   private static final int LEAST_RUN = 768 << 10;
 
+  /** However many readers share the cache, each may read this far ahead. */
+  private static final int LEAST_SHARE = 256 << 10;
+
   /** A scan that skips less than this does better to read on than to ask for each header. */
   private static final int LONGEST_SKIP = 1 << 20;
 
@@ -33,9 +40,13 @@ public final class BlockCache implements Source {
 
   private final Source source;
   private final boolean changing;
+  private final Overflow overflow;
 
-  /** The least recently used first. */
+  /** The blocks on the heap, the least recently used first. */
   private final Set<Block> used = new LinkedHashSet<>();
+
+  /** The blocks that were fetched ahead for a reader who has not yet got through them. */
+  private final Set<Block> ahead = new HashSet<>();
 
   private final TreeMap<Long, Block> blocks = new TreeMap<>();
   private long held;
@@ -55,7 +66,9 @@ public final class BlockCache implements Source {
     private final ReentrantLock loading = new ReentrantLock();
 
     /** Soft, so that many open archives cannot fill the heap. */
-    private SoftReference<ByteBuffer> bytes = new SoftReference<>(null);
+    private volatile SoftReference<byte[]> bytes = new SoftReference<>(null);
+
+    private volatile @Nullable Source kept;
 
     Block(long start, int length, long run) {
       this.start = start;
@@ -67,35 +80,79 @@ public final class BlockCache implements Source {
       return start + length;
     }
 
-    ByteBuffer load() throws IOException {
-      loading.lock();
+    private @Nullable Source fetched() {
+      byte[] onHeap = bytes.get();
+      return onHeap != null ? new ArraySource(onHeap) : kept;
+    }
+
+    Source content() throws IOException {
+      Source content = fetched();
+      if (content != null) {
+        return content;
+      }
+      awaitOtherFetch();
       try {
-        ByteBuffer loaded = bytes.get();
-        if (loaded == null) {
-          loaded = ByteBuffer.allocate(length);
-          source.readUpTo(start, loaded);
-          bytes = new SoftReference<>(loaded.flip());
-        }
-        return loaded;
+        content = fetched();
+        return content != null ? content : fetch();
       } finally {
         loading.unlock();
       }
     }
+
+    private void awaitOtherFetch() throws InterruptedIOException {
+      try {
+        // With nobody to wait for, it is for the source to say what an interrupt means.
+        if (!loading.tryLock()) {
+          loading.lockInterruptibly();
+        }
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+        throw new InterruptedIOException("interrupted while another thread fetches these bytes");
+      }
+    }
+
+    private Source fetch() throws IOException {
+      byte[] room = new byte[length];
+      int count = source.readUpTo(start, ByteBuffer.wrap(room));
+      byte[] loaded = count == length ? room : Arrays.copyOf(room, count);
+      bytes = new SoftReference<>(loaded);
+      admit(this);
+      for (Block oldest; (oldest = takeSurplus()) != null; ) {
+        oldest.leaveHeap();
+      }
+      return new ArraySource(loaded);
+    }
+
+    private void leaveHeap() {
+      byte[] onHeap = bytes.get();
+      kept = onHeap == null ? null : overflow.keep(onHeap);
+      if (kept != null) {
+        bytes.clear();
+      } else {
+        forget(this);
+      }
+    }
   }
 
-  private BlockCache(Source source, boolean changing) {
+  private BlockCache(Source source, boolean changing, TempSpace space, long mostKept) {
     this.source = source;
     this.changing = changing;
+    this.overflow = new Overflow(space, mostKept);
   }
 
   /** Takes over a source whose bytes never change: it fails rather than give others. */
   public static BlockCache ofFixed(Source source) {
-    return new BlockCache(source, false);
+    return ofFixed(source, TempSpace.MEMORY, 0);
+  }
+
+  /** The same, but up to {@code mostKept} bytes that leave the heap move to {@code space}. */
+  public static BlockCache ofFixed(Source source, TempSpace space, long mostKept) {
+    return new BlockCache(source, false, space, mostKept);
   }
 
   /** Takes over a source that can be written in place. */
   public static BlockCache ofChanging(Source source) {
-    return new BlockCache(source, true);
+    return new BlockCache(source, true, TempSpace.MEMORY, 0);
   }
 
   @Override
@@ -116,47 +173,74 @@ public final class BlockCache implements Source {
       return left <= 0 ? -1 : 0;
     }
     Block block = blockFor(position, into.remaining(), left);
-    ByteBuffer bytes = block.load();
-    int offset = (int) (position - block.start);
-    int count = Math.min(into.remaining(), bytes.limit() - offset);
-    if (count <= 0) {
-      return -1;
-    }
-    into.put(bytes.slice(offset, count));
-    return count;
+    return block.content().read(position - block.start, into);
   }
 
   private synchronized Block blockFor(long position, int wanted, long left) {
     Map.Entry<Long, Block> floor = blocks.floorEntry(position);
     Block block = floor == null ? null : floor.getValue();
     if (block == null || position >= block.end()) {
-      long run = block != null && carriesOn(block, position, wanted) ? block.run : 0;
-      // One long skip may be chance, as when a lookup follows the read of a file's start.
-      boolean chance = block != null && run == block.length && position - block.end() > SMALL_READ;
-      long length =
-          run > 0 && !chance
-              ? Math.max(run, LEAST_RUN - run)
-              : Math.max(LEAST_FETCH, Math.min(SMALL_READ, 4L * wanted));
-      Long next = blocks.higherKey(position);
-      length =
-          Math.min(
-              Math.max(length, wanted),
-              Math.min(CAPACITY / 2, next == null ? left : Math.min(left, next - position)));
-      block = new Block(position, (int) length, run + length);
+      block = plan(block, position, wanted, left);
       blocks.put(position, block);
-      held += length;
+    } else if (used.remove(block)) {
+      used.add(block);
     }
-    used.remove(block);
-    used.add(block);
+    if (position + wanted >= block.end()) {
+      ahead.remove(block);
+    }
     block.lastUse = ++uses;
     block.lastRead = position;
-    for (Iterator<Block> oldest = used.iterator(); held > CAPACITY; ) {
-      Block dropped = oldest.next();
-      oldest.remove();
-      blocks.remove(dropped.start);
-      held -= dropped.length;
+    return block;
+  }
+
+  /** A new block at {@code position}; {@code before} is the nearest one below it. */
+  private Block plan(@Nullable Block before, long position, int wanted, long left) {
+    long run = 0;
+    boolean readsAhead = false;
+    if (before != null && carriesOn(before, position, wanted)) {
+      ahead.remove(before);
+      run = before.run;
+      // One long skip may be chance, as when a lookup follows the read of a file's start.
+      readsAhead = run != before.length || position - before.end() <= SMALL_READ;
+    }
+    // Readers share half of the room, or one's block would push another's out before it is read.
+    long share = Math.max(LEAST_SHARE, CAPACITY / 2 / (ahead.size() + 1));
+    long length =
+        readsAhead
+            ? Math.min(share, Math.max(run, LEAST_RUN - run))
+            : Math.max(LEAST_FETCH, Math.min(SMALL_READ, 4L * wanted));
+    Long next = blocks.higherKey(position);
+    length =
+        Math.min(
+            Math.max(length, wanted),
+            Math.min(CAPACITY / 2, next == null ? left : Math.min(left, next - position)));
+    Block block = new Block(position, (int) length, run + length);
+    if (readsAhead) {
+      ahead.add(block);
     }
     return block;
+  }
+
+  private synchronized void admit(Block block) {
+    if (block.equals(blocks.get(block.start)) && used.add(block)) {
+      held += block.length;
+    }
+  }
+
+  /** The next block that has to leave the heap, if any. */
+  private synchronized @Nullable Block takeSurplus() {
+    if (held <= CAPACITY) {
+      return null;
+    }
+    Block oldest = used.iterator().next();
+    used.remove(oldest);
+    ahead.remove(oldest);
+    held -= oldest.length;
+    return oldest;
+  }
+
+  private synchronized void forget(Block block) {
+    blocks.remove(block.start, block);
   }
 
   private boolean carriesOn(Block before, long position, int wanted) {
@@ -177,12 +261,13 @@ public final class BlockCache implements Source {
     size = -1;
     blocks.clear();
     used.clear();
+    ahead.clear();
     held = 0;
   }
 
   @Override
   public void close() throws IOException {
     clear();
-    source.close();
+    Closer.closeAll(source, overflow);
   }
 }

@@ -28,8 +28,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One request, and its reply piece by piece. Each wait ends at the time-out, at an interrupt, or
- * when any thread closes this. The client's own time-out is of no use: before Java 26 it lets a body
- * stall for ever, and from then on it cuts one that is long (JDK-8208693).
+ * when any thread closes this. The client's own time-out is of no use: before Java 26 it lets a
+ * body stall for ever, and from then on it cuts one that is long (JDK-8208693).
  */
 final class Exchange implements HttpResponse.BodySubscriber<Exchange>, Closeable {
   private static final int DELIVERIES_AHEAD = 32;

@@ -60,8 +60,7 @@ final class HttpFile implements Source {
     Reply.Range range =
         reply.status() == Reply.PART ? requireRange(resource, reply, 0, PROBE) : null;
     if (range == null || range.total() < 0) {
-      Download whole =
-          Download.of(requester, reply.status() == Reply.WHOLE ? reply : null, null);
+      Download whole = Download.of(requester, reply.status() == Reply.WHOLE ? reply : null, null);
       return new HttpFile(requester, whole.version(), whole.bytes());
     }
     ByteBuffer start = ByteBuffer.allocate((int) range.length());
@@ -88,8 +87,7 @@ final class HttpFile implements Source {
   }
 
   private static void receive(
-      HttpResource resource, Reply reply, Reply.Range range, ByteBuffer into)
-      throws IOException {
+      HttpResource resource, Reply reply, Reply.Range range, ByteBuffer into) throws IOException {
     long left = range.length();
     for (ByteBuffer piece; (piece = reply.body().next()) != null; ) {
       left -= piece.remaining();

@@ -27,7 +27,8 @@ public final class HttpLocation implements ArchiveLocation {
     resource.requireClient();
     HttpFile file = HttpFile.open(resource);
     stamp = file.stamp();
-    return BlockCache.ofFixed(file);
+    // A scan fetches most bytes before anyone reads a member.
+    return file.isHeld() ? file : BlockCache.ofFixed(file, resource.space, resource.maxDownload);
   }
 
   /** Its key is the ETag, as the server wrote it. */

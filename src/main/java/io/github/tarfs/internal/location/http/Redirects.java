@@ -8,7 +8,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Where a redirect leads. Servers such as nginx write names into Location without escaping them. */
+/**
+ * Where a redirect leads. Servers such as nginx write names into Location without escaping them.
+ */
 final class Redirects {
   static final Set<Integer> STATUSES = Set.of(301, 302, 303, 307, 308);
 

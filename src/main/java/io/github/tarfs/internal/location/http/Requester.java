@@ -43,8 +43,9 @@ final class Requester implements Closeable {
   }
 
   /**
-   * Asks for the bytes from {@code start} up to {@code end}; the reply is 200, 206 or 416. If {@code
-   * reader} rejects what a remembered target has sent, it is given the first URL's reply too.
+   * Asks for the bytes from {@code start} up to {@code end}; the reply is 200, 206 or 416. If
+   * {@code reader} rejects what a remembered target has sent, it is given the first URL's reply
+   * too.
    */
   <T> T get(long start, long end, IOFunction<Reply, T> reader) throws IOException {
     return get("bytes=" + start + "-" + (end - 1), reader);
