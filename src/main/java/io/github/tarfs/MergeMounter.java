@@ -1,6 +1,7 @@
 package io.github.tarfs;
 
 import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.archive.Opener;
 import io.github.tarfs.internal.archive.ReadOptions;
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.commit.WriteOptions;
@@ -41,9 +42,10 @@ final class MergeMounter {
     requireReadOnly(name);
     List<NamedFile> files = new ArrayList<>();
     for (Path archive : archives) {
-      NamedFile file = new NamedFile(archive, Errors.shown(archive));
-      Mounter.requireRegularFile(archive, file.name());
-      files.add(file);
+      String shown = Errors.shown(archive);
+      Opener.requireRegularFile(archive, shown);
+      ReadOptions reading = resolved.reading(shown, resolved.tempSpace(), null, null);
+      files.add(new NamedFile(archive, shown, Opener.countParts(archive, reading)));
     }
     return mount(name, files, options.isOn(OptionKey.WHITEOUTS), List.of(), null);
   }
@@ -97,7 +99,8 @@ final class MergeMounter {
       List<String> warnings,
       @Nullable TarFileSystem owned)
       throws IOException {
-    Origin origin = new Origin(name, files.stream().map(NamedFile::path).toList());
+    Origin origin =
+        new Origin(name, files.stream().flatMap(file -> file.files().stream()).toList());
     ReadOptions reading = resolved.reading(name, resolved.tempSpace(), null, null);
     Archive archive = new Merger(files, reading, whiteouts, owned).merge(warnings);
     return TarFileSystem.start(Volume.of(archive, reading, writing), origin, new Mounter(options));

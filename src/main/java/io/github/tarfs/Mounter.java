@@ -1,13 +1,10 @@
 package io.github.tarfs;
 
-import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.util.Objects.requireNonNullElse;
 
 import io.github.tarfs.TarOptions.AccessMode;
-import io.github.tarfs.entry.TarFormatException;
-import io.github.tarfs.internal.archive.NotTarException;
+import io.github.tarfs.internal.archive.Opener;
 import io.github.tarfs.internal.archive.ReadOptions;
-import io.github.tarfs.internal.archive.SplitArchives;
 import io.github.tarfs.internal.base.Audience;
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Fault;
@@ -35,7 +32,6 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.file.attribute.BasicFileAttributes;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a place and options into an open file system. */
@@ -98,11 +94,7 @@ final class Mounter {
   private TarFileSystem mountExisting(
       Path archive, String name, @Nullable TarFileSystem owned, WriteOptions writing)
       throws IOException {
-    FileLocation location =
-        SplitArchives.locate(
-            archive,
-            requireRegularFile(archive, name),
-            resolved.reading(name, tempSpace(), null, null));
+    FileLocation location = Opener.locate(archive, resolved.reading(name, tempSpace(), null, null));
     TarFileSystem system = mountAt(location, archive, owned, writing);
     if (options.isOn(OptionKey.CREATE) && writing.compression() != Compression.NONE) {
       fillIfEmpty(system);
@@ -186,12 +178,7 @@ final class Mounter {
       WriteOptions writing)
       throws IOException {
     ReadOptions reading = resolved.reading(name, space, index, publishedIndex);
-    Volume volume;
-    try {
-      volume = Volume.open(location, reading, writing, accessMode() == AccessMode.READ_ONLY);
-    } catch (NotTarException e) {
-      throw withCause(new TarFormatException(name, 0, null, String.valueOf(e.getMessage())), e);
-    }
+    Volume volume = Volume.open(location, reading, writing, accessMode() == AccessMode.READ_ONLY);
     if (accessMode() == AccessMode.READ_WRITE && volume.whyReadOnly() != null) {
       volume.close();
       throw notWritable(name, volume.whyReadOnly());
@@ -202,25 +189,6 @@ final class Mounter {
   static AccessDeniedException notWritable(String name, @Nullable String why) {
     String demand = Audience.choose("accessMode is readWrite, but ", "it cannot be changed: ");
     return new AccessDeniedException(name, null, demand + why);
-  }
-
-  static @Nullable BasicFileAttributes requireRegularFile(Path archive, String name)
-      throws IOException {
-    BasicFileAttributes attributes;
-    try {
-      attributes = Files.readAttributes(archive, BasicFileAttributes.class);
-    } catch (UnsupportedOperationException e) {
-      return null; // a provider need only offer channels
-    }
-    if (!attributes.isRegularFile()) {
-      String problem =
-          attributes.isDirectory()
-              ? "not a tar archive but a directory"
-                  + Audience.choose("", "; --image opens an OCI layout")
-              : "not a regular file; a pipe or device can only be read as a stream";
-      throw withCause(new TarFormatException(name, 0, null, problem), new NotTarException(problem));
-    }
-    return attributes;
   }
 
   private void requireCreatable() {

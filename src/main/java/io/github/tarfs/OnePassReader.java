@@ -1,9 +1,9 @@
 package io.github.tarfs;
 
-import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.archive.MemberPass;
+import io.github.tarfs.internal.archive.Opener;
 import io.github.tarfs.internal.archive.ReadOptions;
-import io.github.tarfs.internal.archive.SplitArchives;
+import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.SourceStream;
 import io.github.tarfs.internal.format.Times;
@@ -23,9 +23,13 @@ import java.util.Objects;
 
 /** Reads an archive once from start to end, to extract it or to hand out its members. */
 record OnePassReader(ResolvedOptions options) {
-  private MemberPass pass(InputStream in, String name) throws IOException {
-    return MemberPass.of(
-        Objects.requireNonNull(in), options.reading(name, options.tempSpace(), null, null));
+  private ReadOptions reading(String name) {
+    ReadOptions reading = options.reading(name, options.tempSpace(), null, null);
+    if (reading.stopAtEnd() && reading.looksAhead()) {
+      throw OptionKey.STOP_AT_END.bad(
+          true, "possible with " + Option.IGNORE_ZEROS.bare() + " or " + Option.SALVAGE.bare());
+    }
+    return reading;
   }
 
   TreeResult unpack(InputStream archive, Path to, TreeCopy copy) throws IOException {
@@ -34,7 +38,8 @@ record OnePassReader(ResolvedOptions options) {
 
   private TreeResult unpack(InputStream archive, String name, Path to, TreeCopy copy)
       throws IOException {
-    try (MemberPass pass = pass(archive, name)) {
+    try (MemberPass pass =
+        MemberPass.of(Objects.requireNonNull(archive), reading(name), copy::isCancelled)) {
       return copy.unpack(
           pass,
           List.of(),
@@ -53,39 +58,40 @@ record OnePassReader(ResolvedOptions options) {
         return unpack(pipe, name, to, copy);
       }
     }
-    ReadOptions reading = options.reading(name, options.tempSpace(), null, null);
-    try (FileLocation location =
-        SplitArchives.locate(archive, Mounter.requireRegularFile(archive, name), reading)) {
-      Source file = location.open();
-      reading = reading.at(location);
-      try (MemberPass pass = MemberPass.of(file, reading)) {
-        List<Path> ownFiles =
-            new ArrayList<>(
-                location instanceof SplitLocation split ? split.files() : List.of(location.file()));
-        if (archive.getFileSystem() instanceof TarFileSystem outer) {
-          ownFiles.addAll(outer.origin.files());
-        }
-        return copy.unpack(
-            pass,
-            ownFiles,
-            Times.ofNanos(location.stamp().modified()),
-            options.maxExpandedBytes(),
-            to);
+    ReadOptions reading = reading(name);
+    try (FileLocation location = Opener.locate(archive, reading);
+        MemberPass pass = MemberPass.of(location.open(), reading.at(location), copy::isCancelled)) {
+      List<Path> ownFiles =
+          new ArrayList<>(
+              location instanceof SplitLocation split ? split.files() : List.of(location.file()));
+      if (archive.getFileSystem() instanceof TarFileSystem outer) {
+        ownFiles.addAll(outer.origin.files());
       }
-    } catch (TarFormatException e) {
-      throw reading.explained(e);
+      return copy.unpack(
+          pass,
+          ownFiles,
+          Times.ofNanos(location.stamp().modified()),
+          options.maxExpandedBytes(),
+          to);
     }
   }
 
   void forEachMember(InputStream archive, TarFiles.MemberVisitor visitor) throws IOException {
     Objects.requireNonNull(visitor);
-    try (MemberPass pass = pass(archive, "(stream)")) {
-      pass.run(
-          member -> {
-            try (InputStream content = new MemberStream(pass.content(member))) {
-              visitor.visit(new HeaderEntry(member.reader().header()), content);
-            }
-          });
+    try (MemberPass pass =
+        MemberPass.of(Objects.requireNonNull(archive), reading("(stream)"), () -> false)) {
+      try {
+        for (MemberPass.Member member; (member = pass.next()) != null; ) {
+          try (InputStream content = new MemberStream(pass.content(member))) {
+            visitor.visit(new HeaderEntry(member.reader().header()), content);
+          }
+        }
+        pass.finish();
+      } finally {
+        for (String warning : pass.warnings()) {
+          System.getLogger(TarFiles.class.getName()).log(System.Logger.Level.WARNING, warning);
+        }
+      }
     }
   }
 

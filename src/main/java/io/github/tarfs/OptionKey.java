@@ -37,6 +37,7 @@ final class OptionKey<T> {
 
   static final OptionKey<Boolean> IGNORE_ZEROS = key("ignoreZeros", Boolean.class);
   static final OptionKey<Boolean> SALVAGE = key("salvage", Boolean.class);
+  static final OptionKey<Boolean> STOP_AT_END = key("stopAtEnd", Boolean.class);
   static final OptionKey<Boolean> PRECISE_TIMES = key("preciseTimes", Boolean.class);
   static final OptionKey<Boolean> REPRODUCIBLE = key("reproducible", Boolean.class);
   static final OptionKey<Boolean> DURABLE = key("durable", Boolean.class);

@@ -2,6 +2,7 @@ package io.github.tarfs;
 
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import io.github.tarfs.internal.archive.Opener;
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.commit.ArchiveDraft;
 import io.github.tarfs.internal.commit.ArchiveWriter;
@@ -42,9 +43,7 @@ record Packer(Path from, TarOptions options, TreeCopy copy) {
         isNew
             ? FileLocation.missing(file, resolved.tempSpace())
             : FileLocation.at(
-                file,
-                Mounter.requireRegularFile(file, Errors.shown(archive)),
-                resolved.tempSpace());
+                file, Opener.requireRegularFile(file, Errors.shown(archive)), resolved.tempSpace());
     try (ArchiveDraft draft = new ArchiveDraft(location, writing.durable())) {
       TreeResult result;
       try (OutputStream out = draft.output()) {

@@ -47,11 +47,13 @@ record ResolvedOptions(TarOptions options) {
         charset(),
         options.isOn(OptionKey.IGNORE_ZEROS),
         options.isOn(OptionKey.SALVAGE),
+        options.isOn(OptionKey.STOP_AT_END),
         Math.min(Integer.MAX_VALUE - 8, options.get(OptionKey.MAX_ENTRIES, DEFAULT_MAX_ENTRIES)),
         maxExpandedBytes(),
         space,
         index,
-        publishedIndex);
+        publishedIndex,
+        null);
   }
 
   WriteOptions writing(String fileName) {

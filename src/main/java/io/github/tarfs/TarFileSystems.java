@@ -161,7 +161,7 @@ public final class TarFileSystems {
     Mounter mounter = new Mounter(options);
     return detached(
         mounter,
-        SpillStore.copyOf(in, mounter.tempSpace(), mounter.maxExpandedBytes()),
+        SpillStore.copyOf(in, mounter.tempSpace(), mounter.maxExpandedBytes(), () -> false),
         "(stream)");
   }
 

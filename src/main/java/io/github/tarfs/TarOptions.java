@@ -238,6 +238,19 @@ public final class TarOptions {
   }
 
   /**
+   * Has {@link TarFiles#unpack} and {@link TarFiles#forEachMember} return at the archive's end
+   * blocks, for a sender that waits for an answer before it closes the stream. The closing checksum
+   * of a compression is then verified only if it has arrived, and bytes that follow the archive may
+   * have been taken from the stream. By default the stream is read to its end.
+   *
+   * @param stopAtEnd whether to; not with {@code ignoreZeros} or {@code salvage}
+   * @return the changed options
+   */
+  public TarOptions withStopAtEnd(boolean stopAtEnd) {
+    return with(OptionKey.STOP_AT_END, stopAtEnd);
+  }
+
+  /**
    * Writes fractions of a second, at the cost of a pax header for each member. By default times
    * round down when they are set.
    *

@@ -127,8 +127,7 @@ public class Archive {
   }
 
   void scan(Window window) throws IOException {
-    ArchiveScanner scanner =
-        new ArchiveScanner(index, plain, window, compression != Compression.NONE, options);
+    ArchiveScanner scanner = new ArchiveScanner(index, plain, window, compression, options);
     tailWarnings = scanner.run(globalsAt(index.end));
     doubtful = scanner.foundOnlyOtherBytes();
   }

@@ -8,12 +8,14 @@ import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.bytes.ForwardSource;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Window;
+import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
 import io.github.tarfs.internal.format.AppendMarker;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.MemberReader;
 import io.github.tarfs.internal.index.Arena;
 import io.github.tarfs.internal.index.Index;
+import io.github.tarfs.internal.index.NameTree;
 import io.github.tarfs.internal.index.StoredNames;
 import io.github.tarfs.internal.index.TreeBuilder;
 import java.io.IOException;
@@ -21,6 +23,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -40,31 +43,53 @@ public final class ArchiveScanner implements MemberReader.Listener {
   /** One look could fall between a writer's rollback and its next try at the same bytes. */
   private static final int LOOKS = 2;
 
+  /** What pixz puts after the end blocks begins so: a list of where the members are. */
+  private static final byte[] PIXZ_INDEX = HexFormat.of().parseHex("a64c322ed614aedb");
+
+  private enum State {
+    BETWEEN,
+    AT_MEMBER,
+    /** A stream has come to a zero block, and {@link #finish} is to look at what follows. */
+    AT_ZEROS,
+    ENDED
+  }
+
   private final Index index;
   private final Source source;
-  private final boolean compressed;
+  private final Compression compression;
+
+  /** Whether the source cannot go back, so that a member is handed out before its end is seen. */
+  private final boolean forward;
+
+  /** Whether a writer may be changing the bytes. */
+  private final boolean live;
+
   private final ReadOptions options;
   private final Window window;
   private final MemberReader reader;
   private final TreeBuilder builder;
   private final List<String> tailWarnings = new ArrayList<>();
   private final Leftovers leftovers;
-  private MemberPass.@Nullable Hook hook;
   private @Nullable StoredNames unplaced;
   private long position;
+  private int node = NameTree.NONE;
+  private State state = State.BETWEEN;
   private boolean onlyOtherBytes;
   private boolean endedEarly;
+  private boolean streamFailed;
   private boolean allowsTrailer;
 
   /** Where the latest header that was found starts, or -1. */
   private long lastHeader = -1;
 
   public ArchiveScanner(
-      Index index, Source source, Window window, boolean compressed, ReadOptions options) {
+      Index index, Source source, Window window, Compression compression, ReadOptions options) {
     this.index = index;
     this.source = source;
     this.window = window;
-    this.compressed = compressed;
+    this.compression = compression;
+    this.forward = source instanceof ForwardSource;
+    this.live = compression == Compression.NONE && !forward;
     this.options = options;
     this.reader = new MemberReader(window, options.archive(), options.charset(), this);
     this.builder = new TreeBuilder(index, reader::warn);
@@ -82,11 +107,6 @@ public final class ArchiveScanner implements MemberReader.Listener {
     index.addGlobal(from, to);
   }
 
-  /** Has each member handed to {@code hook} as soon as its headers are read. */
-  void announceTo(MemberPass.Hook hook) {
-    this.hook = hook;
-  }
-
   /** Has the names put in {@code names} instead of in the tree. */
   public void listIn(StoredNames names) {
     this.unplaced = names;
@@ -101,49 +121,126 @@ public final class ArchiveScanner implements MemberReader.Listener {
   public List<String> run(Map<String, String> globals) throws IOException {
     reader.setGlobals(globals);
     try {
-      for (boolean more = true; more; ) {
-        more = step();
-        if (index.entries > options.maxEntries()) {
-          throw pastLimit(
-              "the archive has more than "
-                  + Option.MAX_ENTRIES.bare()
-                  + " = "
-                  + options.maxEntries()
-                  + " entries");
+      begin();
+      while (next()) {
+        // Each member goes into the index.
+      }
+      return finish();
+    } finally {
+      window.clear();
+    }
+  }
+
+  /** Fails if the source is no tar archive. */
+  void begin() throws IOException {
+    try {
+      if (position == 0 && !options.salvage()) {
+        Sniffer.requireTar(source, window, compression, live);
+      }
+    } catch (Fault e) {
+      throw options.failure(0, e);
+    }
+  }
+
+  /** Adds the next member to the index, and tells whether there was one. */
+  boolean next() throws IOException {
+    try {
+      if (state == State.AT_MEMBER) {
+        state = State.BETWEEN;
+        if (forward) {
+          requireWhole();
+          advance();
         }
       }
-      if (compressed) {
-        source.size(); // the stream's last checksum comes after the end blocks
+      while (state == State.BETWEEN) {
+        if (!step() && state == State.BETWEEN) {
+          state = State.ENDED;
+        }
+        if (index.entries > options.maxEntries()) {
+          String limit = Option.MAX_ENTRIES.bare() + " = " + options.maxEntries();
+          throw pastLimit("the archive has more than " + limit + " entries");
+        }
       }
     } catch (CorruptStreamException e) {
-      if (!options.salvage()) {
-        throw reader.damage(position, e);
-      }
-      tailWarnings.add("at byte " + position + ": " + e.problem());
-      endedEarly = e.kind() == Fault.Kind.CUT;
+      salvageFrom(e);
     } catch (Arena.Full e) {
       throw withCause(pastLimit("the names exceed the limit of 8 GiB"), e);
     } catch (TarFormatException e) {
       requireNotRetracted();
-      throw e;
-    } finally {
-      window.clear();
+      throw options.explained(e);
+    }
+    if (state == State.AT_MEMBER) {
+      return true;
     }
     requireNotRetracted();
     builder.finish();
     AbsentPart absent = options.absentPart();
-    if (endedEarly && absent != null) {
-      if (absent.certain() && !options.salvage()) {
-        throw reader.damage(position, MemberReader.ends("without its end blocks"));
+    if (endedEarly && absent != null && absent.certain() && !options.salvage()) {
+      throw options.failure(position, MemberReader.ends("without its end blocks"));
+    }
+    return false;
+  }
+
+  /** The headers of the member that {@link #next} has found. */
+  MemberReader reader() {
+    return reader;
+  }
+
+  /** Its place in the tree, or NONE. */
+  int node() {
+    return node;
+  }
+
+  int linkedNode() {
+    return builder.linkedNode();
+  }
+
+  /** Tells whether {@link #next} has come to both end blocks of a stream. */
+  boolean hasEndBlocks() throws IOException {
+    return state == State.AT_ZEROS && window.has(position + Blocks.END_SIZE - 1);
+  }
+
+  /** Reads what follows the last member, and returns the warnings about how the archive ends. */
+  List<String> finish() throws IOException {
+    try {
+      if (state == State.AT_ZEROS) {
+        passZeros();
       }
-      tailWarnings.add(absent.toString());
+      if (!live && !forward && !streamFailed) {
+        source.size(); // the stream's last checksum comes after the end blocks
+      }
+    } catch (CorruptStreamException e) {
+      salvageFrom(e);
+    }
+    try {
+      if (options.salvage() && index.end == 0 && live) {
+        Sniffer.requireTar(source, window, compression, true);
+      } else if (options.salvage() && index.end == 0) {
+        Sniffer.refuseKnownOther(source, compression);
+      }
+    } catch (Fault e) {
+      throw options.failure(0, e);
+    }
+    AbsentPart absent = options.absentPart();
+    if (endedEarly && absent != null) {
+      tailWarnings.add(absent.problem());
     }
     return tailWarnings;
   }
 
+  private void salvageFrom(CorruptStreamException fault) throws TarFormatException {
+    if (!options.salvage()) {
+      throw options.explained(reader.damage(position, fault));
+    }
+    tailWarnings.add("at byte " + position + ": " + fault.problem());
+    endedEarly = fault.kind() == Fault.Kind.CUT;
+    streamFailed = true;
+    state = State.ENDED;
+  }
+
   /** A commit that fails at its last step shows its members, and then clears them in order. */
   private void requireNotRetracted() throws IOException {
-    if (!compressed && lastHeader >= 0 && !Blocks.isHeader(freshBlock(lastHeader))) {
+    if (live && lastHeader >= 0 && !Blocks.isHeader(freshBlock(lastHeader))) {
       throw new RetractedException(options.archive());
     }
   }
@@ -184,13 +281,13 @@ public final class ArchiveScanner implements MemberReader.Listener {
         case MEMBER -> addMember();
         case GLOBAL -> advance();
         case STRAY_HEADERS -> passStrayHeaders();
-        case ZERO_BLOCK -> passZeros();
+        case ZERO_BLOCK -> forward ? stopAtZeros() : passZeros();
         case END_OF_INPUT -> missingEnd();
       };
     } catch (TarFormatException e) {
       if (e.getOffset() > position || Blocks.isHeader(reader.block())) {
         lastHeader = position;
-      } else if (!compressed) {
+      } else if (live) {
         // This may be the first block of a commit, caught half written.
         AppendMarker marker = freshMarker(position);
         if (marker != null && marker.start() == position) {
@@ -238,40 +335,43 @@ public final class ArchiveScanner implements MemberReader.Listener {
   private boolean addMember() throws IOException {
     lastHeader = position;
     int fingerprint = options.hasIndex() ? Fingerprints.of(window, reader) : 0;
-    // Looking for the end of the data first would take a stream past it.
-    boolean early = hook != null && source instanceof ForwardSource;
-    if (early) {
-      place();
-    }
-    if (!reader.isWhole()) {
-      TarFormatException cut = reader.cutShort();
-      if (!options.salvage()) {
-        throw cut;
-      }
+    if (forward) {
+      return place(); // looking for the end of the data would take a stream past it
+    } else if (options.salvage() && !reader.isWhole()) {
       // Nothing can follow, and headers inside the data would be those of a nested archive.
-      noteSalvaged(cut);
+      noteSalvaged(reader.cutShort());
       return false;
     }
-    if (!early) {
-      place();
-    }
+    requireWhole();
+    place();
     if (options.hasIndex()) {
       index.fingerprints.putInt(index.fingerprints.grow(Integer.BYTES), fingerprint);
     }
     return advance();
   }
 
-  private void place() throws IOException {
+  private void requireWhole() throws IOException {
+    if (!reader.isWhole()) {
+      throw reader.cutShort();
+    }
+  }
+
+  private boolean place() throws IOException {
     if (unplaced != null) {
       unplaced.add(reader);
       index.members().add(reader);
       index.entries++;
-      return;
+    } else {
+      node = builder.add(reader);
     }
-    int node = builder.add(reader);
-    if (hook != null && index.entries <= options.maxEntries()) {
-      hook.placed(reader, node, builder.linkedNode());
-    }
+    state = State.AT_MEMBER;
+    return true;
+  }
+
+  private boolean stopAtZeros() throws IOException {
+    state = State.AT_ZEROS;
+    hasEndBlocks(); // waits for the second
+    return false;
   }
 
   private boolean advance() {
@@ -296,8 +396,9 @@ public final class ArchiveScanner implements MemberReader.Listener {
   /** Deals with a zero block, and tells whether members follow it. */
   private boolean passZeros() throws IOException {
     long zeros = position;
-    boolean readOn = options.ignoreZeros() || options.salvage();
-    long limit = readOn ? Long.MAX_VALUE : zeros + TAIL_LOOKAHEAD;
+    boolean readOn = options.looksAhead();
+    int ahead = forward && options.stopAtEnd() ? Blocks.END_SIZE : TAIL_LOOKAHEAD;
+    long limit = readOn ? Long.MAX_VALUE : zeros + ahead;
     long other = window.skipZeros(zeros, limit);
     if (other == limit || !window.has(other)) {
       if (other < zeros + Blocks.END_SIZE) {
@@ -308,7 +409,7 @@ public final class ArchiveScanner implements MemberReader.Listener {
     long next = other & -Blocks.SIZE;
     byte[] block = new byte[Blocks.SIZE];
     window.copy(next, block);
-    for (int look = 0; look < LOOKS && !compressed; look++) {
+    for (int look = 0; look < LOOKS && live; look++) {
       AppendMarker marker = freshMarker(zeros);
       if (marker != null && marker.start() <= zeros) {
         return unfinishedAppend();
@@ -337,12 +438,16 @@ public final class ArchiveScanner implements MemberReader.Listener {
       return findNextHeader(next, zeros);
     }
     onlyOtherBytes = index.end == 0 && !header;
-    if (!allowsTrailer) {
+    if (!allowsTrailer && !isPixzIndex(block)) {
       String advice = "; they start with a tar header, which " + Option.IGNORE_ZEROS + " reads";
       tailWarnings.add(
           "bytes follow the end of the archive, at byte " + other + (header ? advice : ""));
     }
     return false;
+  }
+
+  private boolean isPixzIndex(byte[] block) {
+    return compression == Compression.XZ && Arrays.mismatch(block, PIXZ_INDEX) == PIXZ_INDEX.length;
   }
 
   private long pastLeftovers(long zeros, long at) throws IOException {

@@ -2,14 +2,11 @@ package io.github.tarfs.internal.archive;
 
 import static io.github.tarfs.internal.base.Causes.withCause;
 
-import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.RefCount;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Window;
 import io.github.tarfs.internal.codec.Compression;
-import io.github.tarfs.internal.codec.CorruptStreamException;
-import io.github.tarfs.internal.format.AppendMarker;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.index.Index;
 import io.github.tarfs.internal.location.ArchiveLocation;
@@ -53,11 +50,8 @@ public final class Loader {
       Source raw, ArchiveLocation location, ReadOptions options, boolean useSaved)
       throws IOException {
     RefCount users = new RefCount(raw);
-    ReadOptions located = options.at(location);
     try {
-      return new Loader(raw, users, location, located).load(useSaved);
-    } catch (TarFormatException e) {
-      throw located.explained(e);
+      return new Loader(raw, users, location, options.at(location)).load(useSaved);
     } finally {
       users.release();
     }
@@ -130,22 +124,18 @@ public final class Loader {
   }
 
   private Archive create(Index index, @Nullable SavedIndex saved, IndexFit fit) throws IOException {
-    Source plain = raw;
-    if (compression != Compression.NONE) {
-      plain =
-          saved == null
-              ? NestedCompression.open(compression, raw, options)
-              : new HealingStream(
-                  decompress(saved.seekPoints),
-                  () -> decompress(null),
-                  fresh -> Fingerprints.allMatch(index, fresh));
-    }
+    Source plain =
+        saved == null || compression == Compression.NONE
+            ? Opener.plain(compression, raw, options)
+            : new HealingStream(
+                decompress(saved.seekPoints),
+                () -> decompress(null),
+                fresh -> Fingerprints.allMatch(index, fresh));
     return new Archive(raw, rawUsers, plain, compression, location, options, index, saved, fit);
   }
 
   private Decompressed decompress(@Nullable Source seekPoints) throws IOException {
-    return Decompressed.open(
-        compression, raw, options.tempSpace(), options.maxExpandedBytes(), seekPoints);
+    return Opener.decompress(compression, raw, options, seekPoints);
   }
 
   private Archive scan(long seed) throws IOException {
@@ -168,50 +158,13 @@ public final class Loader {
   private Archive scanOnce(long seed) throws IOException {
     Index index = new Index(seed);
     index.tree().createRoot();
-    Archive archive = null;
+    Archive archive = create(index, null, IndexFit.CONFIRMED);
     try {
-      archive = create(index, null, IndexFit.CONFIRMED);
-      Window window = compression == Compression.NONE ? rawWindow : new Window(archive.plain());
-      if (!options.salvage()) {
-        requireTar(window);
-      }
-      archive.scan(window);
-      if (options.salvage() && index.end == 0 && compression == Compression.NONE) {
-        requireTar(window);
-      } else if (options.salvage() && index.end == 0) {
-        Sniffer.refuseKnownOther(archive.plain(), compression);
-      }
+      archive.scan(compression == Compression.NONE ? rawWindow : new Window(archive.plain()));
       return archive;
-    } catch (CorruptStreamException e) {
-      close(archive, e);
-      throw withCause(
-          new TarFormatException(options.archive(), 0, null, String.valueOf(e.getMessage())), e);
-    } catch (IOException | RuntimeException | OutOfMemoryError e) {
-      close(archive, e);
+    } catch (Throwable e) {
+      Closer.closeAfter(e, archive.users()::release);
       throw e;
-    }
-  }
-
-  private void requireTar(Window window) throws IOException {
-    byte[] block = new byte[Blocks.SIZE];
-    window.copy(0, block);
-    if (compression == Compression.NONE && !Blocks.isHeader(block) && !Blocks.isZero(block)) {
-      // This may be the first block of a first commit, caught half written.
-      raw.refresh();
-      AppendMarker marker = AppendMarker.find(raw, 0);
-      if (marker != null && marker.start() == 0) {
-        return;
-      }
-      raw.refresh();
-      window.clear();
-      window.copy(0, block);
-    }
-    Sniffer.requireTar(block, compression);
-  }
-
-  private static void close(@Nullable Archive archive, Throwable failure) {
-    if (archive != null) {
-      Closer.closeAfter(failure, archive.users()::release);
     }
   }
 

@@ -1,10 +1,7 @@
 package io.github.tarfs.internal.archive;
 
-import static io.github.tarfs.internal.base.Causes.withCause;
-
-import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.base.Closer;
-import io.github.tarfs.internal.bytes.ForwardSource;
+import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.bytes.Slice;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.SourceStream;
@@ -23,30 +20,22 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
-import org.apache.commons.io.input.CloseShieldInputStream;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One pass over an archive that hands out each member with its content as it comes, and builds the
- * same tree as opening does. A stream needs no temporary space for it, except under {@code
- * ignoreZeros} or {@code salvage}, which have to look ahead.
+ * same tree as opening does: call {@link #next} until it gives null, and then {@link #finish}. A
+ * stream needs no temporary space for it, except under {@code ignoreZeros} or {@code salvage},
+ * which have to look ahead.
  */
 public final class MemberPass implements Closeable {
-  /** Takes the members in stored order. */
-  public interface Visitor {
-    void visit(Member member) throws IOException;
-  }
-
-  interface Hook {
-    void placed(MemberReader reader, int node, int linkedNode) throws IOException;
-  }
+  /** How far a pass that stops at the end blocks looks for a checksum among what has arrived. */
+  private static final int TO_CHECKSUM = 1 << 20;
 
   /**
    * The member that the pass is at.
@@ -57,97 +46,83 @@ public final class MemberPass implements Closeable {
   public record Member(int number, MemberReader reader, int node, int linkedNode) {}
 
   private final ReadOptions options;
-  private boolean dotted;
+  private final PassWatch watch;
   private final Index index = new Index(ThreadLocalRandom.current().nextLong());
+  private final List<String> aboutEnd = new ArrayList<>();
+  private final Source plain;
+  private final ArchiveScanner scanner;
 
   /** The archive's file, if it has one. Unlike a stream, it can be read a second time. */
   private final @Nullable Source file;
 
-  /** What has been opened, the latest first. */
-  private final Deque<Closeable> opened = new ArrayDeque<>();
+  /** What is read forwards, unless the pass has to look ahead. */
+  private final @Nullable StreamLayers layers;
 
-  /** The layers of compression that are read forwards, the innermost first. */
-  private final Deque<Source> streams = new ArrayDeque<>();
-
-  private @Nullable Source plain;
   private @Nullable Source seekable;
-  private Compression compression = Compression.NONE;
-  private final List<String> warnings = new ArrayList<>();
+  private boolean dotted;
 
-  private MemberPass(ReadOptions options, @Nullable Source file) {
+  /** Reads the first block. Without {@code in}, the pass reads {@code file} by position. */
+  private MemberPass(
+      @Nullable InputStream in, @Nullable Source file, ReadOptions options, PassWatch watch)
+      throws IOException {
     this.options = options;
     this.file = file;
+    this.watch = watch;
+    layers = in == null ? null : new StreamLayers(in, watch);
     index.tree().createRoot();
-  }
-
-  /** Takes over {@code file}. */
-  public static MemberPass of(Source file, ReadOptions options) throws IOException {
-    MemberPass pass = new MemberPass(options, file);
-    pass.opened.push(file);
-    return pass.start(new SourceStream(file, 0));
-  }
-
-  /** Leaves {@code in} open. */
-  public static MemberPass of(InputStream in, ReadOptions options) throws IOException {
-    if (looksAhead(options)) {
-      return of(SpillStore.copyOf(in, options.tempSpace(), options.maxExpandedBytes()), options);
-    }
-    return new MemberPass(options, null).start(CloseShieldInputStream.wrap(in));
-  }
-
-  private static boolean looksAhead(ReadOptions options) {
-    return options.ignoreZeros() || options.salvage();
-  }
-
-  private MemberPass start(InputStream raw) throws IOException {
     try {
-      plain = looksAhead(options) ? seekable() : unwrapped(new ForwardSource(raw));
-      if (!options.salvage()) {
-        Sniffer.requireTar(firstBlock(plain), compression);
+      Source raw = layers != null ? layers.plain() : Objects.requireNonNull(file);
+      if (raw.read(0, ByteBuffer.allocate(1)) < 0) {
+        throw options.failure(0, Fault.noBytes());
       }
-      return this;
-    } catch (CorruptStreamException | NotTarException e) {
-      Closer.closeAfter(e, this);
-      throw withCause(
-          new TarFormatException(options.archive(), 0, null, String.valueOf(e.getMessage())), e);
-    } catch (Throwable e) {
+      Compression compression;
+      if (layers != null) {
+        layers.unwrap();
+        compression = layers.compression();
+        plain = layers.plain();
+      } else {
+        compression = Sniffer.compression(raw);
+        plain = watch.watching(seekable(), compression != Compression.NONE);
+      }
+      if (file == null || compression != Compression.NONE) {
+        watch.limit();
+      }
+      Window window = layers != null ? Window.ofStream(plain) : new Window(plain);
+      scanner = new ArchiveScanner(index, plain, window, compression, options);
+      scanner.begin();
+    } catch (IOException e) {
+      IOException failure = behind(e);
+      Closer.closeAfter(failure, this);
+      throw failure;
+    } catch (RuntimeException | Error e) {
       Closer.closeAfter(e, this);
       throw e;
     }
   }
 
-  private static byte[] firstBlock(Source source) throws IOException {
-    byte[] block = new byte[Blocks.SIZE];
-    source.readUpTo(0, ByteBuffer.wrap(block));
-    return block;
+  /** Takes over {@code file}. The thread that reads asks {@code cancelled} at every read. */
+  public static MemberPass of(Source file, ReadOptions options, BooleanSupplier cancelled)
+      throws IOException {
+    InputStream in = options.looksAhead() ? null : new SourceStream(file, 0);
+    return new MemberPass(in, file, options, new PassWatch(options, cancelled));
   }
 
-  /** The bytes inside all layers of compression. */
-  private Source unwrapped(ForwardSource raw) throws IOException {
-    ForwardSource source = raw;
-    while (streams.size() < Sniffer.MOST_LAYERS) {
-      Compression found = Sniffer.compression(source);
-      if (found == Compression.NONE) {
-        break;
-      }
-      compression = streams.isEmpty() ? found : compression;
-      source = new ForwardSource(found.decompress(source.asStream()));
-      opened.push(source);
-      streams.push(source);
+  /** The same for a stream, which stays open. */
+  public static MemberPass of(InputStream in, ReadOptions options, BooleanSupplier cancelled)
+      throws IOException {
+    if (options.looksAhead()) {
+      return of(
+          SpillStore.copyOf(in, options.tempSpace(), options.maxExpandedBytes(), cancelled),
+          options,
+          cancelled);
     }
-    return source;
+    return new MemberPass(in, null, options, new PassWatch(options, cancelled));
   }
 
   private Source seekable() throws IOException {
     if (seekable == null) {
       Source raw = Objects.requireNonNull(file);
-      compression = Sniffer.compression(raw);
-      if (compression == Compression.NONE) {
-        seekable = raw;
-      } else {
-        seekable = NestedCompression.open(compression, raw, options);
-        opened.push(seekable);
-      }
+      seekable = Opener.plain(Sniffer.compression(raw), raw, options);
     }
     return seekable;
   }
@@ -166,72 +141,88 @@ public final class MemberPass implements Closeable {
     return index;
   }
 
-  /** Reads to the end of the archive and of its stream, verifying every checksum. */
-  public void run(Visitor visitor) throws IOException {
-    Source source = Objects.requireNonNull(plain);
-    boolean forward = source instanceof ForwardSource;
-    Window window = forward ? Window.ofStream(source) : new Window(source);
-    ArchiveScanner scanner =
-        new ArchiveScanner(
-            index, source, window, forward || compression != Compression.NONE, options);
-    scanner.announceTo(
-        (reader, node, linkedNode) -> {
-          if (index.members().count() == 1) {
-            byte[] name = reader.name();
-            dotted = name.length > 1 && name[0] == '.' && name[1] == '/';
-          }
-          try {
-            visitor.visit(new Member(index.members().count() - 1, reader, node, linkedNode));
-          } catch (IOException e) {
-            throw new VisitorFailure(e);
-          }
-        });
+  /** The next member, or null at the end blocks. It waits for no byte after those. */
+  public @Nullable Member next() throws IOException {
     try {
-      List<String> aboutEnd = scanner.run(Map.of());
-      for (Source stream : streams) {
-        stream.size(); // an outer checksum comes after the end of the inner stream
+      if (!scanner.next()) {
+        IOException broken = broken();
+        if (broken != null && !scanner.hasEndBlocks()) {
+          throw broken;
+        }
+        return null;
       }
-      if (options.salvage() && index.end == 0) {
-        Sniffer.refuseKnownOther(source, compression);
+    } catch (IOException e) {
+      throw behind(e);
+    }
+    MemberReader reader = scanner.reader();
+    if (index.members().count() == 1) {
+      byte[] name = reader.name();
+      dotted = name.length > 1 && name[0] == '.' && name[1] == '/';
+    }
+    watch.used(reader.dataOffset() - reader.headerOffset() + (-reader.size() & (Blocks.SIZE - 1)));
+    return new Member(index.members().count() - 1, reader, scanner.node(), scanner.linkedNode());
+  }
+
+  /**
+   * Reads what follows the last member: to the end of the stream, verifying every checksum; or,
+   * under {@code stopAtEnd}, only to a checksum that has already arrived.
+   */
+  public void finish() throws IOException {
+    watch.pastEnd();
+    try {
+      aboutEnd.addAll(scanner.finish());
+      if (layers != null && !options.stopAtEnd()) {
+        layers.readToEnd();
+      } else if (layers != null && layers.compression() != Compression.NONE) {
+        verifyArrived(layers);
       }
-      warnings.addAll(index.warnings());
-      warnings.addAll(aboutEnd);
-    } catch (VisitorFailure e) {
-      throw e.failure;
-    } catch (CorruptStreamException | NotTarException e) {
-      throw withCause(
-          new TarFormatException(
-              options.archive(), index.end, null, String.valueOf(e.getMessage())),
-          e);
+    } catch (IOException e) {
+      throw behind(e);
+    }
+    IOException broken = broken();
+    if (broken != null && !options.stopAtEnd()) {
+      aboutEnd.add("the input failed after the end of the archive: " + broken);
     }
   }
 
-  /** Carries a failure past the scanner, which would take some for damage to salvage from. */
-  private static final class VisitorFailure extends RuntimeException {
-    private static final long serialVersionUID = 1L;
-
-    final IOException failure;
-
-    VisitorFailure(IOException failure) {
-      super(null, null, false, false);
-      this.failure = failure;
+  private static void verifyArrived(StreamLayers layers) throws IOException {
+    try {
+      layers.readArrived(TO_CHECKSUM);
+    } catch (CorruptStreamException e) {
+      if (e.kind() == Fault.Kind.DAMAGED) {
+        throw e; // otherwise the rest is still under way, or is the sender's next message
+      }
     }
   }
 
-  /** What was odd about the archive, once the pass is over. */
+  private @Nullable IOException broken() {
+    return layers == null ? null : layers.broken();
+  }
+
+  /** What really ended the pass: the layers above see a broken stream as one that is cut. */
+  private IOException behind(IOException failure) {
+    IOException first = watch.stopped() != null ? watch.stopped() : broken();
+    if (first != null) {
+      return first;
+    }
+    return failure instanceof Fault fault ? options.failure(index.end, fault) : failure;
+  }
+
+  /** What was odd about the archive so far. */
   public List<String> warnings() {
-    return List.copyOf(warnings);
+    List<String> all = index.warnings();
+    all.addAll(aboutEnd);
+    return List.copyOf(all);
   }
 
   /** The current member's content, to be read forwards. Damage is a TarFormatException. */
   public Source content(Member member) {
     MemberReader reader = member.reader;
-    Source source = Objects.requireNonNull(plain);
     SparseMap sparse = reader.sparse();
     Source data =
         sparse != null
-            ? sparse.expand(source, reader.dataOffset())
-            : new Slice(source, reader.dataOffset(), reader.size());
+            ? sparse.expand(plain, reader.dataOffset())
+            : new Slice(plain, reader.dataOffset(), reader.size());
     return new Source() {
       @Override
       public long size() {
@@ -241,11 +232,15 @@ public final class MemberPass implements Closeable {
       @Override
       public int read(long position, ByteBuffer into) throws IOException {
         try {
-          return data.read(position, into);
+          int count = data.read(position, into);
+          watch.used(Math.max(0, count));
+          return count;
         } catch (CorruptStreamException e) {
-          throw reader.damage(reader.headerOffset(), e);
+          throw behind(options.explained(reader.damage(reader.headerOffset(), e)));
         } catch (EOFException e) {
-          throw reader.cutShort();
+          throw behind(options.explained(reader.cutShort()));
+        } catch (IOException e) {
+          throw behind(e);
         }
       }
 
@@ -280,6 +275,6 @@ public final class MemberPass implements Closeable {
 
   @Override
   public void close() throws IOException {
-    Closer.closeAll(List.copyOf(opened));
+    Closer.closeAll(layers, Objects.equals(seekable, file) ? null : seekable, file);
   }
 }

@@ -1,9 +1,6 @@
 package io.github.tarfs.internal.archive;
 
 import io.github.tarfs.internal.base.Closer;
-import io.github.tarfs.internal.bytes.Source;
-import io.github.tarfs.internal.codec.Compression;
-import io.github.tarfs.internal.codec.CorruptStreamException;
 import io.github.tarfs.internal.seek.Decompressed;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -17,41 +14,9 @@ public final class NestedCompression implements Decompressed {
   private final Decompressed inner;
   private final Decompressed outer;
 
-  private NestedCompression(Decompressed inner, Decompressed outer) {
+  NestedCompression(Decompressed inner, Decompressed outer) {
     this.inner = inner;
     this.outer = outer;
-  }
-
-  /** Undoes the compression of {@code raw}, which stays open, and those that lie inside it. */
-  public static Decompressed open(Compression outermost, Source raw, ReadOptions options)
-      throws IOException {
-    Decompressed stream = decompress(outermost, raw, options);
-    try {
-      for (int layers = 1; layers < Sniffer.MOST_LAYERS; layers++) {
-        Compression next = compressionOf(stream);
-        if (next == Compression.NONE) {
-          break;
-        }
-        stream = new NestedCompression(decompress(next, stream, options), stream);
-      }
-      return stream;
-    } catch (Throwable e) {
-      Closer.closeAfter(e, stream);
-      throw e;
-    }
-  }
-
-  private static Decompressed decompress(Compression format, Source raw, ReadOptions options)
-      throws IOException {
-    return Decompressed.open(format, raw, options.tempSpace(), options.maxExpandedBytes(), null);
-  }
-
-  private static Compression compressionOf(Source stream) throws IOException {
-    try {
-      return Sniffer.compression(stream);
-    } catch (CorruptStreamException e) {
-      return Compression.NONE; // the scan meets the fault again, and knows whether to salvage
-    }
   }
 
   @Override

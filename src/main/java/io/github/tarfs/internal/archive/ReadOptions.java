@@ -1,6 +1,9 @@
 package io.github.tarfs.internal.archive;
 
+import static io.github.tarfs.internal.base.Causes.withCause;
+
 import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.base.NameCharset;
 import io.github.tarfs.internal.bytes.TempSpace;
 import io.github.tarfs.internal.location.ArchiveLocation;
@@ -21,6 +24,7 @@ public record ReadOptions(
     NameCharset charset,
     boolean ignoreZeros,
     boolean salvage,
+    boolean stopAtEnd,
     long maxEntries,
     long maxExpandedBytes,
     TempSpace tempSpace,
@@ -28,53 +32,55 @@ public record ReadOptions(
     @Nullable HttpResource publishedIndex,
     @Nullable AbsentPart absentPart) {
 
-  public ReadOptions(
-      String archive,
-      NameCharset charset,
-      boolean ignoreZeros,
-      boolean salvage,
-      long maxEntries,
-      long maxExpandedBytes,
-      TempSpace tempSpace,
-      @Nullable Path savedIndex,
-      @Nullable HttpResource publishedIndex) {
-    this(
-        archive,
-        charset,
-        ignoreZeros,
-        salvage,
-        maxEntries,
-        maxExpandedBytes,
-        tempSpace,
-        savedIndex,
-        publishedIndex,
-        null);
-  }
-
   /** These options for the archive at {@code location}, which is open. */
   public ReadOptions at(ArchiveLocation location) {
-    return new ReadOptions(
-        archive,
-        charset,
-        ignoreZeros,
-        salvage,
-        maxEntries,
-        maxExpandedBytes,
-        tempSpace,
-        savedIndex,
-        publishedIndex,
-        AbsentPart.after(location));
+    return with(archive, salvage, tempSpace, true, AbsentPart.after(location));
+  }
+
+  /** These options for one of the archives of a merged view. */
+  public ReadOptions forInput(String name, TempSpace space) {
+    return with(name, salvage, space, false, null);
   }
 
   /** Without salvage and without an index. */
   ReadOptions forTrial() {
+    return with(archive, false, tempSpace, false, null);
+  }
+
+  private ReadOptions with(
+      String name,
+      boolean salvages,
+      TempSpace space,
+      boolean indexed,
+      @Nullable AbsentPart absent) {
     return new ReadOptions(
-        archive, charset, ignoreZeros, false, maxEntries, maxExpandedBytes, tempSpace, null, null);
+        name,
+        charset,
+        ignoreZeros,
+        salvages,
+        stopAtEnd,
+        maxEntries,
+        maxExpandedBytes,
+        space,
+        indexed ? savedIndex : null,
+        indexed ? publishedIndex : null,
+        absent);
+  }
+
+  /** A fault as callers get it. */
+  TarFormatException failure(long offset, Fault fault) {
+    return explained(
+        withCause(new TarFormatException(archive, offset, null, fault.problem()), fault));
   }
 
   /** The same failure, which names the absent part if that explains it. */
-  public TarFormatException explained(TarFormatException failure) {
+  TarFormatException explained(TarFormatException failure) {
     return absentPart == null ? failure : absentPart.blamedFor(failure);
+  }
+
+  /** Tells whether members may follow the end blocks, so that only the input's end is the end. */
+  public boolean looksAhead() {
+    return ignoreZeros || salvage;
   }
 
   boolean hasIndex() {

@@ -1,11 +1,15 @@
 package io.github.tarfs.internal.archive;
 
 import io.github.tarfs.internal.base.Audience;
+import io.github.tarfs.internal.base.Fault;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.Window;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
+import io.github.tarfs.internal.format.AppendMarker;
 import io.github.tarfs.internal.format.Blocks;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -14,6 +18,8 @@ import java.nio.ByteBuffer;
 public final class Sniffer {
   /** How many times over an archive may be compressed. */
   static final int MOST_LAYERS = 3;
+
+  private static final int NAME_BYTES = 100;
 
   private Sniffer() {}
 
@@ -24,17 +30,50 @@ public final class Sniffer {
         : Compression.detect(block, length);
   }
 
+  /** Waits for no more than it needs, since a whole member may be shorter than a block. */
   public static Compression compression(Source source) throws IOException {
-    byte[] block = new byte[Blocks.SIZE];
-    return compression(block, source.readUpTo(0, ByteBuffer.wrap(block)));
+    ByteBuffer block = ByteBuffer.allocate(Blocks.SIZE);
+    while (block.hasRemaining() && source.read(block.position(), block) >= 0) {
+      if (!mayStartHeader(block.array(), block.position())
+          && Compression.detect(block.array(), block.position()) != Compression.NONE) {
+        break;
+      }
+    }
+    return compression(block.array(), block.position());
+  }
+
+  /** A header starts with a name, which zeros pad, and then a mode in octal digits. */
+  private static boolean mayStartHeader(byte[] block, int length) {
+    int nameEnd = Keys.indexOf(block, 0, NAME_BYTES, '\0');
+    return Buffers.firstNonZero(block, nameEnd, NAME_BYTES) < 0
+        && (length <= NAME_BYTES || " 01234567".indexOf(block[NAME_BYTES]) >= 0);
   }
 
   static boolean looksLikeArchive(byte[] block, int length) {
     return Blocks.isHeader(block) || compression(block, length) != Compression.NONE;
   }
 
+  /** Fails unless the bytes start a tar archive. A {@code live} file may have a writer. */
+  static void requireTar(Source plain, Window window, Compression compression, boolean live)
+      throws IOException {
+    byte[] block = new byte[Blocks.SIZE];
+    window.copy(0, block);
+    if (live && !Blocks.isHeader(block) && !Blocks.isZero(block)) {
+      // This may be the first block of a first commit, caught half written.
+      plain.refresh();
+      AppendMarker marker = AppendMarker.find(plain, 0);
+      if (marker != null && marker.start() == 0) {
+        return;
+      }
+      plain.refresh();
+      window.clear();
+      window.copy(0, block);
+    }
+    requireTar(block, compression);
+  }
+
   /** Fails unless the block, padded with zeros, starts a tar archive, sound or damaged. */
-  public static void requireTar(byte[] block, Compression compression) throws NotTarException {
+  private static void requireTar(byte[] block, Compression compression) throws Fault {
     if (Buffers.firstNonZero(block, 0, Blocks.SIZE) < 0
         || Blocks.isHeader(block)
         || Blocks.hasMagic(block)) {
@@ -42,11 +81,11 @@ public final class Sniffer {
     }
     refuseKnownOther(block, compression);
     if (compression != Compression.NONE) {
-      throw new NotTarException(
+      throw notTar(
           "not a tar archive: its " + compression.label() + " stream holds something else");
     }
 
-    throw new NotTarException(
+    throw notTar(
         "not a tar archive: it starts with no tar header. If only its start is damaged, "
             + Option.SALVAGE
             + " finds the rest");
@@ -65,11 +104,10 @@ public final class Sniffer {
     }
   }
 
-  private static void refuseKnownOther(byte[] block, Compression compression)
-      throws NotTarException {
+  private static void refuseKnownOther(byte[] block, Compression compression) throws Fault {
     boolean compressed = compression != Compression.NONE;
     if (compressed && Compression.detect(block, Blocks.SIZE) != Compression.NONE) {
-      throw new NotTarException(
+      throw notTar(
           "it is compressed more than "
               + MOST_LAYERS
               + " times over, which is the limit; undo the outer "
@@ -80,8 +118,7 @@ public final class Sniffer {
     if (other == null) {
       return;
     } else if (compressed) {
-      throw new NotTarException(
-          "not a tar archive: its " + compression.label() + " stream holds " + other);
+      throw notTar("not a tar archive: its " + compression.label() + " stream holds " + other);
     }
     String advice =
         other.equals(OtherFormats.ZIP)
@@ -90,6 +127,10 @@ public final class Sniffer {
                     + " create a tar with TarFileSystems.create or a tar: URI",
                 "; NAME!/ enters a zip that is a file")
             : "";
-    throw new NotTarException("not a tar archive but " + other + advice);
+    throw notTar("not a tar archive but " + other + advice);
+  }
+
+  private static Fault notTar(String problem) {
+    return new Fault(Fault.Kind.NOT_TAR, problem);
   }
 }

@@ -15,6 +15,8 @@ public class Fault extends IOException {
     /** The bytes end too early. */
     CUT,
     DAMAGED,
+    /** Other bytes follow a compressed stream that is whole. */
+    TRAILING,
     /** The file is something else altogether, as opposed to a damaged tar archive. */
     NOT_TAR,
     IS_DIRECTORY,
@@ -28,6 +30,11 @@ public class Fault extends IOException {
   public Fault(Kind kind, String problem) {
     super(problem);
     this.kind = kind;
+  }
+
+  /** To all but a file system, which may start from an empty file, no bytes are no archive. */
+  public static Fault noBytes() {
+    return new Fault(Kind.CUT, "the input is empty; a download may have failed");
   }
 
   public Kind kind() {

@@ -16,6 +16,7 @@ public enum Option {
   REPRODUCIBLE("reproducible", "--reproducible"),
   SALVAGE("salvage", "--salvage"),
   SPARSE("sparse", "--sparse"),
+  STOP_AT_END("stopAtEnd", "--stop-at-end"),
   TAG("tag", "--tag"),
   TEMP_DIRECTORY("tempDirectory", "--temp-directory");
 

@@ -9,7 +9,13 @@ import org.jspecify.annotations.Nullable;
 public final class ForwardSource implements Source {
   private static final int KEPT = 8 << 10;
 
+  /** Hears of each read from the stream, and may end the reading. */
+  public interface Watcher {
+    void read(int count) throws IOException;
+  }
+
   private final InputStream in;
+  private final Watcher watcher;
   private final byte[] buffer = new byte[256 << 10];
   private long start;
   private int length;
@@ -19,8 +25,9 @@ public final class ForwardSource implements Source {
   private @Nullable IOException fault;
 
   /** Takes over {@code in}. */
-  public ForwardSource(InputStream in) {
+  public ForwardSource(InputStream in, Watcher watcher) {
     this.in = in;
+    this.watcher = watcher;
   }
 
   /** Reads to the end of the stream. */
@@ -57,7 +64,13 @@ public final class ForwardSource implements Source {
     };
   }
 
-  private boolean reach(long position) throws IOException {
+  /** How many bytes have been read. */
+  public long reached() {
+    return start + length;
+  }
+
+  /** Reads on to {@code position}, and tells whether there is a byte. */
+  public boolean reach(long position) throws IOException {
     while (position >= start + length && !ended) {
       if (fault != null) {
         throw new IOException(fault.getMessage(), fault);
@@ -70,6 +83,7 @@ public final class ForwardSource implements Source {
         int count = in.read(buffer, length, buffer.length - length);
         ended = count < 0;
         length += Math.max(0, count);
+        watcher.read(Math.max(0, count));
       } catch (IOException e) {
         fault = e;
         throw e;

@@ -4,8 +4,10 @@ import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Option;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import java.util.function.BooleanSupplier;
 import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
@@ -22,13 +24,21 @@ public final class SpillStore implements Store {
     this.space = space;
   }
 
-  /** All of a stream, which stays open. */
-  public static Store copyOf(InputStream in, TempSpace space, long limit) throws IOException {
+  /** All of a stream, which stays open. An interrupt, or {@code cancelled}, ends the copying. */
+  public static Store copyOf(InputStream in, TempSpace space, long limit, BooleanSupplier cancelled)
+      throws IOException {
     Store copy = new SpillStore(space);
+    byte[] buffer = new byte[1 << 16];
     try (OutputStream out = new StoreStream(copy)) {
-      if (IOUtils.copyLarge(in, out, 0, limit, new byte[1 << 16]) == limit && in.read() >= 0) {
-        throw new IOException(
-            "the stream is longer than " + Option.MAX_EXPANDED_BYTES.bare() + " = " + limit);
+      long size = 0;
+      for (int count; (count = in.read(buffer)) >= 0; size += count) {
+        if (Thread.currentThread().isInterrupted() || cancelled.getAsBoolean()) {
+          throw new InterruptedIOException("reading the stream was cancelled");
+        } else if (count > limit - size) {
+          throw new IOException(
+              "the stream is longer than " + Option.MAX_EXPANDED_BYTES.bare() + " = " + limit);
+        }
+        out.write(buffer, 0, count);
       }
     } catch (Throwable e) {
       Closer.closeAfter(e, copy);

@@ -48,6 +48,7 @@ public final class MemberReader {
 
   private boolean keylessWarned;
   private boolean encodingWarned;
+  private boolean incrementalWarned;
   private long headerOffset;
   private long dataOffset;
   private long dataEnd;
@@ -212,6 +213,14 @@ public final class MemberReader {
           "it has the path prefix '"
               + Keys.printable(prefix)
               + "' in a GNU header, as Go wrote it before 1.8; like GNU tar, tarfs ignores it");
+    }
+    if (type == EntryType.DIRECTORY
+        && !incrementalWarned
+        && (flag == TypeFlags.GNU_DUMP_DIRECTORY || fields.records.containsKey("GNU.dumpdir"))) {
+      incrementalWarned = true;
+      listener.warning(
+          "this is a GNU incremental archive; tarfs does not apply the deletions and renames that"
+              + " it may record, as tar --incremental does");
     }
     if (flag == TypeFlags.GNU_CONTINUED) {
       warn("it continues a file from another volume, so only a part is here");

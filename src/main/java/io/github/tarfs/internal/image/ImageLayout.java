@@ -84,7 +84,7 @@ public final class ImageLayout {
     if (!Files.isRegularFile(file)) {
       throw failure("'" + blob.name() + "' is not a regular file");
     }
-    return new NamedFile(file, prefix + Keys.printable(blob.name()));
+    return new NamedFile(file, prefix + Keys.printable(blob.name()), 0);
   }
 
   private FileSystemException outside(Blob blob) {

@@ -1,11 +1,7 @@
 package io.github.tarfs.internal.image;
 
-import static io.github.tarfs.internal.base.Causes.withCause;
-
-import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.archive.ArchiveScanner;
-import io.github.tarfs.internal.archive.NestedCompression;
-import io.github.tarfs.internal.archive.NotTarException;
+import io.github.tarfs.internal.archive.Opener;
 import io.github.tarfs.internal.archive.ReadOptions;
 import io.github.tarfs.internal.archive.Sniffer;
 import io.github.tarfs.internal.base.Closer;
@@ -13,8 +9,6 @@ import io.github.tarfs.internal.base.RefCount;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Window;
 import io.github.tarfs.internal.codec.Compression;
-import io.github.tarfs.internal.codec.CorruptStreamException;
-import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.index.Index;
 import io.github.tarfs.internal.index.StoredNames;
 import io.github.tarfs.internal.location.ArchiveLocation;
@@ -22,7 +16,6 @@ import io.github.tarfs.internal.location.FileLocation;
 import io.github.tarfs.internal.location.FileStamp;
 import io.github.tarfs.internal.location.NamedFile;
 import io.github.tarfs.internal.seek.Decompressed;
-import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -30,7 +23,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.stream.Stream;
 import org.apache.commons.io.function.IOFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -38,6 +30,7 @@ import org.jspecify.annotations.Nullable;
 final class MergeInput implements Source {
   final ReadOptions options;
   private final MergeInputPool pool;
+  private final int parts;
   private final ReentrantLock lock = new ReentrantLock();
   private volatile Path file;
   private volatile @Nullable Opened opened;
@@ -54,17 +47,8 @@ final class MergeInput implements Source {
   MergeInput(MergeInputPool pool, NamedFile file, ReadOptions all) {
     this.pool = pool;
     this.file = file.path();
-    options =
-        new ReadOptions(
-            file.name(),
-            all.charset(),
-            all.ignoreZeros(),
-            all.salvage(),
-            all.maxEntries(),
-            all.maxExpandedBytes(),
-            pool.space,
-            null,
-            null);
+    this.parts = file.parts();
+    options = all.forInput(file.name(), pool.space);
   }
 
   FileStamp stamp() {
@@ -80,12 +64,7 @@ final class MergeInput implements Source {
   }
 
   Scan scan(ByteBuffer buffer, boolean isLayer) throws IOException {
-    try {
-      return using(open -> scan(open, buffer, isLayer));
-    } catch (CorruptStreamException | NotTarException e) {
-      throw withCause(
-          new TarFormatException(options.archive(), 0, null, String.valueOf(e.getMessage())), e);
-    }
+    return using(open -> scan(open, buffer, isLayer));
   }
 
   private Scan scan(Opened open, ByteBuffer buffer, boolean isLayer) throws IOException {
@@ -93,29 +72,18 @@ final class MergeInput implements Source {
     boolean compressed = open.compression != Compression.NONE;
     Window window = compressed ? new Window(this) : Window.ofFile(this, false);
     window.use(buffer);
-    if (!options.salvage()) {
-      requireTar(window, open.compression);
-    }
     Index index = new Index(0);
     StoredNames names = new StoredNames();
-    ArchiveScanner scanner = new ArchiveScanner(index, this, window, compressed, options);
+    ArchiveScanner scanner =
+        new ArchiveScanner(index, this, window, open.compression, options.at(open.location));
     scanner.listIn(names);
     if (isLayer) {
       scanner.allowTrailer(); // eStargz keeps a table of contents there
     }
     List<String> aboutEnd = scanner.run(Map.of());
-    if (index.end == 0 && !compressed) {
-      requireTar(window, open.compression);
-    }
     List<String> warnings = index.warnings();
     warnings.addAll(aboutEnd);
     return new Scan(index, names, open.compression, warnings);
-  }
-
-  private static void requireTar(Window window, Compression compression) throws IOException {
-    byte[] block = new byte[Blocks.SIZE];
-    window.copy(0, block);
-    Sniffer.requireTar(block, compression);
   }
 
   @Override
@@ -172,7 +140,7 @@ final class MergeInput implements Source {
   }
 
   private Opened open() throws IOException {
-    FileLocation location = FileLocation.at(file, null, pool.space);
+    FileLocation location = Opener.locate(file, parts, null, pool.space);
     Source raw = null;
     try {
       raw = location.open();
@@ -181,25 +149,19 @@ final class MergeInput implements Source {
         throw ArchiveLocation.changed(options.archive());
       }
       stamp = location.stamp();
-      file = location.file();
+      file = parts == 0 ? location.file() : file;
       Compression compression = Sniffer.compression(raw);
-      Source stream = compression == Compression.NONE ? null : decompress(compression, raw);
-      return new Opened(
-          location,
-          compression,
-          stream != null ? stream : raw,
-          new RefCount(
-              Stream.of(stream, raw, location).filter(Objects::nonNull).toArray(Closeable[]::new)));
+      Source plain =
+          seekPoints == null
+              ? Opener.plain(compression, raw, options.at(location))
+              : Opener.decompress(compression, raw, options, seekPoints);
+      RefCount users =
+          plain.equals(raw) ? new RefCount(raw, location) : new RefCount(plain, raw, location);
+      return new Opened(location, compression, plain, users);
     } catch (Throwable e) {
       Closer.closeAfter(e, raw, location);
       throw e;
     }
-  }
-
-  private Source decompress(Compression compression, Source raw) throws IOException {
-    return seekPoints == null
-        ? NestedCompression.open(compression, raw, options)
-        : Decompressed.open(compression, raw, pool.space, options.maxExpandedBytes(), seekPoints);
   }
 
   /** Closes the file once the reads under way are over, and keeps what makes it quick to reopen. */

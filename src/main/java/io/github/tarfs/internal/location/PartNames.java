@@ -25,6 +25,10 @@ public record PartNames(Path first, String stem, int firstNumber, int digits) {
         : null;
   }
 
+  public static boolean isFirst(String name) {
+    return FIRST.matcher(name).matches();
+  }
+
   /** Tells whether the path has a part's number, and the part after it exists. */
   public static boolean isContinued(Path path) {
     String name = String.valueOf(path.getFileName());
@@ -35,17 +39,35 @@ public record PartNames(Path first, String stem, int firstNumber, int digits) {
         || !name.substring(start).matches("[0-9]{2,9}")) {
       return false;
     }
-    return Files.exists(
-        new PartNames(
-                path,
-                name.substring(0, start),
-                Integer.parseInt(name.substring(start)),
-                name.length() - start)
-            .path(1));
+    String stem = name.substring(0, start);
+    String number = name.substring(start);
+    PartNames from = new PartNames(path, stem, Integer.parseInt(number), number.length());
+    int nines = number.length() / 2;
+    return Files.exists(path.resolveSibling(from.padded(1)))
+        || (number.equals("9".repeat(nines - 1) + "8" + "9".repeat(nines))
+            && Files.exists(path.resolveSibling(stem + "9".repeat(nines) + "0".repeat(nines + 2))));
   }
 
   /** The name of a part, counting from 0. */
   public String name(int part) {
+    if (part < 90 || firstNumber != 0 || digits != 2 || isPresent(90) || isPresent(91)) {
+      return padded(part);
+    }
+    // So that the names sort, GNU split goes on from 89 to 9000, and from 9899 to 990000.
+    String nines = "";
+    int rest = part;
+    for (long room = 90; rest >= room; room *= 10) {
+      rest -= (int) room;
+      nines += "9";
+    }
+    return new PartNames(first, stem + nines, 0, nines.length() + 2).padded(rest);
+  }
+
+  private boolean isPresent(int part) {
+    return Files.exists(first.resolveSibling(padded(part)));
+  }
+
+  private String padded(int part) {
     String number = Integer.toString(firstNumber + part);
     return stem + "0".repeat(Math.max(0, digits - number.length())) + number;
   }

@@ -133,7 +133,9 @@ final class Unpacker {
   void run() throws IOException {
     try (copier) {
       try {
-        source.pass.run(this::place);
+        for (MemberPass.Member member; (member = source.pass.next()) != null; ) {
+          place(member);
+        }
       } catch (TarFormatException e) {
         Closer.closeAfter(e, copier::drain); // the files before the damage
         throw e;
@@ -156,6 +158,7 @@ final class Unpacker {
       copier.drain();
       chosen.requireAllMet();
     }
+    source.pass.finish();
   }
 
   /** Tells whether a later file, with its names stripped, has come to the place of this member. */

@@ -88,7 +88,18 @@ class IndexFitTest {
     Path file = Trees.archive(temp.resolve("a.tar"), "f", "x");
     Path index = temp.resolve("index");
     ReadOptions options =
-        new ReadOptions("a", NameCharset.UTF8, false, false, 9, 9, TempSpace.in(temp), index, null);
+        new ReadOptions(
+            "a",
+            NameCharset.UTF8,
+            false,
+            false,
+            false,
+            9,
+            9,
+            TempSpace.in(temp),
+            index,
+            null,
+            null);
     for (Path path : List.of(file, file, new ChannelOnlyFileSystem().show(file))) {
       byte[] saved = Files.exists(index) ? Files.readAllBytes(index) : null;
       FileLocation location = FileLocation.at(path);
