@@ -302,7 +302,8 @@ class TarHabitsTest extends CommandTestBase {
         "--extract --file=a.tar | extract a.tar",
         "xf a.tar --wildcards *.o --owner=0 | extract a.tar '*.o'  # tarfs extract has no --owner",
         "cf a.tar --no-recursion -T list | create a.tar -T list",
-        "cf a.tar a -C y b | create a.tar -C DIR PATH...  # and tarfs add for each further -C, since one applies to all paths",
+        "cf a.tar a -C y b | create a.tar -C DIR PATH...  # and tarfs add for each further -C,"
+            + " since one applies to all paths",
         "rvf a.tar --exclude *.o src | add -v --no-anchored a.tar --exclude '*.o' src"
       })
   void tarsOwnOptionsAreAnsweredWithTheCommand(String typed, String meant) {
@@ -322,5 +323,10 @@ class TarHabitsTest extends CommandTestBase {
     assertEquals(0, run.status());
     assertTrue(run.err().contains("--compression is only for a new archive"), run.err());
     ok("add a.tar --compression none f");
+  }
+
+  @Test
+  void aCompressionThatIsOnlyReadIsNotTakenForNone() throws IOException {
+    assertEquals("lz4", Signature.of(Files.write(file("a"), new byte[] {4, 0x22, 0x4d, 0x18})));
   }
 }
