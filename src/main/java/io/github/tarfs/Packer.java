@@ -60,6 +60,7 @@ record Packer(Path from, TarOptions options, TreeCopy copy) {
       return writeThroughFileSystem(writing, out, ownFiles);
     }
     try (ArchiveWriter writer = new ArchiveWriter(writing, writing.compression(), out)) {
+      writer.endOnInterrupt();
       TreeResult result = copy.pack(from, writer, ownFiles);
       writer.finish();
       return result;

@@ -2,8 +2,10 @@ package io.github.tarfs.cli;
 
 import io.github.tarfs.internal.base.Audience;
 import io.github.tarfs.internal.base.Cancellation;
+import java.io.File;
 import java.io.IOException;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 
 /** The {@code tarfs} command. */
@@ -19,6 +21,7 @@ public final class Main {
     // Picocli would otherwise load java.sql and java.time for converters that nothing here needs.
     System.setProperty("picocli.converters.excludes", "java\\.sql\\..*,java\\.time\\..*");
     System.setProperty("picocli.disable.closures", "true");
+    unpackZstdInto(System.getenv("TMPDIR"));
     Shell shell = Shell.ofProcess();
     Runtime.getRuntime().addShutdownHook(shell.interruption);
     int status = Status.FAILED;
@@ -28,6 +31,13 @@ public final class Main {
       shell.interruption.finished(status); // also after an Error, or the hook would wait for ever
     }
     System.exit(status);
+  }
+
+  /** zstd-jni writes its native library to a temporary file, and does not know of TMPDIR. */
+  private static void unpackZstdInto(@Nullable String directory) {
+    if (directory != null && new File(directory).isDirectory() && new File(directory).canWrite()) {
+      System.getProperties().putIfAbsent("ZstdTempFolder", directory);
+    }
   }
 
   /** Runs one command, and returns its exit status. */

@@ -31,7 +31,7 @@ public final class Codecs {
   }
 
   /** The same for an input that is at the point already. */
-  static Decoder decoderInPlace(
+  public static Decoder decoderInPlace(
       Compression format,
       RawInput input,
       SeekPoint from,

@@ -1,6 +1,5 @@
 package io.github.tarfs.internal.codec;
 
-import io.github.tarfs.internal.base.Fault;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Objects;
@@ -8,7 +7,6 @@ import org.jspecify.annotations.Nullable;
 
 /** One pass over a compressed stream, for one thread at a time. It begins at the first read. */
 public final class DecodingStream extends InputStream {
-  private final StreamBytes bytes;
   private final RawInput input;
   private final HeapBudget memory;
   private final byte[] one = new byte[1];
@@ -18,8 +16,7 @@ public final class DecodingStream extends InputStream {
   private boolean closed;
 
   DecodingStream(Compression detected, InputStream in, HeapBudget memory) {
-    this.bytes = new StreamBytes(in);
-    this.input = new RawInput(detected, bytes);
+    this.input = new RawInput(detected, new StreamBytes(in));
     this.memory = memory;
   }
 
@@ -41,33 +38,13 @@ public final class DecodingStream extends InputStream {
       return 0;
     }
     try {
-      return ended ? -1 : decode(into, offset, length);
+      int count = ended ? -1 : decoder().read(into, offset, length);
+      ended = count < 0;
+      return count;
     } catch (IOException e) {
       fault = e;
       throw e;
     }
-  }
-
-  private int decode(byte[] into, int offset, int length) throws IOException {
-    int count;
-    try {
-      count = decoder().read(into, offset, length);
-    } catch (CorruptStreamException e) {
-      if (e.kind() == Fault.Kind.CUT) {
-        bytes.rethrow();
-      }
-      throw e;
-    }
-    ended = count < 0;
-    if (ended) {
-      bytes.rethrow();
-    }
-    return count;
-  }
-
-  /** Tells whether all checksums have matched, so that a failure lies behind the stream. */
-  public boolean isWhole() {
-    return ended;
   }
 
   /** Fails if anything but zeros follows the stream, which must have been read to its end. */
@@ -76,7 +53,6 @@ public final class DecodingStream extends InputStream {
     if (trailer >= 0) {
       throw CorruptStreamException.strayBytes(input.format, trailer);
     }
-    bytes.rethrow();
   }
 
   private Decoder decoder() throws IOException {

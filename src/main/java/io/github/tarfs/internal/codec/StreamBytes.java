@@ -5,10 +5,7 @@ import java.io.InputStream;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Compressed bytes from a stream, which gives each of them once and in its own time. A stream that
- * fails seems to end, so that a decoder makes the most of what came before.
- */
+/** Compressed bytes from a stream, which gives each of them once and in its own time. */
 final class StreamBytes implements CompressedBytes {
   private static final int PAUSES = 10;
   private static final long PAUSE_NANOS = 100_000;
@@ -56,24 +53,20 @@ final class StreamBytes implements CompressedBytes {
     }
   }
 
-  /** Throws what has ended the stream, if it has not ended by itself. */
-  void rethrow() throws IOException {
+  @Override
+  public int read(long position, byte[] into, int offset, int length) throws IOException {
     if (failure != null) {
       throw failure;
     }
-  }
-
-  @Override
-  public int read(long position, byte[] into, int offset, int length) {
-    int count = -1;
     try {
-      count = in.read(into, offset, length);
+      int count = in.read(into, offset, length);
+      if (count < 0) {
+        size = position;
+      }
+      return Math.max(0, count);
     } catch (IOException e) {
       failure = e;
+      throw e;
     }
-    if (count < 0) {
-      size = position;
-    }
-    return Math.max(0, count);
   }
 }
