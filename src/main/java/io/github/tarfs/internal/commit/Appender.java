@@ -79,8 +79,9 @@ public final class Appender {
 
   /** Tells whether a later member can stand for deleting {@code old} and creating {@code now}. */
   private boolean supersedes(Node now, Node old) {
-    if (tree.isDirectory(old)) {
-      return tree.childCount(old) == 0; // a repeated directory keeps its children
+    if (tree.isDirectory(old) || tree.isDirectory(now)) {
+      // Python cannot change the type, and a repeated directory keeps its children.
+      return tree.type(old) == tree.type(now) && tree.childCount(old) == 0;
     }
     if (tree.committedLinkCount(tree.holder(old)) > 1) {
       return false; // Python writes the later file into the old one, and so into its other names
@@ -89,7 +90,7 @@ public final class Appender {
       // Python writes a later file through the link.
       return tree.type(now) == EntryType.SYMBOLIC_LINK && !mayLeadOutside(committedTarget(old));
     }
-    return !tree.isDirectory(now); // Python makes no directory where it has put a file
+    return true;
   }
 
   private byte[] committedTarget(Node link) {

@@ -1,180 +1,215 @@
 package io.github.tarfs.internal.commit;
 
-import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
-import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
-import static java.nio.file.StandardOpenOption.READ;
-import static java.nio.file.StandardOpenOption.WRITE;
+import static io.github.tarfs.internal.commit.Scenario.ARCHIVE;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
-import io.github.tarfs.TarOptions;
 import io.github.tarfs.testing.Archives;
 import io.github.tarfs.testing.Disk;
-import io.github.tarfs.testing.MeteredChannel;
-import io.github.tarfs.testing.Trees;
+import io.github.tarfs.testing.Disk.Result;
+import io.github.tarfs.testing.Disk.Step;
+import io.github.tarfs.testing.Tools;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
-import java.util.LinkedHashMap;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
-import java.util.TreeMap;
 import java.util.stream.LongStream;
+import org.apache.commons.io.function.IORunnable;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Isolated;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
- * Random changes with enough data that gaps are reused, closed and padded, and commits that fail at
- * any write and are tried again. The directory model has too little data to get there.
+ * Random changes, commits and rollbacks, any of which may fail, with staging scaled down so that
+ * small files reach all of it. GNU tar and Python extract the archive of every commit.
  */
+@Isolated
 class StagingModelTest {
+  private static final int OPERATIONS = 500;
+
+  private static final String GNU_TAR =
+      "for a in *.tar; do mkdir $a.gnu && tar -xf $a -C $a.gnu || exit; done";
+  private static final String PYTHON =
+      """
+      import glob, tarfile
+      for a in glob.glob('*.tar'):
+          tarfile.open(a, errorlevel=2).extractall(a + '.python')
+      """;
+
+  /** Python makes a copy in place of a hard link whose name is taken. */
+  private record Expected(Map<String, String> withLinks, Map<String, String> withoutLinks) {}
+
   @TempDir Path directory;
 
-  /** Names of one file share the array that holds its bytes. */
-  private final Map<String, byte[][]> files = new TreeMap<>();
-
-  private final Map<FileChannel, byte[][]> channels = new LinkedHashMap<>();
+  private final List<Expected> commits = new ArrayList<>();
   private Random random;
+  private Disk disk;
   private TarFileSystem tar;
-  private int largest;
+  private ModelTree model;
+  private long committedSize;
 
   static LongStream seeds() {
-    // Seed 195 frees a slot while a failed commit has left a move unfinished.
-    return LongStream.concat(
-        LongStream.range(0, Long.getLong("tarfs.model.seeds", 24)), LongStream.of(195));
+    return LongStream.range(0, Long.getLong("tarfs.model.seeds", 24));
   }
 
   @ParameterizedTest
   @MethodSource("seeds")
   @Tag("slow")
-  void theArchiveHoldsWhatWasWritten(long seed) throws IOException {
+  void everyArchiveHoldsWhatWasCommitted(long seed) throws IOException {
+    Tools.require("tar", "python3");
     random = new Random(new Random(seed).nextLong());
-    largest = List.of(3000, 400_000, 3_000_000, 9_000_000).get((int) (seed % 4));
-    Path archive = directory.resolve("a.tar");
-    MeteredChannel disk = new MeteredChannel(archive);
-    try (TarFileSystem opened =
-        TarFileSystems.open(disk, TarOptions.defaults().withTempDirectory(directory))) {
+    Scale.halvings = 6 + random.nextInt(3);
+    byte[] empty = seed % 8 == 7 ? Archives.gzip(new byte[1024]) : new byte[0];
+    committedSize = empty.length;
+    disk = new Disk(Scenario.only(empty));
+    try (TarFileSystem opened = TarFileSystems.open(disk.path(ARCHIVE))) {
       tar = opened;
-      for (int step = 0; step < 90; step++) {
-        change(anyName());
-      }
-      // A commit that fails leaves all as it was, also for more changes.
-      for (boolean done = false; !done; ) {
-        disk.writesBeforeFault = random.nextInt(1 + random.nextInt(200));
-        try {
-          tar.commit();
-          done = true;
-        } catch (IOException e) {
-          assertEquals(Disk.FAULT, e.getMessage());
-          disk.writesBeforeFault = -1;
-          compare();
-          change(anyName());
+      model = new ModelTree(tar, random, Scale.of(List.of(1, 4, 16).get((int) (seed % 3)) << 20));
+      int pace = seed % 5 == 0 ? 100 : 25;
+      for (int done = 1; done < OPERATIONS; done++) {
+        switch (random.nextInt(4 * pace)) {
+          case 0, 1, 2 -> commit(random.nextInt(3) > 0);
+          case 3 -> changeUnderFaultsOrRollBack();
+          default -> change();
         }
       }
-      disk.writesBeforeFault = -1;
-      compare();
+      commit(false);
     }
-    try (TarFileSystem again = TarFileSystems.open(archive)) {
-      assertEquals(expected(), Archives.tree(again));
-      assertEquals(files.size(), again.members().size());
-      assertEquals(List.of(), again.warnings());
-    }
-    assertEquals(expected(), Archives.tree(Trees.extract(Trees.EXTRACTORS.get(0), archive)));
+    extractAll();
   }
 
-  private String anyName() {
-    int number = random.nextInt(12);
-    return (number % 4 == 0 ? "long".repeat(40) : "f") + number;
+  private void change() throws IOException {
+    model.change();
+    long staged = Files.size(disk.path(ARCHIVE)) - committedSize;
+    assertTrue(staged <= 2 * model.liveBytes() + Scale.of(32 << 20), staged + " bytes are staged");
   }
 
-  private byte[] data() {
-    byte[] data = new byte[random.nextInt(random.nextBoolean() ? largest : 2000)];
-    for (int at = 0; at < data.length; at += 509) {
-      Arrays.fill(data, at, Math.min(data.length, at + 509), (byte) random.nextInt());
-    }
-    return data;
-  }
-
-  private void change(String name) throws IOException {
-    Path path = tar.getPath(name);
-    byte[][] file = files.get(name);
-    String other = anyName();
-    switch (file == null ? 0 : random.nextInt(10)) {
-      case 0, 1, 2 -> {
-        byte[] data = data();
-        Files.write(path, data);
-        files.computeIfAbsent(name, key -> new byte[1][])[0] = data;
-      }
-      case 3 -> {
-        Files.delete(path);
-        files.remove(name);
-      }
-      case 4 -> {
-        if (files.get(other) != file) {
-          Files.move(path, tar.getPath(other), ATOMIC_MOVE);
-          files.put(other, files.remove(name));
-        }
-      }
-      case 5 -> {
-        if (files.putIfAbsent(other, file) == null) {
-          Files.createLink(tar.getPath(other), path);
-        } else if (files.get(other) != file) {
-          Files.copy(path, tar.getPath(other), REPLACE_EXISTING);
-          files.put(other, file.clone());
-        }
-      }
-      case 6 -> Files.setAttribute(path, "user:note", new byte[random.nextInt(3) * 600]);
-      case 7 -> channels.put(FileChannel.open(path, READ, WRITE), file);
-      default -> useChannel();
+  /** Runs a step on a disk that soon fails once, or refuses all writes. Returns any failure. */
+  private IOException underFaults(IORunnable action) {
+    int[] left = {random.nextInt(1 + random.nextInt(random.nextBoolean() ? 12 : 150))};
+    boolean staysFull = random.nextBoolean();
+    Result fault = random.nextBoolean() ? Result.FAILED : Result.FAILED_LATE;
+    disk.fate =
+        step -> {
+          boolean fails =
+              staysFull
+                  ? step == Step.WRITE && left[0]-- <= 0
+                  : step != Step.FORCE_DIRECTORY && left[0]-- == 0;
+          return fails ? fault : Result.DONE;
+        };
+    try {
+      action.run();
+      return null;
+    } catch (IOException e) {
+      assertTrue(e.getMessage().contains(Disk.FAULT) || isSpoilt(e), e::toString);
+      return e;
+    } finally {
+      disk.fate = step -> Result.DONE;
     }
   }
 
-  private void useChannel() throws IOException {
-    if (channels.isEmpty()) {
+  private static boolean isSpoilt(IOException failure) {
+    return failure.getMessage().contains("can only be rolled back");
+  }
+
+  private void commit(boolean withFaults) throws IOException {
+    boolean[] forceFailed = {false};
+    if (!withFaults) {
+      tar.commit();
+    } else if (underFaults(() -> commitNotingForces(forceFailed)) != null) {
+      assertArchiveIsThatOfLastCommit();
+      if (forceFailed[0]) {
+        rollBack();
+        return;
+      }
+      model.compareTree();
+      model.compareChannels();
+      for (int more = random.nextInt(6); more > 0; more--) {
+        model.change();
+      }
+      if (random.nextInt(8) > 0) {
+        commit(random.nextBoolean());
+      }
       return;
     }
-    FileChannel channel = List.copyOf(channels.keySet()).get(random.nextInt(channels.size()));
-    byte[][] file = channels.get(channel);
-    int at = random.nextBoolean() ? file[0].length : random.nextInt(file[0].length + 2000);
-    switch (random.nextInt(5)) {
-      case 0, 1 -> {
-        channel.close();
-        channels.remove(channel);
-      }
-      case 2 -> {
-        channel.truncate(at);
-        file[0] = Arrays.copyOf(file[0], Math.min(at, file[0].length));
-      }
-      default -> {
-        byte[] data = data();
-        channel.write(ByteBuffer.wrap(data), at);
-        if (data.length > 0) {
-          file[0] = Arrays.copyOf(file[0], Math.max(file[0].length, at + data.length));
-          System.arraycopy(data, 0, file[0], at, data.length);
-        }
-      }
+    model.committed();
+    model.compareTree();
+    model.compareChannels();
+    assertArchiveIsThatOfLastCommit();
+    committedSize = stored().length;
+    Files.write(directory.resolve(commits.size() + ".tar"), stored());
+    commits.add(new Expected(model.expected(true), model.expected(false)));
+  }
+
+  /** After a failed force the changes can only be rolled back. */
+  private void commitNotingForces(boolean[] forceFailed) throws IOException {
+    Disk.Fate faults = disk.fate;
+    disk.fate =
+        step -> {
+          Result result = faults.of(step);
+          forceFailed[0] |= step == Step.FORCE && result != Result.DONE;
+          return result;
+        };
+    tar.commit();
+  }
+
+  private void changeUnderFaultsOrRollBack() throws IOException {
+    if (random.nextBoolean()) {
+      underFaults(tar::rollback);
+      model.compareChannels();
+      rollBack();
+    } else if (underFaults(this::changeSeveral) != null) {
+      rollBack();
     }
   }
 
-  private Map<String, Long> expected() {
-    Map<String, Long> sums = new TreeMap<>();
-    files.forEach((name, file) -> sums.put(name, Archives.sum(file[0])));
-    return sums;
+  private void changeSeveral() throws IOException {
+    for (int i = 0; i < 5; i++) {
+      model.change();
+    }
   }
 
-  private void compare() throws IOException {
-    assertEquals(expected(), Archives.tree(tar));
-    for (Map.Entry<FileChannel, byte[][]> open : channels.entrySet()) {
-      ByteBuffer bytes = ByteBuffer.allocate(open.getValue()[0].length + 1);
-      open.getKey().read(bytes, 0);
-      assertEquals(ByteBuffer.wrap(open.getValue()[0]), bytes.flip());
+  /** A rollback drops the changes even when it fails. */
+  private void rollBack() throws IOException {
+    underFaults(tar::rollback);
+    model.rolledBack();
+    model.compareTree();
+    assertArchiveIsThatOfLastCommit();
+    committedSize = stored().length;
+  }
+
+  @SuppressWarnings("ByteBufferBackingArray") // It wraps a whole array.
+  private byte[] stored() {
+    return disk.files().get(ARCHIVE).array();
+  }
+
+  private void assertArchiveIsThatOfLastCommit() throws IOException {
+    try (TarFileSystem again = TarFileSystems.open(stored())) {
+      assertEquals(model.expectedOfLastCommit(), ModelTree.found(again.getPath("/"), true));
     }
+  }
+
+  private void extractAll() throws IOException {
+    Tools.run(directory, "sh", "-c", GNU_TAR);
+    Tools.run(directory, "python3", "-W", "ignore::DeprecationWarning", "-c", PYTHON);
+    for (int i = 0; i < commits.size(); i++) {
+      Path gnu = directory.resolve(i + ".tar.gnu");
+      assertEquals(commits.get(i).withLinks, ModelTree.found(gnu, true), gnu.toString());
+      Path python = Files.createDirectories(directory.resolve(i + ".tar.python"));
+      assertEquals(commits.get(i).withoutLinks, ModelTree.found(python, false), python.toString());
+    }
+  }
+
+  @AfterEach
+  void scaleBack() {
+    Scale.halvings = 0;
   }
 }

@@ -1,0 +1,305 @@
+package io.github.tarfs.internal.commit;
+
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
+import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
+import io.github.tarfs.TarFileSystem;
+import io.github.tarfs.TarFileSystems;
+import io.github.tarfs.TarFiles;
+import io.github.tarfs.testing.Archives;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.apache.commons.io.IOUtils;
+
+/** Makes random changes in an archive, and the same ones in a map. */
+final class ModelTree {
+  /** A file, which all its names and channels share; a directory has no bytes. */
+  private static final class Entry {
+    byte[] bytes;
+
+    Entry(byte[] bytes) {
+      this.bytes = bytes;
+    }
+  }
+
+  private static final int MOST_CHANNELS = 5;
+
+  private final TarFileSystem tar;
+  private final Random random;
+  private final int largest;
+  private final Map<FileChannel, Entry> channels = new LinkedHashMap<>();
+  private TreeMap<String, Entry> entries = new TreeMap<>();
+  private TreeMap<String, Entry> committed = new TreeMap<>();
+
+  /** Whether committed names stay, so that the next commit is likely to append. */
+  private boolean gentle;
+
+  ModelTree(TarFileSystem tar, Random random, int largest) {
+    this.tar = tar;
+    this.random = random;
+    this.largest = largest;
+  }
+
+  void change() throws IOException {
+    String name = anyName();
+    Entry entry = entries.get(name);
+    int choice = random.nextInt(20);
+    if (choice < 6 && !channels.isEmpty()) {
+      useChannel();
+    } else if (entry == null) {
+      create(name);
+    } else if (choice < 10) {
+      delete(name);
+    } else if (choice < 12) {
+      move(name, anyName());
+    } else if (choice < 13) {
+      Files.setAttribute(tar.getPath(name), "user:note", new byte[random.nextInt(3) * 600]);
+    } else if (entry.bytes == null) {
+      change();
+    } else if (choice < 15) {
+      linkOrCopy(name, anyName());
+    } else if (choice < 17) {
+      open(name);
+    } else {
+      write(name);
+    }
+  }
+
+  private String anyName() {
+    if (!entries.isEmpty() && random.nextBoolean()) {
+      return List.copyOf(entries.keySet()).get(random.nextInt(entries.size()));
+    }
+    List<String> places = new ArrayList<>(List.of("", ""));
+    entries.forEach(
+        (name, entry) -> {
+          if (entry.bytes == null && name.split("/", -1).length < 3) {
+            places.add(name + "/");
+          }
+        });
+    int number = random.nextInt(9);
+    return places.get(random.nextInt(places.size()))
+        + (number % 4 == 0 ? "long".repeat(40) : "f")
+        + number;
+  }
+
+  private byte[] data() {
+    byte[] data = new byte[random.nextInt(random.nextBoolean() ? largest : 1200)];
+    if (random.nextInt(12) > 0) {
+      random.nextBytes(data);
+    }
+    return data;
+  }
+
+  private void create(String name) throws IOException {
+    Path path = tar.getPath(name);
+    switch (random.nextInt(12)) {
+      case 0, 1 -> {
+        Files.createDirectory(path);
+        entries.put(name, new Entry(null));
+      }
+      case 2 -> implyDirectory(name);
+      case 3, 4 -> {
+        Files.createFile(path);
+        entries.put(name, new Entry(new byte[0]));
+        open(name);
+      }
+      default -> write(name);
+    }
+  }
+
+  /** Only a copy from another archive makes a directory that has no member. */
+  private void implyDirectory(String name) throws IOException {
+    try (TarFileSystem source = TarFileSystems.open(Archives.tar(700, "d/f1"))) {
+      Path path = tar.getPath("/" + name);
+      if (Files.notExists(path.resolveSibling("d"))) {
+        TarFiles.copyTree(source.getPath("/"), path.getParent());
+        String directory = tar.getPath(name).resolveSibling("d").toString();
+        entries.put(directory, new Entry(null));
+        entries.put(directory + "/f1", new Entry(Archives.content("d/f1", 700)));
+      }
+    }
+  }
+
+  private void write(String name) throws IOException {
+    byte[] data = data();
+    try (OutputStream out = Files.newOutputStream(tar.getPath(name))) {
+      int piece = 1 + largest / (1 + random.nextInt(20));
+      for (int at = 0; at < data.length; at += piece) {
+        out.write(data, at, Math.min(piece, data.length - at));
+      }
+    }
+    entries.computeIfAbsent(name, key -> new Entry(data)).bytes = data;
+  }
+
+  private Map<String, Entry> below(String name) {
+    return entries.subMap(name + "/", name + "0");
+  }
+
+  private boolean mayGo(String name) {
+    return !gentle || !committed.containsKey(name);
+  }
+
+  private void delete(String name) throws IOException {
+    if (mayGo(name)) {
+      for (String child : new TreeMap<>(below(name)).descendingKeySet()) {
+        Files.delete(tar.getPath(child));
+        entries.remove(child);
+      }
+      Files.delete(tar.getPath(name));
+      entries.remove(name);
+      if (random.nextInt(4) == 0) {
+        create(name);
+      }
+    }
+  }
+
+  private void move(String from, String to) throws IOException {
+    Entry entry = entries.get(from);
+    Entry old = entries.get(to);
+    if (mayGo(from)
+        && !to.startsWith(from + "/")
+        && (old == null || (old != entry && old.bytes != null && entry.bytes != null))) {
+      Files.move(tar.getPath(from), tar.getPath(to), ATOMIC_MOVE);
+      for (String child : List.copyOf(below(from).keySet())) {
+        entries.put(to + child.substring(from.length()), entries.remove(child));
+      }
+      entries.put(to, entries.remove(from));
+    }
+  }
+
+  private void linkOrCopy(String from, String to) throws IOException {
+    Entry entry = entries.get(from);
+    Entry old = entries.get(to);
+    if (old == null) {
+      Files.createLink(tar.getPath(to), tar.getPath(from));
+      entries.put(to, entry);
+    } else if (old != entry && old.bytes != null) {
+      Files.copy(tar.getPath(from), tar.getPath(to), REPLACE_EXISTING);
+      entries.put(to, new Entry(entry.bytes));
+    }
+  }
+
+  private void open(String name) throws IOException {
+    if (channels.size() < MOST_CHANNELS) {
+      channels.put(FileChannel.open(tar.getPath(name), READ, WRITE), entries.get(name));
+    }
+  }
+
+  private void useChannel() throws IOException {
+    FileChannel channel = List.copyOf(channels.keySet()).get(random.nextInt(channels.size()));
+    Entry file = channels.get(channel);
+    int size = file.bytes.length;
+    int choice = random.nextInt(60);
+    if (choice < 14) {
+      channels.remove(channel);
+      channel.close();
+    } else if (choice < 24) {
+      int cut = choice < 17 ? 0 : random.nextInt(size + 1);
+      channel.truncate(cut);
+      file.bytes = Arrays.copyOf(file.bytes, cut);
+    } else {
+      // A hole of over a mebibyte makes a sparse member.
+      int at = choice < 45 ? size : choice < 59 ? random.nextInt(size + 3000) : 1_200_000;
+      byte[] data = data();
+      channel.write(ByteBuffer.wrap(data), at);
+      if (data.length > 0) {
+        file.bytes = Arrays.copyOf(file.bytes, Math.max(size, at + data.length));
+        System.arraycopy(data, 0, file.bytes, at, data.length);
+      }
+    }
+  }
+
+  void committed() {
+    committed = copyOf(entries);
+    gentle = random.nextInt(4) > 0;
+  }
+
+  void rolledBack() {
+    entries = copyOf(committed);
+    channels.keySet().forEach(IOUtils::closeQuietly);
+    channels.clear();
+  }
+
+  private static TreeMap<String, Entry> copyOf(Map<String, Entry> tree) {
+    Map<Entry, Entry> copies = new HashMap<>();
+    TreeMap<String, Entry> copy = new TreeMap<>();
+    tree.forEach(
+        (name, entry) -> copy.put(name, copies.computeIfAbsent(entry, e -> new Entry(e.bytes))));
+    return copy;
+  }
+
+  /** The most room that the changed and the open files take, with their headers. */
+  long liveBytes() {
+    return Stream.concat(entries.values().stream(), channels.values().stream())
+        .mapToLong(entry -> 4096 + (entry.bytes == null ? 0 : entry.bytes.length))
+        .sum();
+  }
+
+  Map<String, String> expected(boolean withLinks) {
+    return describe(entries, withLinks);
+  }
+
+  Map<String, String> expectedOfLastCommit() {
+    return describe(committed, true);
+  }
+
+  private static Map<String, String> describe(Map<String, Entry> tree, boolean withLinks) {
+    Map<String, String> described = new TreeMap<>();
+    tree.forEach(
+        (name, entry) ->
+            described.put(
+                name,
+                describe(
+                    entry.bytes, withLinks ? Collections.frequency(tree.values(), entry) : 0)));
+    return described;
+  }
+
+  private static String describe(byte[] bytes, Object links) {
+    return bytes == null ? "/" : bytes.length + " " + (int) Archives.sum(bytes) + " " + links;
+  }
+
+  /** What is below {@code root}, in the form of {@link #expected}. */
+  static Map<String, String> found(Path root, boolean withLinks) throws IOException {
+    Map<String, String> tree = new TreeMap<>();
+    String links = root.getFileSystem() instanceof TarFileSystem ? "tar:nlink" : "unix:nlink";
+    try (Stream<Path> paths = Files.walk(root)) {
+      for (Path path : paths.skip(1).toList()) {
+        tree.put(
+            root.relativize(path).toString(),
+            describe(
+                Files.isDirectory(path) ? null : Files.readAllBytes(path),
+                withLinks ? Files.getAttribute(path, links) : 0));
+      }
+    }
+    return tree;
+  }
+
+  void compareTree() throws IOException {
+    assertEquals(expected(true), found(tar.getPath("/"), true));
+  }
+
+  void compareChannels() throws IOException {
+    for (Map.Entry<FileChannel, Entry> open : channels.entrySet()) {
+      ByteBuffer bytes = ByteBuffer.allocate(open.getValue().bytes.length + 1);
+      open.getKey().read(bytes, 0);
+      assertEquals(ByteBuffer.wrap(open.getValue().bytes), bytes.flip());
+    }
+  }
+}
