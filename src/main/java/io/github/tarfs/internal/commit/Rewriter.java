@@ -23,11 +23,12 @@ import io.github.tarfs.internal.tree.Walk;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.attribute.FileTime;
-import java.util.ArrayList;
+import java.util.ArrayDeque;
 import java.util.BitSet;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.List;
+import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
@@ -64,7 +65,7 @@ public final class Rewriter {
   private final Set<Node> brought = new HashSet<>();
 
   private final BitSet moved = new BitSet();
-  private final List<Node> added = new ArrayList<>();
+  private final Set<Node> added = new LinkedHashSet<>();
 
   /** The name under which each file with several names got its data, by file key. */
   private final Map<Long, Node> holders = new HashMap<>();
@@ -213,6 +214,9 @@ public final class Rewriter {
       holders.putIfAbsent(tree.key(node), node);
       result.wrote(tree, node);
     } else {
+      if (moved.get(member)) {
+        bringParents(node, member);
+      }
       encode(node, tree.metadata(node), globalsAt(member));
     }
   }
@@ -253,6 +257,24 @@ public final class Rewriter {
     int own = node.isNew() ? IMPLIED : tree.names.member(node.base);
     if ((node.isNew() || own > turn) && brought.add(node)) {
       encode(node, tree.metadata(node), globalsAt(turn));
+    }
+  }
+
+  /** Writes the directories that a node has moved into, if their turn comes after its place. */
+  private void bringParents(Node node, int place) throws IOException {
+    Deque<Node> later = new ArrayDeque<>();
+    for (Node at = node.parent; at != null && at != tree.root; at = at.parent) {
+      int own = at.isNew() ? IMPLIED : tree.names.member(at.base);
+      boolean due = own > place && (untouched.get(own) || others.containsKey(own));
+      if ((due || added.contains(at)) && brought.add(at)) {
+        later.push(at);
+        if (own != IMPLIED) {
+          untouched.clear(own);
+        }
+      }
+    }
+    for (Node directory : later) {
+      encode(directory, tree.metadata(directory), globalsAt(place));
     }
   }
 
