@@ -9,13 +9,13 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 
-/** A local file that counts what is written to it, and can tear a write. */
+/** A local file that counts what is written to it, and can be kept from growing. */
 public final class MeteredChannel extends PositionalChannel {
   public long bytesWritten;
   long greatestSize;
 
-  /** How many writes succeed before one stops halfway and fails; negative for all. */
-  public int writesBeforeFault = -1;
+  /** A write beyond this is cut short or fails, as under {@code ulimit -f}. */
+  public long sizeLimit = Long.MAX_VALUE;
 
   private final FileChannel file;
 
@@ -31,11 +31,12 @@ public final class MeteredChannel extends PositionalChannel {
 
   @Override
   public int write(ByteBuffer from, long position) throws IOException {
-    if (writesBeforeFault-- == 0) {
-      file.write(from.slice(from.position(), from.remaining() / 2 & -512), position);
-      throw new IOException(Disk.FAULT);
+    if (position >= sizeLimit) {
+      throw new IOException("File too large");
     }
-    int count = file.write(from, position);
+    int most = (int) Math.min(from.remaining(), sizeLimit - position);
+    int count = file.write(from.slice(from.position(), most), position);
+    from.position(from.position() + count);
     bytesWritten += count;
     greatestSize = Math.max(greatestSize, position + count);
     return count;

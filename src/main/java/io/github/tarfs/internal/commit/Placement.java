@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.commit;
 
+import io.github.tarfs.internal.base.Scale;
 import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.content.ScratchBlocks;
 import io.github.tarfs.internal.format.SparseMap;
@@ -148,7 +149,7 @@ public final class Placement {
       return null;
     } else if (slot.next == null || slot.dataAt + newSize <= slot.next.headerAt) {
       return slot;
-    } else if (sizeBeforeStreaming > ScratchBlocks.BLOCK || inode.content != content) {
+    } else if (sizeBeforeStreaming > ScratchBlocks.BLOCK) {
       // Copying the old bytes for each addition would be quadratic. The commit copies them once.
       seal();
       return null;
@@ -161,7 +162,6 @@ public final class Placement {
     Node node = writing.get(content);
     if (node == null
         || content.base() != null
-        || inode.content != content
         || (streaming != null && !isStreamingBehind())
         || content.sparseMap() != null) {
       return null;

@@ -1,6 +1,7 @@
 package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.internal.archive.Archive;
+import io.github.tarfs.internal.base.Scale;
 import io.github.tarfs.internal.bytes.SpillStore;
 import io.github.tarfs.internal.bytes.Store;
 import io.github.tarfs.internal.codec.Compression;

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.commit;
 
 import io.github.tarfs.internal.archive.Archive;
 import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.base.Scale;
 import io.github.tarfs.internal.bytes.BackgroundForce;
 import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Store;

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.commit;
 
+import io.github.tarfs.internal.base.Scale;
 import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.format.Blocks;

@@ -6,6 +6,7 @@ import static io.github.tarfs.internal.content.ScratchBlocks.BLOCK;
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.GatedLock;
 import io.github.tarfs.internal.base.RefCount;
+import io.github.tarfs.internal.base.Scale;
 import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.UnreadableSource;
@@ -298,7 +299,8 @@ public final class FileContent implements Source {
 
   /** Where the holes are, or null if the content is best stored whole. */
   public @Nullable SparseMap sparseMap() {
-    if (baseMap == null && baseSize > size - LEAST_HOLES) {
+    int leastHoles = Scale.of(LEAST_HOLES);
+    if (baseMap == null && baseSize > size - leastHoles) {
       return null;
     }
     SparseMap below = baseData();
@@ -316,7 +318,7 @@ public final class FileContent implements Source {
       }
     }
     SparseMap map = data.build(size);
-    return size - map.dataBytes() >= (baseMap != null ? 1 : LEAST_HOLES) ? map : null;
+    return size - map.dataBytes() >= (baseMap != null ? 1 : leastHoles) ? map : null;
   }
 
   @Override

@@ -4,13 +4,16 @@ import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarFiles;
+import io.github.tarfs.TreeOptions;
 import io.github.tarfs.testing.Archives;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -41,6 +44,9 @@ final class ModelTree {
 
   private static final int MOST_CHANNELS = 5;
 
+  /** Enough to make a sparse member. */
+  private static final int HOLE = 30_000;
+
   private final TarFileSystem tar;
   private final Random random;
   private final int largest;
@@ -70,15 +76,22 @@ final class ModelTree {
     } else if (choice < 12) {
       move(name, anyName());
     } else if (choice < 13) {
-      Files.setAttribute(tar.getPath(name), "user:note", new byte[random.nextInt(3) * 600]);
+      Path path = tar.getPath(random.nextInt(20) == 0 ? "/" : name);
+      Files.setAttribute(path, "user:note", new byte[random.nextInt(3) * 600]);
     } else if (entry.bytes == null) {
       change();
     } else if (choice < 15) {
       linkOrCopy(name, anyName());
     } else if (choice < 17) {
       open(name);
-    } else {
+    } else if (choice < 19 || channels.containsValue(entry)) {
       write(name);
+    } else {
+      byte[] old = entry.bytes;
+      try (InputStream reader = Files.newInputStream(tar.getPath(name))) {
+        write(name);
+        assertArrayEquals(old, reader.readAllBytes());
+      }
     }
   }
 
@@ -104,6 +117,9 @@ final class ModelTree {
     if (random.nextInt(12) > 0) {
       random.nextBytes(data);
     }
+    if (random.nextInt(8) == 0) {
+      Arrays.fill(data, data.length / 3, data.length, (byte) 0);
+    }
     return data;
   }
 
@@ -124,12 +140,15 @@ final class ModelTree {
     }
   }
 
-  /** Only a copy from another archive makes a directory that has no member. */
+  /** Only a copy of listed files makes a directory that has no member. */
   private void implyDirectory(String name) throws IOException {
     try (TarFileSystem source = TarFileSystems.open(Archives.tar(700, "d/f1"))) {
       Path path = tar.getPath("/" + name);
       if (Files.notExists(path.resolveSibling("d"))) {
-        TarFiles.copyTree(source.getPath("/"), path.getParent());
+        TarFiles.copyTree(
+            source.getPath("/"),
+            path.getParent(),
+            TreeOptions.defaults().withFilesFrom(List.of(source.getPath("d/f1"))));
         String directory = tar.getPath(name).resolveSibling("d").toString();
         entries.put(directory, new Entry(null));
         entries.put(directory + "/f1", new Entry(Archives.content("d/f1", 700)));
@@ -215,8 +234,7 @@ final class ModelTree {
       channel.truncate(cut);
       file.bytes = Arrays.copyOf(file.bytes, cut);
     } else {
-      // A hole of over a mebibyte makes a sparse member.
-      int at = choice < 45 ? size : choice < 59 ? random.nextInt(size + 3000) : 1_200_000;
+      int at = choice < 42 ? size : choice < 54 ? random.nextInt(size + 3000) : size + HOLE;
       byte[] data = data();
       channel.write(ByteBuffer.wrap(data), at);
       if (data.length > 0) {

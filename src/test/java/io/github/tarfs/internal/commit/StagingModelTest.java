@@ -6,6 +6,9 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
+import io.github.tarfs.TarOptions;
+import io.github.tarfs.TarOptions.Sparse;
+import io.github.tarfs.internal.base.Scale;
 import io.github.tarfs.testing.Archives;
 import io.github.tarfs.testing.Disk;
 import io.github.tarfs.testing.Disk.Result;
@@ -57,7 +60,7 @@ class StagingModelTest {
   private long committedSize;
 
   static LongStream seeds() {
-    return LongStream.range(0, Long.getLong("tarfs.model.seeds", 24));
+    return LongStream.range(0, Long.getLong("tarfs.model.seeds", 16));
   }
 
   @ParameterizedTest
@@ -67,13 +70,19 @@ class StagingModelTest {
     Tools.require("tar", "python3");
     random = new Random(new Random(seed).nextLong());
     Scale.halvings = 6 + random.nextInt(3);
-    byte[] empty = seed % 8 == 7 ? Archives.gzip(new byte[1024]) : new byte[0];
+    byte[] zeros = new byte[1024 + random.nextInt(2) * 777];
+    byte[] empty = seed % 8 == 7 ? Archives.gzip(zeros) : zeros;
+    TarOptions options =
+        TarOptions.defaults()
+            .withDurable(random.nextInt(8) > 0)
+            .withSparse(random.nextInt(4) == 0 ? Sparse.ALWAYS : Sparse.AUTO);
     committedSize = empty.length;
     disk = new Disk(Scenario.only(empty));
-    try (TarFileSystem opened = TarFileSystems.open(disk.path(ARCHIVE))) {
+    try (TarFileSystem opened = TarFileSystems.open(disk.path(ARCHIVE), options)) {
       tar = opened;
-      model = new ModelTree(tar, random, Scale.of(List.of(1, 4, 16).get((int) (seed % 3)) << 20));
-      int pace = seed % 5 == 0 ? 100 : 25;
+      int largest = List.of(64 << 10, 1 << 20, 4 << 20, 16 << 20).get(random.nextInt(4));
+      model = new ModelTree(tar, random, Scale.of(largest));
+      int pace = List.of(8, 25, 100).get((int) (seed % 3));
       for (int done = 1; done < OPERATIONS; done++) {
         switch (random.nextInt(4 * pace)) {
           case 0, 1, 2 -> commit(random.nextInt(3) > 0);
@@ -124,7 +133,7 @@ class StagingModelTest {
     boolean[] forceFailed = {false};
     if (!withFaults) {
       tar.commit();
-    } else if (underFaults(() -> commitNotingForces(forceFailed)) != null) {
+    } else if (underFaults(() -> watchedCommit(forceFailed)) != null) {
       assertArchiveIsThatOfLastCommit();
       if (forceFailed[0]) {
         rollBack();
@@ -149,11 +158,14 @@ class StagingModelTest {
     commits.add(new Expected(model.expected(true), model.expected(false)));
   }
 
-  /** After a failed force the changes can only be rolled back. */
-  private void commitNotingForces(boolean[] forceFailed) throws IOException {
+  /** Notes a failed force, after which the changes can only be rolled back. */
+  private void watchedCommit(boolean[] forceFailed) throws IOException {
     Disk.Fate faults = disk.fate;
     disk.fate =
         step -> {
+          if (random.nextInt(20) == 0) {
+            model.compareChannels(); // as another thread might, while their bytes move
+          }
           Result result = faults.of(step);
           forceFailed[0] |= step == Step.FORCE && result != Result.DONE;
           return result;

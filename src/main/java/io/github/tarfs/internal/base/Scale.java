@@ -1,12 +1,12 @@
-package io.github.tarfs.internal.commit;
+package io.github.tarfs.internal.base;
 
 /** Lets a test shrink the sizes at which staging changes course, so that small files reach them. */
-final class Scale {
-  static volatile int halvings;
+public final class Scale {
+  public static volatile int halvings;
 
   private Scale() {}
 
-  static int of(int bytes) {
+  public static int of(int bytes) {
     return bytes >> halvings;
   }
 }
