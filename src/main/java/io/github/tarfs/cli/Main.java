@@ -26,6 +26,7 @@ public final class Main {
     Runtime.getRuntime().addShutdownHook(shell.interruption);
     int status = Status.FAILED;
     try {
+      UrlArgument.adoptEnvironmentFor(args);
       status = run(shell, Host.exactArguments(args));
     } finally {
       shell.interruption.finished(status); // also after an Error, or the hook would wait for ever

@@ -12,6 +12,17 @@ final class UrlArgument {
     return Urls.isHttp(argument) && argument.startsWith("//", argument.indexOf(':') + 1);
   }
 
+  /** Sets the JVM's proxies and trust from the environment, unless no URL could need them. */
+  static void adoptEnvironmentFor(String[] arguments) {
+    for (String argument : arguments) {
+      if (argument.contains("://")) {
+        ProxyVariables.install(System.getenv());
+        CertificateFile.install(System.getenv());
+        return;
+      }
+    }
+  }
+
   static URI parse(String argument) {
     return Urls.create(argument.replace(" ", "%20"));
   }

@@ -11,6 +11,7 @@ import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarOptions;
 import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.testing.Certificate;
 import io.github.tarfs.testing.RangeServer;
 import io.github.tarfs.testing.RawTar;
 import io.github.tarfs.testing.Tools;
@@ -32,7 +33,6 @@ import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.ReadOnlyFileSystemException;
-import java.security.KeyStore;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -40,9 +40,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ForkJoinPool;
 import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
-import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
-import javax.net.ssl.TrustManagerFactory;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
@@ -385,20 +383,7 @@ class HttpArchiveTest {
 
   @Test
   void httpsFollowsTheDefaultContextAndNeverStepsDown() throws Exception {
-    Path keytool = Path.of(System.getProperty("java.home"), "bin", "keytool");
-    String arguments =
-        "-genkeypair -keyalg EC -dname CN=test -ext san=ip:127.0.0.1 -keystore keys -storepass"
-            + " password";
-    Object[] command =
-        Stream.concat(Stream.of(keytool), Stream.of(arguments.split(" ", -1))).toArray();
-    assertEquals(0, Tools.attempt(temp, Map.of(), command).exit());
-    KeyStore store = KeyStore.getInstance(temp.resolve("keys").toFile(), "password".toCharArray());
-    KeyManagerFactory keys = KeyManagerFactory.getInstance("PKIX");
-    keys.init(store, "password".toCharArray());
-    TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
-    trust.init(store);
-    SSLContext tls = SSLContext.getInstance("TLS");
-    tls.init(keys.getKeyManagers(), trust.getTrustManagers(), null);
+    SSLContext tls = Certificate.create(temp.resolve("keys")).context();
     SSLContext before = SSLContext.getDefault();
     try (RangeServer secure = RangeServer.secure(tls)) {
       URI url = URI.create(secure.put("/a", many(100, true)) + "?secret");
