@@ -41,13 +41,16 @@ final class MemberOrder {
     }
   }
 
-  /** The new directories above the node whose members have yet to come, outermost first. */
+  /**
+   * The new directories above the node whose members have yet to come, outermost first. One that
+   * was implied at first may come late, since a caller's list of files has put it there.
+   */
   Deque<Node> missingParents(Node node) {
     Deque<Node> missing = new ArrayDeque<>(0);
     for (Node at = node.parent; at != null && at.isNew(); at = at.parent) {
       if (directories.contains(at)) {
         break;
-      } else if (!tree.needsNoMember(at)) {
+      } else if (!Objects.requireNonNull(at.inode).implied) {
         missing.push(at);
       }
     }
