@@ -78,7 +78,7 @@ class CutAndFlipTest extends CommandTestBase {
       codecs.add(new Codec(AT_HEADERS + "'" + codec.command + "'", codec.judge, codec.hasChecksum));
     }
     codecs.add(new Codec("xz -0 --block-size=1024", "xz -t", true));
-    codecs.add(new Codec("lz4 -B1024 -BD --content-size -c in", "lz4 -t", true));
+    codecs.add(new Codec("lz4 -q -B1024 -BD --content-size -c in", "lz4 -t", true));
     codecs.add(new Codec("xz -0 -Flzma", "xz -t", false));
     codecs.add(new Codec("compress -f", "compress -d", false));
     codecs.add(new Codec("cat", "true", false));

@@ -381,7 +381,8 @@ public final class ArchiveScanner implements MemberReader.Listener {
     return true;
   }
 
-  private boolean missingEnd() {
+  private boolean missingEnd() throws IOException {
+    source.refuseTrailer();
     endedEarly = position > 0;
     int count = index.members().count();
     if (lastHeader < 0 && count > 0) {

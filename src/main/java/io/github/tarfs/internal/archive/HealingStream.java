@@ -94,6 +94,12 @@ final class HealingStream implements Decompressed {
   }
 
   @Override
+  public void refuseTrailer() throws IOException {
+    size();
+    current.refuseTrailer();
+  }
+
+  @Override
   public void saveSeekPoints(OutputStream out) throws IOException {
     size();
     current.saveSeekPoints(out);

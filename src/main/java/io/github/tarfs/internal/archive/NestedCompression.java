@@ -35,6 +35,12 @@ public final class NestedCompression implements Decompressed {
   }
 
   @Override
+  public void refuseTrailer() throws IOException {
+    inner.refuseTrailer();
+    outer.refuseTrailer();
+  }
+
+  @Override
   public void saveSeekPoints(OutputStream out) throws IOException {
     throw new IOException("an archive that is compressed more than once has no saved index");
   }

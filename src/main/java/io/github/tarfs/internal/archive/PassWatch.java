@@ -111,6 +111,11 @@ final class PassWatch {
       }
 
       @Override
+      public void refuseTrailer() throws IOException {
+        plain.refuseTrailer();
+      }
+
+      @Override
       public void close() {}
     };
   }

@@ -93,6 +93,13 @@ public final class ForwardSource implements Source {
   }
 
   @Override
+  public void refuseTrailer() throws IOException {
+    if (in instanceof Trailed decoded) {
+      decoded.refuseTrailer();
+    }
+  }
+
+  @Override
   public void close() throws IOException {
     in.close();
   }

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * Bytes read by position, from any number of threads. An interrupt never closes a source or spoils
  * it for another thread.
  */
-public interface Source extends Closeable {
+public interface Source extends Closeable, Trailed {
   long size() throws IOException;
 
   /** Reads at least one byte if {@code into} has room; returns the count, or -1 at the end. */

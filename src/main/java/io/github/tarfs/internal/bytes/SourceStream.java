@@ -5,7 +5,7 @@ import java.io.InputStream;
 import java.nio.ByteBuffer;
 
 /** Reads a source from a position onwards, unbuffered. Closing it leaves the source open. */
-public class SourceStream extends InputStream {
+public class SourceStream extends InputStream implements Trailed {
   private final Source source;
   private long position;
 
@@ -17,6 +17,11 @@ public class SourceStream extends InputStream {
   /** The position of the next byte. */
   public final long position() {
     return position;
+  }
+
+  @Override
+  public void refuseTrailer() throws IOException {
+    source.refuseTrailer();
   }
 
   @Override

@@ -10,7 +10,7 @@ public final class CorruptStreamException extends Fault {
     this(Kind.DAMAGED, format, problem, offset);
   }
 
-  CorruptStreamException(Kind kind, Compression format, String problem, long offset) {
+  public CorruptStreamException(Kind kind, Compression format, String problem, long offset) {
     super(
         kind,
         "damaged " + format.label() + " stream at compressed byte " + offset + ": " + problem);
@@ -24,7 +24,7 @@ public final class CorruptStreamException extends Fault {
   /** For bytes that stand where another frame, member or stream would begin. */
   public static CorruptStreamException strayBytes(Compression format, long offset) {
     return new CorruptStreamException(
-        format, "the bytes that follow are not " + format.label(), offset);
+        Kind.TRAILING, format, "the bytes that follow are not " + format.label(), offset);
   }
 
   public CorruptStreamException again() {

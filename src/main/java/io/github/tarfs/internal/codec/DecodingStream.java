@@ -1,12 +1,14 @@
 package io.github.tarfs.internal.codec;
 
+import io.github.tarfs.internal.bytes.Trailed;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** One pass over a compressed stream, for one thread at a time. It begins at the first read. */
-public final class DecodingStream extends InputStream {
+final class DecodingStream extends InputStream implements Trailed {
+  private final InputStream in;
   private final RawInput input;
   private final HeapBudget memory;
   private final byte[] one = new byte[1];
@@ -17,6 +19,7 @@ public final class DecodingStream extends InputStream {
 
   DecodingStream(Compression detected, InputStream in, HeapBudget memory) {
     this.input = new RawInput(detected, new StreamBytes(in));
+    this.in = in;
     this.memory = memory;
   }
 
@@ -47,11 +50,13 @@ public final class DecodingStream extends InputStream {
     }
   }
 
-  /** Fails if anything but zeros follows the stream, which must have been read to its end. */
+  @Override
   public void refuseTrailer() throws IOException {
     long trailer = input.trailerOffset();
     if (trailer >= 0) {
       throw CorruptStreamException.strayBytes(input.format, trailer);
+    } else if (in instanceof Trailed outer) {
+      outer.refuseTrailer();
     }
   }
 

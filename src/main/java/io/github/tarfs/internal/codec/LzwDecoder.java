@@ -6,6 +6,9 @@ import org.apache.commons.compress.compressors.z.ZCompressorInputStream;
 
 /** The output of {@code compress}: one unit with no checksum, which ends where the file does. */
 final class LzwDecoder extends UnitDecoder {
+  /** The header and one code. With no end mark, an empty stream cannot be told from a cut one. */
+  private static final int LEAST_SIZE = 5;
+
   private InputStream stream = InputStream.nullInputStream();
 
   LzwDecoder(RawInput input) {
@@ -15,6 +18,9 @@ final class LzwDecoder extends UnitDecoder {
   @Override
   protected boolean beginUnit() throws IOException {
     if (input.position() > 0) {
+      if (input.position() < LEAST_SIZE) {
+        throw input.cutShort();
+      }
       return false;
     }
     input.require(3);

@@ -202,8 +202,10 @@ public final class RawInput extends InputStream {
       return true;
     } else if (matching > 0 && matching == present) {
       throw cutShort();
-    } else if (matching > 1 || position() == 0) {
+    } else if (position() == 0) {
       throw corrupt("the magic number is wrong");
+    } else if (matching > 1) {
+      throw strayBytes();
     }
     return false;
   }

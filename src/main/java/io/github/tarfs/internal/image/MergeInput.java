@@ -97,6 +97,15 @@ final class MergeInput implements Source {
   }
 
   @Override
+  public void refuseTrailer() throws IOException {
+    using(
+        open -> {
+          open.plain.refuseTrailer();
+          return true;
+        });
+  }
+
+  @Override
   public void refresh() {
     Opened open = opened;
     if (open != null) {

@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.seek;
 
+import io.github.tarfs.internal.codec.Compression;
+import io.github.tarfs.internal.codec.CorruptStreamException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
@@ -12,12 +14,14 @@ abstract class ChunkedSource implements Decompressed {
   final ChunkCache cache;
   final SpooledChunks spool;
   private final Replay replay;
+  private final Compression format;
   private volatile boolean closed;
 
   /** Reading may go through the stream twice, a first pass included, without the spool. */
   ChunkedSource(
       CompressedStream stream, SeekPoints points, SpooledChunks spool, boolean makesFirstPass) {
     long capacity = stream.memory().cache();
+    this.format = stream.format();
     this.spool = spool;
     cache = new ChunkCache(stream.seeksAnywhere() ? Math.min(capacity, MOST_GZIP_CACHE) : capacity);
     replay = new Replay(stream, points, cache, spool, makesFirstPass ? 1 : 2);
@@ -61,6 +65,14 @@ abstract class ChunkedSource implements Decompressed {
   @Override
   public final long trailerOffset() throws IOException {
     return reach(Long.MAX_VALUE).trailerOffset();
+  }
+
+  @Override
+  public void refuseTrailer() throws IOException {
+    long trailer = trailerOffset();
+    if (trailer >= 0) {
+      throw CorruptStreamException.strayBytes(format, trailer);
+    }
   }
 
   @Override

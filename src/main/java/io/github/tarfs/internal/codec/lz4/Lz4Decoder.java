@@ -87,8 +87,8 @@ public final class Lz4Decoder extends UnitDecoder {
       return true;
     }
     input.requireEnd(Magic.LZ4, 4);
-    if (mostPlain == 0 && !legacy) {
-      throw input.cutShort();
+    if (mostPlain == 0) {
+      throw input.cutShort(); // There was no frame, or a legacy one with no block.
     }
     return false;
   }

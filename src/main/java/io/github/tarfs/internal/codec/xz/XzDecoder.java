@@ -1,6 +1,8 @@
 package io.github.tarfs.internal.codec.xz;
 
+import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.codec.Compression;
+import io.github.tarfs.internal.codec.CorruptStreamException;
 import io.github.tarfs.internal.codec.HeapBudget;
 import io.github.tarfs.internal.codec.RawInput;
 import io.github.tarfs.internal.codec.SeekPoint;
@@ -94,7 +96,8 @@ public final class XzDecoder extends UnitDecoder {
       long end = input.position();
       input.passZeros();
       if (XzFormat.padding(input.position() - end) != 0) {
-        throw input.corrupt("the padding after a stream is not a multiple of four bytes");
+        String problem = "the padding after a stream is not a multiple of four bytes";
+        throw new CorruptStreamException(Fault.Kind.TRAILING, Compression.XZ, problem, end);
       } else if (input.peek(XzFormat.MAGIC_SIZE) != XzFormat.MAGIC) {
         input.requireEnd(XzFormat.MAGIC, XzFormat.MAGIC_SIZE);
         return false;
