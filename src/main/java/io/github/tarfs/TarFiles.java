@@ -288,13 +288,14 @@ public final class TarFiles {
 
   /**
    * Hands each member of a stream to a visitor, in stored order and on the calling thread. Labels
-   * and superseded members are included.
+   * and superseded members are included. What is odd about the archive, such as missing end blocks,
+   * goes as a warning to the {@link System.Logger} named after this class.
    *
    * @param archive the archive, in any compression; it is read to its end and stays open
    * @param options how to read the archive
    * @param visitor takes each member
-   * @throws IOException if the visitor throws it or the archive is damaged, which a closing
-   *     checksum may show only after the last member
+   * @throws IOException if the visitor throws it, or the stream is empty, or the archive is
+   *     damaged, which a closing checksum may show only after the last member
    */
   public static void forEachMember(InputStream archive, TarOptions options, MemberVisitor visitor)
       throws IOException {

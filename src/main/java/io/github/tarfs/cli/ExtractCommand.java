@@ -1,11 +1,10 @@
 package io.github.tarfs.cli;
 
 import io.github.tarfs.TarFiles;
+import io.github.tarfs.TarOptions;
 import io.github.tarfs.TreeOptions;
 import io.github.tarfs.TreeResult;
-import java.io.BufferedInputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -56,6 +55,12 @@ final class ExtractCommand extends ReadingCommand {
   @Option(names = "--no-same-permissions", order = 6, description = "Apply the umask to modes.")
   boolean applyUmask;
 
+  @Option(
+      names = "--stop-at-end",
+      order = 7,
+      description = "Return at the archive's end, and do not wait for the end of a pipe.")
+  boolean stopAtEnd;
+
   @Mixin TreeFlags transfer = new TreeFlags();
 
   @Override
@@ -79,32 +84,22 @@ final class ExtractCommand extends ReadingCommand {
             && (file == null
                 ? fromInput && takesAll
                 : indexOf(shell, file) == null && (takesAll || Files.isRegularFile(file)));
-    if (!onePass) {
+    if (!onePass && stopAtEnd && (file == null || !Files.isRegularFile(file))) {
+      throw new IllegalArgumentException(
+          "--stop-at-end works only where a whole archive is extracted in one pass");
+    } else if (!onePass) {
       return extract(listed, to, shell);
     }
-    InputStream in =
-        file == null
-            ? new BufferedInputStream(shell.standardInput())
-            : InputStream.nullInputStream();
-    if (file == null && isEmpty(in)) {
-      warn(shell, "warning: standard input is empty");
-    }
+    TarOptions reading = options(shell).withStopAtEnd(stopAtEnd);
     shell.interruption.guard(null);
     shell.progress.stage("Extracting");
     TreeOptions options = treeOptions(Path.of(""), shell);
     report(
         file == null
-            ? TarFiles.unpack(in, to, options(shell), options)
-            : TarFiles.unpack(file, to, options(shell), options),
+            ? TarFiles.unpack(shell.standardInput(), to, reading, options)
+            : TarFiles.unpack(file, to, reading, options),
         shell);
     return transfer.status();
-  }
-
-  private static boolean isEmpty(InputStream in) throws IOException {
-    in.mark(1);
-    boolean empty = in.read() < 0;
-    in.reset();
-    return empty;
   }
 
   private TreeOptions treeOptions(Path from, Shell shell) {
@@ -132,6 +127,7 @@ final class ExtractCommand extends ReadingCommand {
   private int extract(@Nullable List<String> listed, Path to, Shell shell) throws IOException {
     try (ArchiveArgument operand =
         read(shell, ArchiveArgument.Wanted.toResolve(listed != null ? listed : paths))) {
+      refuseNoBytes(operand.archive());
       Path from = operand.path();
       List<Path> chosen = Selection.of(from, paths);
       if (paths.isEmpty() && !chosen.equals(List.of(from))) {

@@ -1,6 +1,11 @@
 package io.github.tarfs.cli;
 
+import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarOptions;
+import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.base.Fault;
+import java.io.IOException;
+import java.nio.file.Files;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -29,6 +34,14 @@ abstract class ReadingCommand extends Subcommand {
   @Override
   boolean readsImage() {
     return image;
+  }
+
+  /** The library opens a file of no bytes, since programs start from one. */
+  final void refuseNoBytes(TarFileSystem archive) throws IOException {
+    // A store that is read-only has no free space, so its size is that of the archive.
+    if (!image && Files.getFileStore(archive.getPath("/")).getTotalSpace() == 0) {
+      throw new TarFormatException(archive.toString(), 0, null, Fault.noBytes().problem());
+    }
   }
 
   @Override

@@ -38,6 +38,7 @@ final class VerifyCommand extends ReadingCommand {
   int run(Shell shell) throws IOException {
     try (ArchiveArgument operand = read(shell, ArchiveArgument.Wanted.ARCHIVE)) {
       TarFileSystem archive = operand.archive();
+      refuseNoBytes(archive);
       List<TarEntry> members = archive.members();
       TarEntry last = members.isEmpty() ? null : members.get(members.size() - 1);
       // Offsets start over in each layer of an image, so they give no total.

@@ -12,6 +12,7 @@ import io.github.tarfs.entry.TarEntry;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.testing.BothReaders;
 import io.github.tarfs.testing.RawTar;
+import io.github.tarfs.testing.Tools;
 import io.github.tarfs.testing.Trees;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -25,6 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Flaws that cost no member, and so are warnings at most. */
 class HarmlessFlawsTest {
@@ -136,5 +138,23 @@ class HarmlessFlawsTest {
     try (TarFileSystem tar = names.open(TarOptions.defaults().withEncoding(ISO_8859_1))) {
       assertEquals(List.of(), tar.warnings());
     }
+  }
+
+  @Test
+  void theIndexOfPixzIsNoWarning() throws IOException {
+    Files.write(temp.resolve("a.tar"), new RawTar().file("f", "x").end().bytes());
+    Tools.run(temp, "pixz", "a.tar", "a.tpxz");
+    assertEquals(List.of(), BothReaders.assertTree(Map.of("f", "x"), temp.resolve("a.tpxz"), temp));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"gnu", "pax"})
+  void anIncrementalArchiveGetsOneWarning(String format) throws IOException {
+    Path tree = Trees.write(temp.resolve("tree"), "d/f", "x", "e/g", "y");
+    Tools.run(tree, "tar", "-cf", "../a.tar", "-g", "../snapshot", "-H", format, "d", "e");
+    List<String> warnings =
+        BothReaders.assertTree(Trees.contents(tree), temp.resolve("a.tar"), temp);
+    assertEquals(1, warnings.size(), warnings::toString);
+    assertTrue(warnings.get(0).contains("does not apply the deletions"), warnings::toString);
   }
 }

@@ -11,8 +11,10 @@ import io.github.tarfs.TarFiles;
 import io.github.tarfs.TarOptions;
 import io.github.tarfs.TreeOptions;
 import io.github.tarfs.internal.codec.Compression;
+import io.github.tarfs.internal.location.PartNames;
 import io.github.tarfs.testing.BothReaders;
 import io.github.tarfs.testing.RawTar;
+import io.github.tarfs.testing.Tools;
 import io.github.tarfs.testing.Trees;
 import java.io.IOException;
 import java.nio.file.FileSystem;
@@ -165,5 +167,18 @@ class SplitArchiveTest {
     try (TarFileSystem tar = TarFileSystems.open(middle)) {
       assertTrue(tar.isReadOnly());
     }
+  }
+
+  /** With its default length, GNU split goes from .89 to .9000, and from .9899 to .990000. */
+  @ParameterizedTest
+  @CsvSource({"200, -d, a.tar.9001", "21, -d, a.tar.9001", "220, -da2, a.tar.91"})
+  void theNumbersOfGnuSplitAreFollowed(int size, String numbers, String late) throws IOException {
+    Files.write(temp.resolve("whole"), archive(Compression.NONE));
+    Tools.run(temp, "split", numbers, "-b", size, "whole", "a.tar.");
+    Path first = temp.resolve("a.tar.00");
+    assertEquals(List.of(), BothReaders.assertTree(tree, first, temp));
+    assertTrue(PartNames.isContinued(temp.resolve("a.tar.89")));
+    Files.delete(temp.resolve(late));
+    BothReaders.assertRefused(late + " is missing", first, TarOptions.defaults(), temp);
   }
 }

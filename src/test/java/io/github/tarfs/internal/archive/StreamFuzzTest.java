@@ -9,6 +9,7 @@ import io.github.tarfs.TarFiles;
 import io.github.tarfs.TarOptions;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarEntry;
+import io.github.tarfs.testing.Logged;
 import io.github.tarfs.testing.RawTar;
 import io.github.tarfs.testing.Trickle;
 import java.io.IOException;
@@ -49,16 +50,21 @@ public final class StreamFuzzTest {
     } catch (IOException e) {
       // Damage, or a limit.
     }
+    List<String> logged;
     try {
-      TarFiles.forEachMember(
-          new Trickle(archive),
-          OPTIONS,
-          (member, content) -> passed.add(describe(member, content)));
+      logged =
+          Logged.by(
+              () ->
+                  TarFiles.forEachMember(
+                      new Trickle(archive),
+                      OPTIONS,
+                      (member, content) -> passed.add(describe(member, content))));
     } catch (IOException e) {
       return false;
     }
     List<String> opened = new ArrayList<>();
     try (TarFileSystem tar = TarFileSystems.open(archive, OPTIONS)) {
+      assertEquals(tar.warnings(), logged);
       for (TarEntry member : tar.members()) {
         try (InputStream content =
             member.type() == EntryType.FILE

@@ -1,0 +1,228 @@
+package io.github.tarfs.internal.archive;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertInstanceOf;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.github.tarfs.TarFileSystems;
+import io.github.tarfs.TarFiles;
+import io.github.tarfs.TarOptions;
+import io.github.tarfs.TreeOptions;
+import io.github.tarfs.testing.Archives;
+import io.github.tarfs.testing.RawTar;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InterruptedIOException;
+import java.io.OutputStream;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.commons.io.function.IORunnable;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** Wherever a stream stalls, or has no end, an interrupt or a cancellation ends the call. */
+@Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+@Tag("slow")
+class StalledStreamTest {
+  private static final TarOptions DEFAULTS = TarOptions.defaults();
+  private static final TreeOptions SOME = TreeOptions.defaults().withExcludes(List.of("left-out"));
+
+  @TempDir Path temp;
+
+  private final AtomicBoolean cancelled = new AtomicBoolean();
+
+  private enum Call {
+    UNPACK,
+    UNPACK_WITH_SALVAGE,
+    FOR_EACH_MEMBER,
+    OPEN
+  }
+
+  private void run(Call call, InputStream in) throws IOException {
+    TreeOptions options = SOME.withCancellation(cancelled::get);
+    switch (call) {
+      case UNPACK -> TarFiles.unpack(in, temp.resolve("out"), DEFAULTS, options);
+      case UNPACK_WITH_SALVAGE ->
+          TarFiles.unpack(in, temp.resolve("out"), DEFAULTS.withSalvage(true), options);
+      case FOR_EACH_MEMBER -> TarFiles.forEachMember(in, (member, content) -> content.read());
+      case OPEN -> TarFileSystems.open(in).close();
+    }
+  }
+
+  /** Before the first byte, in the magic, in a header, in each member, in the end, and after it. */
+  private static int[] stages(int length) {
+    return new int[] {0, 2, 100, length / 4, length / 2, length * 3 / 4, length - 4, length};
+  }
+
+  private byte[] archive(Packing packing) throws IOException {
+    return packing.of(Archives.tar(3000, "first", "left-out", "last"), temp);
+  }
+
+  /** Gives the bytes up to {@code stage}, and then one at a time, each after {@code stall}. */
+  private static InputStream stalling(byte[] bytes, int stage, IORunnable stall) {
+    return new InputStream() {
+      private int at;
+
+      @Override
+      public int read() throws IOException {
+        stall.run();
+        return at < bytes.length ? bytes[at++] & 0xff : 0;
+      }
+
+      @Override
+      public int read(byte[] into, int offset, int length) throws IOException {
+        int count = Math.min(length, available());
+        if (count == 0) {
+          into[offset] = (byte) read();
+          return 1;
+        }
+        System.arraycopy(bytes, at, into, offset, count);
+        at += count;
+        return count;
+      }
+
+      @Override
+      public int available() {
+        return Math.max(0, stage - at);
+      }
+    };
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void anInterruptEndsAReadThatHeedsIt(Packing packing) throws Exception {
+    byte[] bytes = archive(packing);
+    for (Call call : Call.values()) {
+      for (int stage : stages(bytes.length)) {
+        CountDownLatch stalled = new CountDownLatch(1);
+        InputStream in = stalling(bytes, stage, () -> waitForEver(stalled));
+        FutureTask<Void> task =
+            new FutureTask<>(
+                () -> {
+                  run(call, in);
+                  return null;
+                });
+        Thread thread = new Thread(task);
+        thread.start();
+        assertTrue(stalled.await(20, SECONDS), call + " at " + stage);
+        thread.interrupt();
+        Exception ended = assertThrows(ExecutionException.class, () -> task.get(20, SECONDS));
+        assertInstanceOf(InterruptedIOException.class, ended.getCause(), call + " at " + stage);
+      }
+    }
+  }
+
+  /** As a PipedInputStream does, this clears the thread's flag. */
+  private static void waitForEver(CountDownLatch stalled) throws InterruptedIOException {
+    stalled.countDown();
+    try {
+      new CountDownLatch(1).await();
+    } catch (InterruptedException e) {
+      throw new InterruptedIOException();
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aStreamThatHeedsNothingIsNotReadAgain(Packing packing) throws IOException {
+    byte[] bytes = archive(packing);
+    for (Call call : Call.values()) {
+      for (int stage : stages(bytes.length)) {
+        assertEndsAfterOneRead(call, bytes, stage, Thread.currentThread()::interrupt);
+        assertTrue(Thread.interrupted(), "the flag stays set");
+        if (call == Call.UNPACK || call == Call.UNPACK_WITH_SALVAGE) {
+          assertEndsAfterOneRead(call, bytes, stage, () -> cancelled.set(true));
+          cancelled.set(false);
+        }
+      }
+    }
+  }
+
+  private void assertEndsAfterOneRead(Call call, byte[] bytes, int stage, Runnable stop) {
+    AtomicInteger reads = new AtomicInteger();
+    InputStream in =
+        stalling(
+            bytes,
+            stage,
+            () -> {
+              assertEquals(1, reads.incrementAndGet(), call + " at " + stage);
+              stop.run();
+            });
+    assertThrows(InterruptedIOException.class, () -> run(call, in), call + " at " + stage);
+  }
+
+  /** A zstd frame of {@code start} and then 64 GiB of zeros, in blocks of one repeated byte. */
+  private static byte[] bomb(byte[] start) {
+    ByteArrayOutputStream frame = new ByteArrayOutputStream();
+    frame.writeBytes(new byte[] {0x28, (byte) 0xb5, 0x2f, (byte) 0xfd, 0, 0x38});
+    frame.writeBytes(new byte[] {(byte) (start.length << 3), (byte) (start.length >> 5), 0});
+    frame.writeBytes(start);
+    for (int block = 1; block <= 1 << 19; block++) {
+      frame.writeBytes(new byte[] {(byte) (block == 1 << 19 ? 3 : 2), 0, 0x10, 0});
+    }
+    return frame.toByteArray();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "in a member, false",
+    "in a member, true",
+    "after the end, false",
+    "after the end, true",
+    "in the outer compression, false"
+  })
+  void cancellationAndTheLimitHoldWhilePassingOver(String where, boolean ignoreZeros)
+      throws IOException {
+    byte[] start =
+        switch (where) {
+          case "in a member" ->
+              new RawTar().pax('x', "size=" + (60L << 30)).file("left-out", "").bytes();
+          case "after the end" -> new RawTar().file("f", "x").bytes();
+          default -> Archives.gzip(new RawTar().file("f", "x").end().bytes());
+        };
+    Path archive = Files.write(temp.resolve("bomb"), bomb(start));
+    TarOptions options = DEFAULTS.withIgnoreZeros(ignoreZeros);
+    AtomicInteger asked = new AtomicInteger();
+    TreeOptions impatient = SOME.withCancellation(() -> asked.incrementAndGet() > 40);
+    assertThrows(
+        InterruptedIOException.class,
+        () -> TarFiles.unpack(archive, temp.resolve("out"), options, impatient));
+    TarOptions limited = options.withMaxExpandedBytes(8 << 20);
+    Exception refused =
+        assertThrows(
+            IOException.class, () -> TarFiles.unpack(archive, temp.resolve("out"), limited, SOME));
+    assertTrue(refused.getMessage().contains("maxExpandedBytes"), refused::getMessage);
+  }
+
+  @Test
+  void onlyWhatIsPassedOverCountsAsSuch() throws IOException {
+    byte[] tar = new RawTar().file("left-out", "x".repeat(6 << 20)).end().bytes();
+    TarOptions limited = DEFAULTS.withMaxExpandedBytes(1000);
+    TarFiles.forEachMember(
+        new ByteArrayInputStream(tar),
+        limited,
+        (member, content) ->
+            assertEquals(6 << 20, content.transferTo(OutputStream.nullOutputStream())));
+    assertThrows(
+        FileSystemException.class,
+        () -> TarFiles.forEachMember(new ByteArrayInputStream(tar), limited, (member, in) -> {}));
+    Path plainFile = Files.write(temp.resolve("a.tar"), tar);
+    assertEquals(0, TarFiles.unpack(plainFile, temp.resolve("out"), limited, SOME).files());
+  }
+}
