@@ -49,6 +49,7 @@ public final class MemberReader {
   private boolean keylessWarned;
   private boolean encodingWarned;
   private boolean incrementalWarned;
+  private boolean decodingAgain;
   private long headerOffset;
   private long dataOffset;
   private long dataEnd;
@@ -62,7 +63,7 @@ public final class MemberReader {
     this.window = window;
     this.archive = archive;
     this.listener = listener;
-    this.fields = new MemberFields(charset, this::warn);
+    this.fields = new MemberFields(charset, this::warnOfField);
   }
 
   /** The global pax records in effect. */
@@ -79,6 +80,7 @@ public final class MemberReader {
     headerOffset = offset;
     name = NO_NAME;
     sparse = null;
+    decodingAgain = false;
     fields.clear();
     long at = offset;
     try {
@@ -302,7 +304,15 @@ public final class MemberReader {
 
   /** The member's metadata; with its pax records and access time only if {@code whole}. */
   public Metadata metadata(boolean whole) {
+    decodingAgain = true;
     return whole ? fields.metadata(type) : fields.basicMetadata(type);
+  }
+
+  /** Only the index's decoding warns, so that every way of reading gives the same warnings. */
+  private void warnOfField(String problem) {
+    if (!decodingAgain) {
+      warn(problem);
+    }
   }
 
   /** Reports something about the current member. */
@@ -362,6 +372,7 @@ public final class MemberReader {
   }
 
   public Header header() {
+    decodingAgain = true;
     return new Header(
         Keys.text(name),
         fields.metadata(type),
