@@ -91,7 +91,7 @@ public final class TarFileSystem extends FileSystem {
 
   /**
    * Drops the changes since the last commit. Channels that are open on a changed file can still
-   * read it, but not write.
+   * read it, if temporary space has room for a copy, but not write.
    *
    * @throws IOException if staged bytes cannot be removed from behind the end of the archive. They
    *     do no harm there, and the changes are dropped all the same.
