@@ -43,7 +43,7 @@ public final class Disk extends FlatProvider {
     FAILED_LATE,
     /** A write stops in the middle of a sector. */
     TORN,
-    /** A force reports success and does nothing. */
+    /** A force or a truncation reports success and does nothing. */
     IGNORED
   }
 
@@ -194,8 +194,9 @@ public final class Disk extends FlatProvider {
 
     @Override
     public FileChannel truncate(long size) throws IOException {
-      failUnlessDone(fate.of(Step.TRUNCATE));
-      file.truncate(size);
+      Result result = fate.of(Step.TRUNCATE);
+      failUnlessDone(result);
+      file.truncate(result == Result.IGNORED ? file.size() : size);
       return this;
     }
 

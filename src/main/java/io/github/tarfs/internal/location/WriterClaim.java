@@ -43,7 +43,10 @@ final class WriterClaim implements Closeable {
    * can be made, the result is an empty one, and the archive's own lock has to do.
    */
   static @Nullable WriterClaim take(Path archive, String key) {
-    Path path = DIRECTORY.resolve(".tarfs-writer-" + key.replaceAll("[^0-9a-z]", ""));
+    return takeAt(DIRECTORY.resolve(".tarfs-writer-" + key.replaceAll("[^0-9a-z]", "")), archive);
+  }
+
+  static @Nullable WriterClaim takeAt(Path path, Path archive) {
     for (int tries = 0; tries < MOST_TRIES; tries++) {
       LocalFile file = null;
       try {

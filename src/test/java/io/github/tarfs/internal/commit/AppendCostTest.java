@@ -8,7 +8,13 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
+import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarEntry;
+import io.github.tarfs.internal.base.NameCharset;
+import io.github.tarfs.internal.format.Dialect;
+import io.github.tarfs.internal.format.HeaderFormat;
+import io.github.tarfs.internal.format.HeaderWriter.Description;
+import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.testing.Archives;
 import io.github.tarfs.testing.Disk;
 import java.io.IOException;
@@ -16,7 +22,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
+import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -47,6 +55,16 @@ class AppendCostTest {
     }
     assertEquals(old.length - 1024, disk.lowestWrite);
     assertTrue(disk.bytesWritten < size + OVERHEAD, disk.bytesWritten + " bytes written");
+  }
+
+  @Test
+  void aFileThatGrowsPastTheOctalSizeFieldNeedNotMove() throws IOException {
+    Metadata metadata = Metadata.fresh(EntryType.FILE, FileTime.fromMillis(0));
+    byte[] header =
+        new HeaderFormat(Dialect.PAX, NameCharset.UTF8)
+            .encodeForAnySize(new Description("f", metadata, 9L << 30, null), Map.of());
+    assertEquals(512, header.length);
+    assertEquals(9L << 30, new TarArchiveEntry(header).getSize());
   }
 
   @Test

@@ -132,6 +132,17 @@ class FaultInjectionTest {
     assertEquals(Set.of("one", "two"), Archives.tree(disk.files().get(ARCHIVE).array()).keySet());
   }
 
+  @Test
+  void aLeftoverThatWillNotGoIsAnError() throws IOException {
+    byte[] crashed = Scenario.crashed(Archives.tar(1000, "one"), t -> Archives.put(t, "x", 9));
+    Disk disk = new Disk(Scenario.only(crashed));
+    disk.fate = step -> step == Step.TRUNCATE ? Result.IGNORED : Result.DONE;
+    try (TarFileSystem tar = TarFileSystems.open(disk.path(ARCHIVE))) {
+      IOException failure = assertThrows(IOException.class, () -> Archives.put(tar, "two", 9));
+      assertTrue(failure.getMessage().contains("still there"), failure::toString);
+    }
+  }
+
   @ParameterizedTest
   @ValueSource(ints = {1, 2})
   void aFailedRewriteOfAChannelIsUndoneOrLeavesTheTreeToSave(int failures) throws IOException {
