@@ -61,7 +61,7 @@ final class HealingStream implements Decompressed {
 
   private void heal() throws IOException {
     Decompressed candidate = null;
-    healing.lock();
+    saved.waits().lock(healing);
     try {
       if (!hasHealed() && !otherArchive) {
         candidate = fresh.get();

@@ -1,8 +1,8 @@
 package io.github.tarfs.internal.bytes;
 
 import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.base.Waits;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.lang.ref.SoftReference;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -90,24 +90,12 @@ public final class BlockCache implements Source {
       if (content != null) {
         return content;
       }
-      awaitOtherFetch();
+      waits().lock(loading);
       try {
         content = fetched();
         return content != null ? content : fetch();
       } finally {
         loading.unlock();
-      }
-    }
-
-    private void awaitOtherFetch() throws InterruptedIOException {
-      try {
-        // With nobody to wait for, it is for the source to say what an interrupt means.
-        if (!loading.tryLock()) {
-          loading.lockInterruptibly();
-        }
-      } catch (InterruptedException e) {
-        Thread.currentThread().interrupt();
-        throw new InterruptedIOException("interrupted while another thread fetches these bytes");
       }
     }
 
@@ -248,6 +236,11 @@ public final class BlockCache implements Source {
         || (wanted <= SMALL_READ
             && uses - before.lastUse < RUNS
             && position - before.lastRead <= LONGEST_SKIP);
+  }
+
+  @Override
+  public Waits waits() {
+    return source.waits();
   }
 
   @Override

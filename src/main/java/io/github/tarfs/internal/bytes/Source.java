@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.bytes;
 
+import io.github.tarfs.internal.base.Waits;
 import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
@@ -23,6 +24,11 @@ public interface Source extends Closeable, Trailed {
   default <T> @Nullable T mapInPlace(long position, MemoryMapper.Request<T> request)
       throws IOException {
     return null;
+  }
+
+  /** Whether an interrupt ends a read, and so must end a wait for another thread's read. */
+  default Waits waits() {
+    return Waits.THROUGH_INTERRUPTS;
   }
 
   /** Forgets what it has cached, because the bytes may have changed. */

@@ -26,6 +26,9 @@ public interface ArchiveLocation extends Closeable {
     return false;
   }
 
+  /** Fails the reads that wait for a server, ahead of a close that their locks would hold up. */
+  default void endWaits() {}
+
   /** Becomes the one writer, or fails if there is one or the archive has changed. */
   Lease lease() throws IOException;
 

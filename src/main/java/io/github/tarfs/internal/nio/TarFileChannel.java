@@ -64,7 +64,7 @@ class TarFileChannel extends FileChannel {
   }
 
   private <T> T atPosition(IOSupplier<T> operation) throws IOException {
-    positionLock.lock();
+    core.volume.waits.lock(positionLock);
     try {
       return operation.get();
     } finally {

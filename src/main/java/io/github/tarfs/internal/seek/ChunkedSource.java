@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.seek;
 
+import io.github.tarfs.internal.base.Waits;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
 import java.io.IOException;
@@ -14,6 +15,7 @@ abstract class ChunkedSource implements Decompressed {
   final ChunkCache cache;
   final SpooledChunks spool;
   private final Replay replay;
+  private final Waits waits;
   private final Compression format;
   private volatile boolean closed;
 
@@ -23,6 +25,7 @@ abstract class ChunkedSource implements Decompressed {
     long capacity = stream.memory().cache();
     this.format = stream.format();
     this.spool = spool;
+    waits = stream.pages().waits();
     cache = new ChunkCache(stream.seeksAnywhere() ? Math.min(capacity, MOST_GZIP_CACHE) : capacity);
     replay = new Replay(stream, points, cache, spool, makesFirstPass ? 1 : 2);
   }
@@ -73,6 +76,11 @@ abstract class ChunkedSource implements Decompressed {
     if (trailer >= 0) {
       throw CorruptStreamException.strayBytes(format, trailer);
     }
+  }
+
+  @Override
+  public final Waits waits() {
+    return waits;
   }
 
   @Override

@@ -60,7 +60,7 @@ final class CursorPool {
     lock.lock();
     try {
       while (!closed && lent >= most) {
-        returned.awaitUninterruptibly();
+        stream.pages().waits().await(returned);
       }
       if (closed) {
         throw new ClosedChannelException();

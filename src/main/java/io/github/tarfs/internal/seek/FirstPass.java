@@ -48,7 +48,7 @@ final class FirstPass {
   DecodedExtent advanceTo(long position) throws IOException {
     DecodedExtent now = decoded;
     while (position >= now.size() && !now.complete()) {
-      lock.lock();
+      stream.pages().waits().lock(lock);
       try {
         if (closed) {
           throw new ClosedChannelException();

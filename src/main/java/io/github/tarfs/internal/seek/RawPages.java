@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.seek;
 
+import io.github.tarfs.internal.base.Waits;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.codec.CompressedBytes;
 import java.io.IOException;
@@ -38,6 +39,10 @@ final class RawPages implements CompressedBytes {
   static int shiftFor(long size) {
     int bits = Long.SIZE - Long.numberOfLeadingZeros(size >> 18);
     return Math.max(LEAST_SHIFT, Math.min(bits, MOST_SHIFT));
+  }
+
+  Waits waits() {
+    return raw.waits();
   }
 
   @Override

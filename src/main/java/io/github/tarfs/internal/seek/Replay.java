@@ -72,7 +72,7 @@ final class Replay {
     }
     // Blocks are costly, so readers of the same one wait for each other's results.
     ReentrantLock lock = spanLocks[(int) (span.start() / ChunkCache.SIZE % STRIPES)];
-    lock.lock();
+    stream.pages().waits().lock(lock);
     try {
       int count = cache.read(position, into);
       return count >= 0 || spool.has(start) ? count : decode(span, position, into, decoded);

@@ -11,6 +11,7 @@ import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.GatedLock;
 import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.base.RefCount;
+import io.github.tarfs.internal.base.Waits;
 import io.github.tarfs.internal.commit.Transaction;
 import io.github.tarfs.internal.commit.WriteOptions;
 import io.github.tarfs.internal.content.ScratchBlocks;
@@ -59,6 +60,7 @@ public final class Volume implements Closeable {
   private static final int MOST_TRIES = 10;
 
   final ArchiveLocation location;
+  public final Waits waits;
   final ReadOptions reading;
   final WriteOptions writing;
   final OpenContents contents;
@@ -90,6 +92,7 @@ public final class Volume implements Closeable {
       boolean readOnly)
       throws IOException {
     this.location = location;
+    this.waits = archive.raw().waits();
     this.reading = reading;
     this.writing = writing;
     this.contents = new OpenContents(new ScratchBlocks(reading.tempSpace()));
@@ -259,7 +262,12 @@ public final class Volume implements Closeable {
         if (tries >= MOST_TRIES) {
           throw withCause(used.changed(), e);
         }
-        exclusively(() -> rescan(used, e));
+        writerLock.lock(waits);
+        try {
+          rescan(used, e);
+        } finally {
+          writerLock.unlock();
+        }
       } catch (Superseded e) {
         if (tree().archive == used || tries >= MOST_TRIES) {
           throw e;
@@ -423,6 +431,7 @@ public final class Volume implements Closeable {
    */
   @Override
   public void close() throws IOException {
+    location.endWaits();
     exclusively(
         () -> {
           State last = state;

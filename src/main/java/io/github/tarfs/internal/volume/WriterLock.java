@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.volume;
 
+import io.github.tarfs.internal.base.Waits;
+import java.io.InterruptedIOException;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
@@ -21,6 +23,11 @@ final class WriterLock {
       lock.lock();
       overtakings = lock.getHoldCount() == 1 ? 0 : overtakings;
     }
+  }
+
+  /** For a lock that may be held over a read. */
+  void lock(Waits waits) throws InterruptedIOException {
+    waits.lock(lock);
   }
 
   void unlock() {

@@ -120,7 +120,9 @@ final class Fetched {
       long last = Math.min(size - 1, Long.parseLong(range[2]));
       long length = last - first + 1;
       sent.addAndGet(length);
-      exchange.getResponseHeaders().set("Content-Range", "bytes " + first + "-" + last + "/" + size);
+      exchange
+          .getResponseHeaders()
+          .set("Content-Range", "bytes " + first + "-" + last + "/" + size);
       exchange.sendResponseHeaders(206, length);
       in.skipNBytes(first);
       IOUtils.copyLarge(in, exchange.getResponseBody(), 0, length, new byte[1 << 16]);

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.location.http;
 
+import io.github.tarfs.internal.base.Waits;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.http.HttpClient;
@@ -58,7 +59,7 @@ final class Exchange implements HttpResponse.BodySubscriber<Exchange>, Closeable
       HttpResponse<Exchange> response = head.get(timeout.toNanos(), TimeUnit.NANOSECONDS);
       return new Reply(response.statusCode(), response.headers(), this);
     } catch (InterruptedException e) {
-      throw Retries.interrupted();
+      throw Waits.interrupted();
     } catch (CancellationException | RejectedExecutionException e) {
       throw new AsynchronousCloseException();
     } catch (TimeoutException e) {
@@ -78,7 +79,7 @@ final class Exchange implements HttpResponse.BodySubscriber<Exchange>, Closeable
       try {
         delivery = deliveries.poll(timeout.toNanos(), TimeUnit.NANOSECONDS);
       } catch (InterruptedException e) {
-        throw Retries.interrupted();
+        throw Waits.interrupted();
       }
       if (closed) {
         throw new AsynchronousCloseException();

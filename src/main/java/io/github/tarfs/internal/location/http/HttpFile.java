@@ -2,6 +2,7 @@ package io.github.tarfs.internal.location.http;
 
 import static io.github.tarfs.internal.base.Causes.withCause;
 
+import io.github.tarfs.internal.base.Waits;
 import io.github.tarfs.internal.bytes.ArraySource;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.location.FileStamp;
@@ -168,11 +169,7 @@ final class HttpFile implements Source {
   }
 
   private void download(Reply reply) throws IOException {
-    try {
-      downloading.lockInterruptibly();
-    } catch (InterruptedException e) {
-      throw Retries.interrupted();
-    }
+    waits().lock(downloading);
     try {
       if (!isHeld()) {
         held = Download.of(requester, reply, version).bytes();
@@ -186,6 +183,15 @@ final class HttpFile implements Source {
       held.close(); // it came too late for close()
       throw e;
     }
+  }
+
+  @Override
+  public Waits waits() {
+    return Waits.UNTIL_INTERRUPT;
+  }
+
+  void endRequests() {
+    requester.close();
   }
 
   @Override

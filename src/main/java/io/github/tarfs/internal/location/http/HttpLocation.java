@@ -6,11 +6,13 @@ import io.github.tarfs.internal.location.ArchiveLocation;
 import io.github.tarfs.internal.location.FileStamp;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
+import org.jspecify.annotations.Nullable;
 
 /** An archive on an HTTP server, which can only be read. */
 public final class HttpLocation implements ArchiveLocation {
   private final HttpResource resource;
   private volatile FileStamp stamp = FileStamp.UNKNOWN;
+  private volatile @Nullable HttpFile opened;
 
   public HttpLocation(HttpResource resource) {
     this.resource = resource;
@@ -26,9 +28,18 @@ public final class HttpLocation implements ArchiveLocation {
   public Source open() throws IOException {
     resource.requireClient();
     HttpFile file = HttpFile.open(resource);
+    opened = file;
     stamp = file.stamp();
     // A scan fetches most bytes before anyone reads a member.
     return file.isHeld() ? file : BlockCache.ofFixed(file, resource.space, resource.maxDownload);
+  }
+
+  @Override
+  public void endWaits() {
+    HttpFile file = opened;
+    if (file != null) {
+      file.endRequests();
+    }
   }
 
   /** Its key is the ETag, as the server wrote it. */

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.location.http;
 
 import io.github.tarfs.internal.base.ProxyWithLogin;
 import io.github.tarfs.internal.base.Urls;
+import io.github.tarfs.internal.base.Waits;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.Proxy;
@@ -152,7 +153,7 @@ final class Requester implements Closeable {
         throw new ClosedChannelException();
       }
     } catch (InterruptedException e) {
-      throw Retries.interrupted();
+      throw Waits.interrupted();
     }
   }
 

@@ -3,7 +3,6 @@ package io.github.tarfs.internal.location.http;
 import static io.github.tarfs.internal.base.Causes.withCause;
 
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.nio.channels.UnresolvedAddressException;
 import java.security.cert.CertificateException;
 import java.util.concurrent.ThreadLocalRandom;
@@ -68,11 +67,5 @@ final class Retries {
   IOException givingUp(TransientException failure) {
     String reason = failure.getMessage() + (tries > 0 ? "; tried " + (tries + 1) + " times" : "");
     return withCause(requester.resource.failure(reason), failure.getCause());
-  }
-
-  /** Ends the calling thread's transfer, and leaves its interrupt set. */
-  static InterruptedIOException interrupted() {
-    Thread.currentThread().interrupt();
-    return new InterruptedIOException("interrupted while waiting for an HTTP server");
   }
 }

@@ -206,7 +206,9 @@ class RealServersTest {
     }
   }
 
-  /** The tag is weak, and Last-Modified follows the clock, until the file's time is a second old. */
+  /**
+   * The tag is weak, and Last-Modified follows the clock, until the file's time is a second old.
+   */
   @Test
   void apachesWeakTagTurnsStrongUnderAReader() throws Exception {
     Path file = start(Kind.APACHE);
