@@ -10,6 +10,8 @@ import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.location.FileLocation;
 import io.github.tarfs.internal.location.SplitLocation;
 import io.github.tarfs.internal.location.TwoStepMove;
+import io.github.tarfs.internal.transfer.Settings;
+import io.github.tarfs.internal.transfer.Transfer;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.io.InputStream;
@@ -32,47 +34,55 @@ record OnePassReader(ResolvedOptions options) {
     return reading;
   }
 
-  TreeResult unpack(InputStream archive, Path to, TreeCopy copy) throws IOException {
-    return unpack(archive, "(stream)", to, copy);
+  TreeResult unpack(InputStream archive, Path to, TreeOptions tree) throws IOException {
+    return unpack(archive, "(stream)", to, settings(tree));
   }
 
-  private TreeResult unpack(InputStream archive, String name, Path to, TreeCopy copy)
+  private Settings settings(TreeOptions tree) {
+    return TreeCopy.settings(tree, false, options.maxExpandedBytes());
+  }
+
+  private TreeResult unpack(InputStream archive, String name, Path to, Settings settings)
       throws IOException {
     try (MemberPass pass =
-        MemberPass.of(Objects.requireNonNull(archive), reading(name), copy::isCancelled)) {
-      return copy.unpack(
-          pass,
-          List.of(),
-          FileTime.fromMillis(System.currentTimeMillis()),
-          options.maxExpandedBytes(),
-          to);
+        MemberPass.of(Objects.requireNonNull(archive), reading(name), settings.cancelled())) {
+      return unpack(pass, List.of(), FileTime.fromMillis(System.currentTimeMillis()), to, settings);
     }
   }
 
-  TreeResult unpack(Path archive, Path to, TreeCopy copy) throws IOException {
+  TreeResult unpack(Path archive, Path to, TreeOptions tree) throws IOException {
+    Settings settings = settings(tree);
     String name = Errors.shown(archive);
     if (!Files.exists(archive)) {
       TwoStepMove.recover(Mounter.behindLinks(archive));
     } else if (Files.readAttributes(archive, BasicFileAttributes.class).isOther()) {
       try (InputStream pipe = Files.newInputStream(archive)) {
-        return unpack(pipe, name, to, copy);
+        return unpack(pipe, name, to, settings);
       }
     }
     ReadOptions reading = reading(name);
     try (FileLocation location = Opener.locate(archive, reading);
-        MemberPass pass = MemberPass.of(location.open(), reading.at(location), copy::isCancelled)) {
+        MemberPass pass =
+            MemberPass.of(location.open(), reading.at(location), settings.cancelled())) {
       List<Path> ownFiles =
           new ArrayList<>(
               location instanceof SplitLocation split ? split.files() : List.of(location.file()));
       if (archive.getFileSystem() instanceof TarFileSystem outer) {
         ownFiles.addAll(outer.origin.files());
       }
-      return copy.unpack(
-          pass,
-          ownFiles,
-          Times.ofNanos(location.stamp().modified()),
-          options.maxExpandedBytes(),
-          to);
+      return unpack(pass, ownFiles, Times.ofNanos(location.stamp().modified()), to, settings);
+    }
+  }
+
+  /** Members are named by paths of an empty file system. */
+  private static TreeResult unpack(
+      MemberPass pass, List<Path> ownFiles, FileTime impliedTime, Path to, Settings settings)
+      throws IOException {
+    try (TarFileSystem names = TarFileSystems.inMemory()) {
+      Transfer.End from = TreeCopy.end(names.root(), names, ownFiles);
+      return new TreeResult(
+          Transfer.unpack(
+              pass, from, Times.storable(impliedTime, false), TreeCopy.end(to), settings));
     }
   }
 

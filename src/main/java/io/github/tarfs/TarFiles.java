@@ -89,8 +89,7 @@ public final class TarFiles {
    */
   public static TreeResult unpack(
       Path archive, Path to, TarOptions archiveOptions, TreeOptions options) throws IOException {
-    return new OnePassReader(new ResolvedOptions(archiveOptions))
-        .unpack(archive, to, new TreeCopy(options));
+    return new OnePassReader(new ResolvedOptions(archiveOptions)).unpack(archive, to, options);
   }
 
   /**
@@ -151,8 +150,7 @@ public final class TarFiles {
   public static TreeResult unpack(
       InputStream archive, Path to, TarOptions archiveOptions, TreeOptions options)
       throws IOException {
-    return new OnePassReader(new ResolvedOptions(archiveOptions))
-        .unpack(archive, to, new TreeCopy(options));
+    return new OnePassReader(new ResolvedOptions(archiveOptions)).unpack(archive, to, options);
   }
 
   /**
@@ -211,7 +209,7 @@ public final class TarFiles {
    */
   public static TreeResult pack(
       Path from, Path archive, TarOptions archiveOptions, TreeOptions options) throws IOException {
-    return new Packer(from, archiveOptions, new TreeCopy(options)).to(archive);
+    return new Packer(from, archiveOptions, options).to(archive);
   }
 
   /**
@@ -271,7 +269,7 @@ public final class TarFiles {
   public static TreeResult pack(
       Path from, OutputStream out, TarOptions archiveOptions, TreeOptions options)
       throws IOException {
-    return new Packer(from, archiveOptions, new TreeCopy(options)).to(Objects.requireNonNull(out));
+    return new Packer(from, archiveOptions, options).to(Objects.requireNonNull(out));
   }
 
   /**
@@ -331,7 +329,7 @@ public final class TarFiles {
    *     half-written, and none that was to be replaced is lost.
    */
   public static TreeResult copyTree(Path from, Path to, TreeOptions options) throws IOException {
-    return new TreeCopy(options).copy(from, to, true);
+    return TreeCopy.copy(from, to, options, true);
   }
 
   /**
@@ -360,7 +358,7 @@ public final class TarFiles {
    * @throws IOException as for {@code copyTree}
    */
   public static TreeResult extract(Path from, Path to, TreeOptions options) throws IOException {
-    return new TreeCopy(options).copy(from, to, false);
+    return TreeCopy.copy(from, to, options, false);
   }
 
   /**

@@ -1,7 +1,8 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.transfer.Totals;
+import io.github.tarfs.internal.transfer.Outcome;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 
 /** What {@link TarFiles} copied, and what it did not. */
@@ -43,14 +44,18 @@ public final class TreeResult {
   private final List<Skipped> skipped;
   private final List<String> warnings;
 
-  TreeResult(Totals totals, List<Skipped> skipped, List<String> warnings) {
-    this.files = totals.files();
-    this.directories = totals.directories();
-    this.links = totals.links();
-    this.specialFiles = totals.specialFiles();
-    this.bytes = totals.bytes();
-    this.warnings = List.copyOf(warnings);
-    this.skipped = List.copyOf(skipped);
+  TreeResult(Outcome outcome) {
+    this.files = outcome.files();
+    this.directories = outcome.directories();
+    this.links = outcome.links();
+    this.specialFiles = outcome.specialFiles();
+    this.bytes = outcome.bytes();
+    this.warnings = outcome.warnings();
+    List<Skipped> all = new ArrayList<>();
+    for (Outcome.Skipped entry : outcome.skipped()) {
+      all.add(new Skipped(entry.source(), Reason.valueOf(entry.reason().name()), entry.message()));
+    }
+    this.skipped = List.copyOf(all);
   }
 
   /** {@return how many regular files were written, further names of one file not counted} */

@@ -1,15 +1,14 @@
 package io.github.tarfs.cli;
 
-import io.github.tarfs.internal.base.Urls;
 import java.net.URI;
+import java.net.URISyntaxException;
 
 /** Arguments that are HTTP URLs, whose user info and query no message may show. */
 final class UrlArgument {
   private UrlArgument() {}
 
-  /** Without the slashes it may be the name of a file. */
   static boolean isUrl(String argument) {
-    return Urls.isHttp(argument) && argument.startsWith("//", argument.indexOf(':') + 1);
+    return argument.matches("(?is)https?://.*");
   }
 
   /** Sets the JVM's proxies and trust from the environment, unless no URL could need them. */
@@ -24,7 +23,15 @@ final class UrlArgument {
   }
 
   static URI parse(String argument) {
-    return Urls.create(argument.replace(" ", "%20"));
+    try {
+      return new URI(argument.replace(" ", "%20"));
+    } catch (URISyntaxException e) {
+      throw malformed(e.getReason());
+    }
+  }
+
+  private static IllegalArgumentException malformed(String reason) {
+    return new IllegalArgumentException("the URL is malformed: " + reason);
   }
 
   /** Cleans a message that quotes arguments as they were typed. */

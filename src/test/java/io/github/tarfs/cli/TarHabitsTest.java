@@ -324,9 +324,4 @@ class TarHabitsTest extends CommandTestBase {
     assertTrue(run.err().contains("--compression is only for a new archive"), run.err());
     ok("add a.tar --compression none f");
   }
-
-  @Test
-  void aCompressionThatIsOnlyReadIsNotTakenForNone() throws IOException {
-    assertEquals("lz4", Signature.of(Files.write(file("a"), new byte[] {4, 0x22, 0x4d, 0x18})));
-  }
 }

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.archive;
 
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Fault;
+import io.github.tarfs.internal.bytes.LimitedSpace;
 import io.github.tarfs.internal.bytes.Slice;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.SourceStream;
@@ -59,7 +60,6 @@ public final class MemberPass implements Closeable {
   private final @Nullable StreamLayers layers;
 
   private @Nullable Source seekable;
-  private boolean dotted;
 
   /** Reads the first block. Without {@code in}, the pass reads {@code file} by position. */
   private MemberPass(
@@ -128,12 +128,14 @@ public final class MemberPass implements Closeable {
   }
 
   public TempSpace tempSpace() {
-    return options.tempSpace();
+    return new LimitedSpace(options.tempSpace(), options.maxExpandedBytes());
   }
 
-  /** Tells whether the first member's name starts with "./". */
-  public boolean isDotted() {
-    return dotted;
+  /** Has {@code action} run before each read of a stream that has no bytes at hand. */
+  public void beforeWaiting(Runnable action) {
+    if (layers != null && file == null) {
+      layers.beforeWaiting = action;
+    }
   }
 
   /** The tree and the members so far. */
@@ -155,10 +157,6 @@ public final class MemberPass implements Closeable {
       throw behind(e);
     }
     MemberReader reader = scanner.reader();
-    if (index.members().count() == 1) {
-      byte[] name = reader.name();
-      dotted = name.length > 1 && name[0] == '.' && name[1] == '/';
-    }
     watch.used(reader.dataOffset() - reader.headerOffset() + (-reader.size() & (Blocks.SIZE - 1)));
     return new Member(index.members().count() - 1, reader, scanner.node(), scanner.linkedNode());
   }

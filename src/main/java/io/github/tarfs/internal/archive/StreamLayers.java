@@ -29,6 +29,7 @@ final class StreamLayers implements Closeable {
 
   private Compression outermost = Compression.NONE;
   private @Nullable IOException broken;
+  @Nullable Runnable beforeWaiting;
 
   /** How many more bytes to take if they have arrived; or -1, to wait for all. */
   private int leftToTake = -1;
@@ -105,6 +106,9 @@ final class StreamLayers implements Closeable {
 
     @Override
     public int read(byte[] bytes, int offset, int length) throws IOException {
+      if (beforeWaiting != null && available() == 0) {
+        beforeWaiting.run();
+      }
       try {
         if (leftToTake < 0) {
           return in.read(bytes, offset, length);

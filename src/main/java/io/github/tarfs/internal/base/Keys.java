@@ -132,4 +132,9 @@ public final class Keys {
         || c == 0x200f
         || c == 0x61c;
   }
+
+  /** Tells whether a stored name starts with {@code ./}. */
+  public static boolean startsWithDot(byte[] name) {
+    return name.length > 1 && name[0] == '.' && name[1] == '/';
+  }
 }

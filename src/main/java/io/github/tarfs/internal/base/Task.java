@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * Work that is offered to {@link Workers}, and done by whoever needs it if none has begun. Unlike
  * the JDK's futures it allocates nothing to end, so a full heap leaves nobody waiting.
  */
-public final class Task<T extends @Nullable Object> implements Runnable {
+final class Task<T extends @Nullable Object> implements Runnable {
   private final ReentrantLock running = new ReentrantLock();
   private @Nullable Callable<T> work;
   private @Nullable T result;

@@ -8,7 +8,7 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
 /** Threads that are started on first need and are gone when {@link #stop} returns. */
-public final class Workers implements Executor {
+final class Workers implements Executor {
   private final Queue<Thread> threads = new ConcurrentLinkedQueue<>();
   private final ThreadPoolExecutor pool;
 

@@ -40,6 +40,12 @@ public final class MemberTable {
   /** The member's name holds {@code ..}. */
   public static final int DOT_DOT = 1 << 22;
 
+  /** The member's name starts with {@code ./}. */
+  public static final int DOTTED = 1 << 23;
+
+  /** The member's name does not. An index that was saved with neither flag does not know. */
+  public static final int UNDOTTED = 1 << 24;
+
   private static final int ROW = 32;
 
   /** The data's block number, over the number of header blocks before it. */
@@ -106,6 +112,7 @@ public final class MemberTable {
         row + BITS,
         fields.mode()
             | reader.type().ordinal() << MODE_BITS
+            | (Keys.startsWithDot(reader.name()) ? DOTTED : UNDOTTED)
             | (reader.isIrregular() ? IRREGULAR : 0)
             | (modified == Times.FAR ? FAR_TIMES : 0)
             | addTimes(member, modified, fields.accessed(), fields.created()));

@@ -26,7 +26,11 @@ final class ArchiveSource implements TreeSource {
 
   private final int indexEpoch;
 
-  ArchiveSource(VolumeReader reader) throws IOException {
+  /** Whether entries have to tell of a stored dot, which an older index does not know. */
+  private final boolean dots;
+
+  ArchiveSource(VolumeReader reader, boolean dots) throws IOException {
+    this.dots = dots;
     this.reader = reader;
     indexEpoch = reader.indexEpoch();
   }
@@ -70,6 +74,13 @@ final class ArchiveSource implements TreeSource {
             stat.linkName(),
             Metadata.Extras.NONE);
     String name = Objects.toString(path.getFileName(), "");
+    int member = stat.namingMember();
+    Entry.Kind kind =
+        stat.isImplied()
+            ? Entry.Kind.IMPLIED
+            : dots && member >= 0 && checked(path, stat::isDotted)
+                ? Entry.Kind.DOTTED
+                : Entry.Kind.PLAIN;
     return new Entry(
         path,
         name,
@@ -77,9 +88,13 @@ final class ArchiveSource implements TreeSource {
         stat.size(),
         stat.key(),
         stat.isLinked(),
-        stat.dataOffset(),
-        false,
-        stat.isImplied());
+        member < 0 ? Entry.NO_MEMBER : member,
+        kind);
+  }
+
+  @Override
+  public Metadata impliedDirectory() throws IOException {
+    return reader.impliedDirectory();
   }
 
   @Override
@@ -111,6 +126,11 @@ final class ArchiveSource implements TreeSource {
       @Override
       public void fill(long position, ByteBuffer into) throws IOException {
         file.readFully(position, into);
+      }
+
+      @Override
+      public boolean hasChanged(Entry opened) throws IOException {
+        return file.size() != size;
       }
 
       @Override

@@ -7,9 +7,10 @@ import io.github.tarfs.internal.format.Owner;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.transfer.ends.ContentCopier;
+import io.github.tarfs.internal.transfer.ends.InheritedPermissions;
 import io.github.tarfs.internal.transfer.ends.SkipReason;
 import io.github.tarfs.internal.transfer.ends.SkippedEntryException;
-import io.github.tarfs.internal.transfer.ends.TargetDirectory;
+import io.github.tarfs.internal.transfer.ends.TreeSource;
 import io.github.tarfs.internal.transfer.ends.TreeTarget;
 import io.github.tarfs.internal.transfer.host.Platform;
 import io.github.tarfs.internal.tree.EntryPath;
@@ -23,16 +24,24 @@ import java.nio.file.attribute.FileTime;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import org.apache.commons.io.function.IOConsumer;
 
 /** Writes a tar file system. Each member is staged once, with its final header. */
 final class ArchiveTarget implements TreeTarget {
   private final VolumeEditor editor;
   private final boolean owners;
 
-  ArchiveTarget(VolumeEditor editor, boolean owners) {
-    this.editor = editor;
+  private final TreeSource view;
+
+  ArchiveTarget(Mount mount, boolean owners) throws IOException {
+    this.editor = mount.editor();
+    this.view = new ArchiveSource(mount.reader(), false);
     this.owners = owners;
+  }
+
+  @Override
+  public TreeSource view() {
+    return view;
   }
 
   @Override
@@ -60,35 +69,26 @@ final class ArchiveTarget implements TreeTarget {
   }
 
   @Override
-  public Path resolve(TargetDirectory directory, String name) throws SkippedEntryException {
+  public Path resolve(Path directory, String name) throws SkippedEntryException {
     return child(directory, name);
   }
 
-  static Path child(TargetDirectory directory, String name) throws SkippedEntryException {
+  static Path child(Path directory, String name) throws SkippedEntryException {
     if (!Platform.isPlainName(name)) {
       throw new SkippedEntryException(SkipReason.UNSAFE_NAME, "an archive cannot hold this name");
     }
-    return directory.path.resolve(name);
+    return directory.resolve(name);
   }
 
   @Override
-  public boolean isAlias(TargetDirectory directory, Path path) {
-    return false;
+  public void createDirectory(Path path, Metadata metadata) throws IOException {
+    editor.create((EntryPath) path, storable(metadata), null, false);
   }
 
   @Override
-  public void createDirectory(Path path, Metadata metadata, Complaints complaints)
-      throws IOException {
-    createOther(path, metadata, false, complaints);
-  }
-
-  @Override
-  public void reuseDirectory(Path path, @Nullable Metadata metadata, Complaints complaints)
-      throws IOException {
-    if (metadata != null) {
-      Metadata wanted = storable(metadata);
-      editor.change((EntryPath) path, false, old -> merged(old, wanted));
-    }
+  public void describeDirectory(Path path, Metadata metadata) throws IOException {
+    Metadata wanted = storable(metadata);
+    editor.change((EntryPath) path, false, old -> merged(old, wanted));
   }
 
   @Override
@@ -113,22 +113,30 @@ final class ArchiveTarget implements TreeTarget {
 
   @Override
   public void createFile(
-      TargetDirectory directory,
       Path path,
       Metadata metadata,
+      InheritedPermissions inherited,
       long size,
       Filler filler,
-      boolean replace,
+      Conflict conflict,
       Complaints complaints)
       throws IOException {
-    editor.createFilled(
-        (EntryPath) path,
-        storable(metadata),
-        file -> filler.fill(new Member(file, holes() != Holes.NEVER)),
-        replace);
+    IOConsumer<OpenFile> content = file -> filler.fill(new FileSink(file, holes() != Holes.NEVER));
+    create(
+        conflict,
+        replace -> editor.createFilled((EntryPath) path, storable(metadata), content, replace));
   }
 
-  private record Member(OpenFile file, boolean keepsHoles) implements ContentCopier.Sink {
+  private static void create(Conflict conflict, IOConsumer<Boolean> creation) throws IOException {
+    try {
+      creation.accept(false);
+    } catch (FileAlreadyExistsException e) {
+      conflict.allowReplacing();
+      creation.accept(true);
+    }
+  }
+
+  private record FileSink(OpenFile file, boolean keepsHoles) implements ContentCopier.Sink {
     /** A file that is streamed into place has its small holes filled in. */
     @Override
     public void expect(SparseMap data) throws IOException {
@@ -149,17 +157,14 @@ final class ArchiveTarget implements TreeTarget {
   }
 
   @Override
-  public void createOther(Path path, Metadata metadata, boolean replace, Complaints complaints)
+  public void createOther(Path path, Metadata metadata, Conflict conflict, Complaints complaints)
       throws IOException {
-    editor.create((EntryPath) path, storable(metadata), null, replace);
+    create(conflict, replace -> editor.create((EntryPath) path, storable(metadata), null, replace));
   }
 
   @Override
-  public void createLink(Path path, Path existing, Metadata metadata, boolean replace)
+  public void createLink(Path path, Path existing, Metadata metadata, Conflict conflict)
       throws IOException {
-    editor.link((EntryPath) path, (EntryPath) existing, replace);
+    create(conflict, replace -> editor.link((EntryPath) path, (EntryPath) existing, replace));
   }
-
-  @Override
-  public void finish() {}
 }

@@ -1,206 +1,267 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.transfer.ends.Entry;
-import io.github.tarfs.internal.transfer.ends.ObjectPaths;
 import io.github.tarfs.internal.transfer.ends.SkipReason;
 import io.github.tarfs.internal.transfer.ends.SkippedEntryException;
-import io.github.tarfs.internal.transfer.ends.TargetDirectory;
 import io.github.tarfs.internal.transfer.ends.TreeSource;
 import io.github.tarfs.internal.transfer.ends.TreeTarget;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.FileAlreadyExistsException;
-import java.nio.file.Files;
-import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
-import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decides what happens where the target has something already, and thereby keeps the copy inside
  * it.
  *
- * <p>Every path written is one plain name in a {@link TargetDirectory}. A place was made by the
- * copy or seen to be a real directory, and is never replaced afterwards, under whatever name the
- * file system finds it, until it has been {@linkplain #forget forgotten}. So no path written has a
- * link among its parents.
+ * <p>Every path written is one plain name in a {@link TargetDirectory}. That was made by the copy
+ * or seen to be a real directory, and is never replaced, under whatever name the file system finds
+ * it, while a directory of the source goes there. So no path written has a link among its parents.
  */
 final class ConflictResolver {
   /** Creates an entry. */
   interface Creation {
-    void run(boolean replace) throws IOException;
+    void run(Path path, TreeTarget.Conflict conflict) throws IOException;
   }
 
+  /** Ends a creation that has met a directory which a later member has superseded. */
+  private static final class SupersededDirectory extends IOException {
+    private static final long serialVersionUID = 1;
+    final transient TargetDirectory directory;
+
+    SupersededDirectory(TargetDirectory directory) {
+      this.directory = directory;
+    }
+  }
+
+  private final Copy copy;
   private final TreeTarget target;
   private final TreeSource view;
-  private final ProtectedFiles protectedFiles;
   private final Settings.Overwrite overwrite;
+  private final TargetPaths paths;
+  private final MadeFiles made;
   private final Runnable beforeRemoval;
 
-  private final Map<Path, TargetDirectory> places = new HashMap<>();
+  /** What the creation under way replaces, as the copy would have spelled it. */
+  private @Nullable Spot replaced;
 
-  /** Finding a place's identity takes a look at it, which waits until one has to be compared. */
-  private final Deque<Path> unidentified = new ArrayDeque<>();
-
-  private final Set<Object> placeIdentities = new HashSet<>();
-
-  /** {@code view} reads the target; {@code beforeRemoval} waits for writers on other threads. */
-  ConflictResolver(
-      TreeTarget target,
-      TreeSource view,
-      ProtectedFiles protectedFiles,
-      Settings.Overwrite overwrite,
-      Runnable beforeRemoval) {
-    this.target = target;
-    this.view = view;
-    this.protectedFiles = protectedFiles;
-    this.overwrite = overwrite;
+  /** {@code beforeRemoval} waits for writers on other threads. */
+  ConflictResolver(Copy copy, TargetPaths paths, MadeFiles made, Runnable beforeRemoval) {
+    this.copy = copy;
+    this.target = copy.target;
+    this.view = target.view();
+    this.overwrite = copy.settings.overwrite();
+    this.paths = paths;
+    this.made = made;
     this.beforeRemoval = beforeRemoval;
   }
 
   /**
-   * Makes or merges a directory. If {@code leaveAlone}, because it is only on the way to something,
-   * one that exists keeps its attributes, and a symbolic link is not replaced.
+   * Makes a directory, or finds one to merge with. If it is {@code onlyOnTheWay} to something, it
+   * replaces no symbolic link that the target had.
    */
-  TargetDirectory enter(
-      TargetDirectory parent,
-      Path path,
-      Metadata metadata,
-      boolean leaveAlone,
-      TreeTarget.Complaints complaints)
-      throws IOException {
-    boolean fresh = true;
+  TargetDirectory enter(Spot spot, Metadata metadata, boolean onlyOnTheWay) throws IOException {
+    Path path = paths.of(spot);
     try {
-      target.createDirectory(path, metadata, complaints);
-      parent.gained(path);
+      target.createDirectory(path, metadata);
     } catch (FileAlreadyExistsException e) {
       beforeRemoval.run();
       Entry found = view.read(path, false);
-      fresh = !found.isDirectory();
-      if (leaveAlone && found.type() == EntryType.SYMBOLIC_LINK) {
-        throw new SkippedEntryException(
-            SkipReason.UNSAFE_NAME,
-            "the target has a symbolic link here, which is kept; nothing below this name is"
-                + " written");
-      } else if (fresh) {
-        requireReplaceable(parent, found);
-        Files.delete(path);
-        target.createDirectory(path, metadata, complaints);
-      } else {
-        requireNotSource(found);
-        boolean keep = leaveAlone || overwrite != Settings.Overwrite.REPLACE;
-        target.reuseDirectory(path, keep ? null : metadata, complaints);
+      if (found.isDirectory()) {
+        return merge(spot, found);
+      }
+      removeForDirectory(spot, found, onlyOnTheWay);
+      try {
+        target.createDirectory(path, metadata);
+      } catch (FileAlreadyExistsException again) {
+        Entry other = view.read(path, false); // another job was quicker
+        if (!other.isDirectory()) {
+          throw again;
+        }
+        return merge(spot, other);
       }
     }
-    unidentified.add(path);
-    TargetDirectory place = new TargetDirectory(path, fresh, parent);
-    return Objects.requireNonNullElse(places.putIfAbsent(path, place), place);
+    gained(spot);
+    return paths.add(spot.directory(), spot.name(), true);
   }
 
-  /** Gives a directory that has been entered the attributes of a later member. */
-  void describeAgain(TargetDirectory place, Metadata metadata, TreeTarget.Complaints complaints)
-      throws IOException {
-    if (place.fresh || overwrite == Settings.Overwrite.REPLACE) {
-      target.reuseDirectory(place.path, metadata, complaints);
+  private TargetDirectory merge(Spot spot, Entry found) throws IOException {
+    requireNotSource(found);
+    TargetDirectory known = paths.find(spot.directory(), found);
+    if (known != null) {
+      return known;
+    }
+    TargetDirectory directory = paths.addFound(spot, found);
+    target.openDirectory(paths.of(directory));
+    return directory;
+  }
+
+  /** Of a file and a directory of the copy that come to one name, the directory stays. */
+  private void removeForDirectory(Spot spot, Entry found, boolean onlyOnTheWay) throws IOException {
+    Spot taken =
+        made.asMade(
+            isAlias(spot) ? new Spot(spot.directory(), spellings(spot).behind(spot.name())) : spot);
+    SourceDirectory origin = made.originOf(taken);
+    if (origin != null && overwrite != Settings.Overwrite.FAIL) {
+      made.rescue(taken);
+      made.supersede(taken);
+      Path source = origin.path().resolve(taken.name());
+      copy.report.retract(() -> source);
+      copy.report.skip(source, nameClash());
+    } else if (made.isSuperseded(taken)) {
+      made.rescue(taken);
+    } else if (origin == null && onlyOnTheWay && found.type() == EntryType.SYMBOLIC_LINK) {
+      throw new SkippedEntryException(
+          SkipReason.UNSAFE_NAME,
+          "the target has a symbolic link here, which is kept; nothing below this name is"
+              + " written");
+    } else {
+      requireReplaceable(spot, found);
+    }
+    made.delete(taken);
+    if (!taken.equals(spot)) {
+      spot.directory().spellings = null;
     }
   }
 
-  /** Gives up directories that a later member replaces, and any that were other names for them. */
-  void forget(List<TargetDirectory> gone) {
-    List<TargetDirectory> all = new ArrayList<>(gone);
-    for (TargetDirectory place : places.values()) {
-      if (!place.fresh && !Files.isDirectory(place.path, LinkOption.NOFOLLOW_LINKS)) {
-        all.add(place);
-      }
-    }
-    for (TargetDirectory place : all) {
-      place.removed = true;
-      places.remove(place.path);
-      target.forget(place.path);
-    }
-    // What was made below such another name has gone with it.
-    if (all.size() > gone.size()) {
-      List<TargetDirectory> below =
-          places.values().stream()
-              .filter(place -> !Files.isDirectory(place.path, LinkOption.NOFOLLOW_LINKS))
-              .toList();
-      forget(below);
-    }
-    placeIdentities.clear();
-    unidentified.clear();
-    unidentified.addAll(places.keySet());
+  private static SkippedEntryException nameClash() {
+    return new SkippedEntryException(
+        SkipReason.UNSAFE_NAME, "the target takes this name for that of another entry");
   }
 
   /** Creates anything but a directory. */
-  void create(TargetDirectory parent, Path path, Creation creation) throws IOException {
+  void create(Spot spot, Path path, Creation creation) throws IOException {
+    replaced = null;
     try {
-      creation.run(false);
-      parent.gained(path);
-    } catch (FileAlreadyExistsException e) {
-      replace(parent, path, creation);
+      creation.run(path, () -> allowReplacing(spot, path));
+      if (replaced != null) {
+        made.forget(replaced);
+      }
+    } catch (SupersededDirectory obstacle) {
+      Path draft = TreeTarget.draftFor(path);
+      creation.run(draft, TreeTarget.Conflict.refuse(draft));
+      try {
+        deleteTree(obstacle.directory);
+        target.rename(draft, path);
+      } catch (Throwable e) {
+        Closer.closeAfter(e, () -> target.delete(draft));
+        throw e;
+      }
+      spot.directory().spellings = null;
+    }
+    gained(spot);
+  }
+
+  /** Notes a name that the copy has made. */
+  void gained(Spot spot) {
+    Spellings spellings = spot.directory().spellings;
+    if (spellings != null) {
+      spellings.add(spot.name());
     }
   }
 
-  /** Goes on with a creation that has found its name taken. */
-  void replace(TargetDirectory parent, Path path, Creation creation) throws IOException {
+  private void allowReplacing(Spot spot, Path path) throws IOException {
     beforeRemoval.run();
-    Entry found = view.read(path, false);
-    requireReplaceable(parent, found);
-    if (found.isDirectory() && isPlace(found)) {
-      throw new SkippedEntryException(
-          SkipReason.UNSAFE_NAME, "a directory of this copy has the same name in the target");
-    } else if (found.isDirectory() && !TreeSource.list(path).isEmpty()) {
+    Spot taken = made.asMade(spot);
+    replaced = taken;
+    if (made.isSuperseded(taken)) {
+      made.rescue(taken);
+      return;
+    }
+    Entry found;
+    try {
+      found = view.read(path, false);
+    } catch (NoSuchFileException e) {
+      return; // another job has removed it again
+    }
+    TargetDirectory own = found.isDirectory() ? paths.find(spot.directory(), found) : null;
+    if (own != null && own.users == 0 && own.fresh) {
+      throw new SupersededDirectory(own);
+    } else if (own != null && own.users > 0 && overwrite != Settings.Overwrite.FAIL) {
+      throw nameClash();
+    }
+    requireReplaceable(spot, found);
+    if (own != null) {
+      throw new SupersededDirectory(own);
+    } else if (found.isDirectory() && !view.children(path).isEmpty()) {
       throw new DirectoryNotEmptyException(Errors.shown(path));
     }
-    creation.run(true);
+    made.rescue(taken);
   }
 
-  private void requireReplaceable(TargetDirectory parent, Entry found) throws IOException {
+  private void requireReplaceable(Spot spot, Entry found) throws IOException {
     if (overwrite == Settings.Overwrite.FAIL) {
       throw new FileAlreadyExistsException(Errors.shown(found.path()));
     }
     requireNotSource(found);
-    if (target.isAlias(parent, found.path())) {
-      throw new SkippedEntryException(
-          SkipReason.UNSAFE_NAME, "the target takes this name for that of another entry");
+    if (isAlias(spot)) {
+      throw nameClash();
     } else if (overwrite == Settings.Overwrite.KEEP) {
       throw new SkippedEntryException(SkipReason.EXISTS, "the target has an entry of this name");
     }
   }
 
+  private boolean isAlias(Spot spot) throws IOException {
+    return target.hasAliases() && spellings(spot).isAlias(spot.name());
+  }
+
+  private Spellings spellings(Spot spot) throws IOException {
+    TargetDirectory directory = spot.directory();
+    if (directory.spellings == null) {
+      directory.spellings = new Spellings(view, paths.of(directory));
+    }
+    return directory.spellings;
+  }
+
   private void requireNotSource(Entry found) throws IOException {
-    if (protectedFiles.contains(found)) {
+    if (copy.sourceInTarget.contains(found)) {
       throw new SkippedEntryException(
           SkipReason.SELF, "it would overwrite what the copy is read from");
     }
   }
 
-  private boolean isPlace(Entry directory) throws IOException {
-    while (!unidentified.isEmpty()) {
-
-      Path place = unidentified.remove();
-      try {
-        placeIdentities.add(identity(view.read(place, false)));
-      } catch (NoSuchFileException e) {
-        // An object store may keep no directory that is empty.
+  /** Deletes a superseded directory, and fails if it holds anything that the copy did not make. */
+  private void deleteTree(TargetDirectory top) throws IOException {
+    List<TargetDirectory> directories = new ArrayList<>(List.of(top));
+    List<Spot> files = new ArrayList<>();
+    for (int i = 0; i < directories.size(); i++) {
+      TargetDirectory directory = directories.get(i);
+      for (Path child : view.children(paths.of(directory))) {
+        Entry entry = view.read(child, false);
+        Spot spot = new Spot(directory, entry.name());
+        TargetDirectory below = entry.isDirectory() ? paths.find(directory, entry) : null;
+        if (below != null && below.fresh) {
+          directories.add(below);
+        } else if (made.isSuperseded(spot)) {
+          files.add(spot);
+        } else {
+          throw new DirectoryNotEmptyException(Errors.shown(paths.of(top)));
+        }
       }
     }
-    return placeIdentities.contains(identity(directory));
+    for (Spot file : files) {
+      made.rescue(file);
+      made.delete(file);
+    }
+    for (int i = directories.size() - 1; i >= 0; i--) {
+      delete(directories.get(i));
+    }
   }
 
-  private static Object identity(Entry entry) throws IOException {
-    Object key = entry.key();
-    return key != null ? key : ObjectPaths.realName(entry.path());
+  /** Deletes a directory that is empty. */
+  void delete(TargetDirectory directory) throws IOException {
+    target.delete(paths.of(directory));
+    directory.removed = true;
+    if (directory.counted) {
+      copy.report.removed(EntryType.DIRECTORY, 0);
+    }
   }
 }

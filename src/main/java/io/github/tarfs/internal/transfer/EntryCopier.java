@@ -8,10 +8,9 @@ import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.transfer.ends.Content;
 import io.github.tarfs.internal.transfer.ends.ContentCopier;
 import io.github.tarfs.internal.transfer.ends.Entry;
+import io.github.tarfs.internal.transfer.ends.InheritedPermissions;
 import io.github.tarfs.internal.transfer.ends.SkipReason;
 import io.github.tarfs.internal.transfer.ends.SkippedEntryException;
-import io.github.tarfs.internal.transfer.ends.TargetDirectory;
-import io.github.tarfs.internal.transfer.ends.TreeSource;
 import io.github.tarfs.internal.transfer.ends.TreeTarget;
 import io.github.tarfs.internal.transfer.host.SpecialFiles;
 import io.github.tarfs.internal.tree.Errors;
@@ -19,112 +18,60 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystems;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.Objects;
-import java.util.function.BiConsumer;
-import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** Turns each entry of the source into one of the target. */
+/** Turns each entry of the source into one of the target, for both engines. */
 final class EntryCopier implements Walker.Visitor, Closeable {
   /** Threads do not pay for fewer files than this. */
   static final int FILES_BEFORE_THREADS = 256;
 
-  private final Transfer.End from;
+  /** An entry on its way, and where it goes. */
+  record Job(SourceDirectory parent, Entry entry, Spot spot, Path path) {}
+
+  private record RefusedLink(Job job, SkippedEntryException why) {}
+
+  private final Copy copy;
   private final TreeTarget target;
   private final Settings settings;
-  private final CopyProgress progress;
-  private final ProtectedFiles unreadable;
-  final ConflictResolver destination;
-  final HardLinks hardLinks;
-  private final ContentCopier copier;
+  private final Report report;
+  private final @Nullable KeptFiles kept;
+  private final ContentCopier contents;
+  private final ConflictResolver conflicts;
+  private final WriterPool pool;
+  final TargetPaths paths;
+  final MadeFiles made;
+  final DirectoryMaker directories;
 
-  /** Hears of each regular file that has been made, or given a further name. */
-  BiConsumer<Entry, Path> onFile = (entry, path) -> {};
+  /** Symbolic links to be copied as files, which in one pass may not have come yet. By source. */
+  private final Map<Path, RefusedLink> refusedLinks = new LinkedHashMap<>();
 
-  private @Nullable WriterPool pool;
-  private boolean parallel;
+  private final boolean parallel;
   private long files;
-  private long strippedRoots;
 
-  EntryCopier(
-      Transfer.End from,
-      Transfer.End to,
-      TreeTarget target,
-      Settings settings,
-      CopyProgress progress)
-      throws IOException {
-    this.from = from;
-    this.target = target;
-    this.settings = settings;
-    this.progress = progress;
-    unreadable = from.without(to);
-    destination =
-        new ConflictResolver(
-            target, to.source(), to.without(from), settings.overwrite(), this::awaitWriters);
-    hardLinks = new HardLinks(target instanceof StreamTarget ? null : to.source());
-    copier = new ContentCopier(target.holes());
-    parallel = to.path().getFileSystem().equals(FileSystems.getDefault());
-  }
-
-  /** The entry's metadata, as far as the settings keep it. */
-  static Metadata describe(TreeSource source, Entry entry, Settings settings, ModePolicy modes)
-      throws IOException {
-    return modes.apply(
-        entry, ifStillThere(() -> source.describe(entry, settings.extendedAttributes())));
-  }
-
-  Metadata describe(Entry entry) throws IOException {
-    return describe(from.source(), entry, settings, progress.modes);
-  }
-
-  private static <T> T ifStillThere(IOSupplier<T> read) throws IOException {
-    try {
-      return read.get();
-    } catch (NoSuchFileException e) {
-      throw SkippedEntryException.vanished();
-    }
+  /** {@code kept} takes the files of a stream that get no copy. */
+  EntryCopier(Copy copy, boolean namesMayMeet, @Nullable KeptFiles kept) throws IOException {
+    this.copy = copy;
+    this.target = copy.target;
+    this.settings = copy.settings;
+    this.report = copy.report;
+    this.kept = kept;
+    contents = new ContentCopier(target.holes());
+    pool = new WriterPool(target, this::settle);
+    paths = new TargetPaths(copy);
+    made = new MadeFiles(copy, paths, namesMayMeet, kept);
+    // A writer sets attributes by path, so its file must not become a link under it.
+    conflicts = new ConflictResolver(copy, paths, made, pool::awaitIdle);
+    directories = new DirectoryMaker(copy, paths, conflicts, pool::drainIfWriting);
+    parallel = copy.to.getFileSystem().equals(FileSystems.getDefault());
   }
 
   @Override
   public boolean directory(SourceDirectory folder) throws IOException {
-    TargetDirectory parent = Objects.requireNonNull(folder.parent).place;
-    if (parent == null) {
-      return false;
-    } else if (folder.depth <= settings.stripComponents()) {
-      // Once two directories pour into one, names can clash, and the later entry has to win.
-      if (folder.depth == settings.stripComponents() && ++strippedRoots > 1) {
-        drain();
-        parallel = false;
-      }
-      folder.place = parent;
-      return true;
-    }
-    Entry entry = folder.entry;
-    try {
-      Path path = target.resolve(parent, entry.name());
-      if (folder.passedThrough && settings.exactMembers() && target.imply(path)) {
-        parent.gained(path);
-        folder.place = new TargetDirectory(path, true, parent);
-        return true;
-      }
-      TargetDirectory place =
-          destination.enter(
-              parent,
-              path,
-              describe(entry),
-              folder.passedThrough || entry.implied(),
-              progress.complaintsAbout(entry.path()));
-      folder.place = place;
-      if (place.fresh || !folder.passedThrough) {
-        progress.copied(entry, EntryType.DIRECTORY, 0);
-      }
-      return true;
-    } catch (SkippedEntryException why) {
-      progress.skip(entry, why);
-      return false;
-    }
+    return directories.add(folder);
   }
 
   @Override
@@ -132,25 +79,33 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     other(parent, entry, null);
   }
 
-  /** The same, given the content of a file that has been read {@code ahead}. */
-  void other(SourceDirectory parent, Entry entry, @Nullable Content ahead) throws IOException {
-    TargetDirectory place = parent.place;
-    if (place == null) {
-      return;
+  /** The same, given the content if it has been read {@code ahead}. Returns false for a skip. */
+  boolean other(SourceDirectory parent, Entry entry, @Nullable Content ahead) throws IOException {
+    TargetDirectory directory = directories.targetOf(parent, copy.selector.countsDot(entry));
+    if (directory == null) {
+      return false;
     }
     try {
       requireWanted(entry);
-      Path path = target.resolve(place, entry.name());
-      if (!linkToEarlier(entry, place, path)) {
-        copy(entry, ahead, place, path);
+      Spot spot = new Spot(directory, entry.name());
+      Job job = new Job(parent, entry, spot, paths.of(spot));
+      pool.drainIfWriting(spot);
+      if (linkToEarlier(job)) {
+        return true;
+      } else if (entry.type() == EntryType.FILE) {
+        copyFile(job, entry, ahead);
+      } else {
+        copyOther(job);
       }
+      return true;
     } catch (SkippedEntryException why) {
-      progress.skip(entry, why);
+      report.skip(entry, why);
+      return false;
     }
   }
 
   private void requireWanted(Entry entry) throws SkippedEntryException {
-    if (entry.socket()) {
+    if (entry.kind() == Entry.Kind.SOCKET) {
       throw new SkippedEntryException(
           SkipReason.SPECIAL_FILE, "a socket, or a like kind of file, cannot be copied");
     } else if (entry.type() == EntryType.HARD_LINK) {
@@ -164,28 +119,37 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     }
   }
 
-  private boolean linkToEarlier(Entry entry, TargetDirectory place, Path path) throws IOException {
-    Path earlier = hardLinks.earlier(entry);
+  private boolean linkToEarlier(Job job) throws IOException {
+    Spot earlier = made.copyOf(job.entry);
     if (earlier == null) {
       return false;
     }
+    Metadata metadata = copy.kept(job.entry.metadata());
+    Path existing = paths.of(earlier);
     try {
       // With names stripped, two names of a file can become one.
-      if (!earlier.equals(path)) {
-        destination.create(
-            place,
-            path,
-            replace ->
-                target.createLink(
-                    path, earlier, progress.modes.apply(entry, entry.metadata()), replace));
+      if (!made.isCopyOf(job.entry, job.spot)) {
+        conflicts.create(
+            job.spot,
+            job.path,
+            (path, conflict) -> target.createLink(path, existing, metadata, conflict));
       }
-      onFile.accept(entry, path);
-      progress.copied(entry, EntryType.HARD_LINK, 0);
-      return true;
     } catch (SkippedEntryException why) {
-      requireCopyInstead(entry, why);
+      requireCopyInstead(job.entry, why);
       return false;
     }
+    if (made.isCounted(job.entry)) {
+      done(job, metadata, EntryType.HARD_LINK, 0);
+    } else {
+      done(job, metadata, job.entry.type(), job.entry.contentSize());
+    }
+    return true;
+  }
+
+  private void done(Job job, Metadata metadata, EntryType type, long size) {
+    made.add(job.spot, job.parent, job.entry, type == EntryType.HARD_LINK);
+    report.gaveMode(job.entry::path, metadata);
+    report.copied(job.entry, type, size);
   }
 
   private void requireCopyInstead(Entry link, SkippedEntryException why) throws IOException {
@@ -197,140 +161,166 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     }
   }
 
-  private void copy(Entry entry, @Nullable Content ahead, TargetDirectory place, Path path)
-      throws IOException {
-    Metadata metadata = describe(entry);
-    if (entry.type() == EntryType.FILE) {
-      copyFile(entry, entry, ahead, metadata, place, path);
-      return;
-    }
+  private void copyOther(Job job) throws IOException {
+    Metadata metadata = copy.describe(job.entry);
+    TreeTarget.Complaints complaints = report.complaintsAbout(job.entry.path());
     try {
-      TreeTarget.Complaints complaints = progress.complaintsAbout(entry.path());
-      destination.create(
-          place, path, replace -> target.createOther(path, metadata, replace, complaints));
-      hardLinks.remember(entry, path);
-      progress.copied(entry, entry.type(), 0);
+      conflicts.create(
+          job.spot,
+          job.path,
+          (path, conflict) -> target.createOther(path, metadata, conflict, complaints));
+      done(job, metadata, job.entry.type(), 0);
     } catch (SkippedEntryException why) {
-      requireCopyInstead(entry, why);
-      Entry file = fileBehind(entry);
-      if (file == null) {
-        throw new SkippedEntryException(
-            why.reason, why.getMessage() + ", and it leads to no file in the tree");
-      }
-      copyFile(entry, file, null, describe(file), place, path);
+      requireCopyInstead(job.entry, why);
+      refusedLinks.put(job.entry.path(), new RefusedLink(job, why));
     }
   }
 
-  private @Nullable Entry fileBehind(Entry link) throws IOException {
-    Entry file = from.source().behind(link, from.path());
-    boolean wanted =
-        file != null
-            && file.type() == EntryType.FILE
-            && !unreadable.contains(file)
-            && progress.accepts(from.source(), file);
-    return wanted ? file : null;
+  private void copyInPlaceOf(RefusedLink link) throws IOException {
+    Job job = link.job;
+    Entry file = copy.source.behind(job.entry, copy.from);
+    if (file == null
+        || file.type() != EntryType.FILE
+        || copy.targetInSource.contains(file)
+        || !copy.selector.accepts(file)) {
+      throw new SkippedEntryException(
+          link.why.reason, link.why.getMessage() + ", and it leads to no file in the tree");
+    }
+    copyFile(new Job(job.parent, job.entry.unlinked(), job.spot, job.path), file, null);
   }
 
-  /** Gives {@code entry} the content of {@code seen}, which is the same unless it is a link. */
-  private void copyFile(
-      Entry entry,
-      Entry seen,
-      @Nullable Content ahead,
-      Metadata metadata,
-      TargetDirectory place,
-      Path path)
-      throws IOException {
-    try (Content content = ahead != null ? ahead : ifStillThere(() -> from.source().open(seen))) {
+  /** Gives the job's entry the content of {@code seen}, which is the same unless it is a link. */
+  private void copyFile(Job job, Entry seen, @Nullable Content ahead) throws IOException {
+    try (Content content =
+        ahead != null ? ahead : Copy.ifStillThere(() -> copy.source.open(seen))) {
       Entry file = content.opened(seen);
+      Metadata metadata = copy.describe(file);
       if (++files > FILES_BEFORE_THREADS
           && parallel
-          && entry.type() == EntryType.FILE
-          && !entry.linked()
+          && job.entry.type() == EntryType.FILE
+          && !job.entry.linked()
           && WriterPool.takes(file)
-          && progress.hasRoomFor(file.size())) {
-        pool = pool != null ? pool : new WriterPool(target, this::settle);
-        pool.add(new WriterPool.Job(file, place, path, metadata), content);
-        progress.reserve(file.size());
-        return;
+          && report.hasRoomFor(file.size())) {
+        pool.add(new WriterPool.SmallFile(job, metadata), content, (int) file.size());
+        report.reserve(file.size());
+      } else {
+        write(job, file, content, metadata);
       }
-      if (!progress.hasRoomFor(file.size())) {
-        drain(); // Files that turn out to be kept give their share back.
+      if (content.hasChanged(file)) {
+        report.complaintsAbout(job.entry.path()).add("it changed while it was read");
       }
-      long[] size = {0};
-      TreeTarget.Filler filler =
-          sink -> {
-            progress.requireRoomFor(file);
-            size[0] =
-                copier.copy(
-                    content, file.size(), sink, position -> progress.within(entry, position));
-          };
-      TreeTarget.Complaints complaints = progress.complaintsAbout(entry.path());
-      destination.create(
-          place,
-          path,
-          replace ->
-              target.createFile(place, path, metadata, file.size(), filler, replace, complaints));
-      if (entry.type() == EntryType.FILE) {
-        hardLinks.remember(entry, path);
-      }
-      onFile.accept(entry, path);
-      progress.reserve(size[0]);
-      progress.copied(entry, EntryType.FILE, size[0]);
     }
+  }
+
+  private void write(Job job, Entry file, Content content, Metadata metadata) throws IOException {
+    if (!report.hasRoomFor(file.size())) {
+      drain(); // Files that turn out to be kept give their share back.
+    }
+    long[] size = {0};
+    createFile(
+        job,
+        metadata,
+        file.size(),
+        sink -> {
+          report.requireRoomFor(file);
+          size[0] = contents.copy(content, file.size(), sink, at -> report.within(job.entry, at));
+        });
+    report.reserve(size[0]);
+    done(job, metadata, EntryType.FILE, size[0]);
+  }
+
+  private void createFile(Job job, Metadata metadata, long size, TreeTarget.Filler filler)
+      throws IOException {
+    InheritedPermissions inherited = job.spot.directory().inherited;
+    TreeTarget.Complaints complaints = report.complaintsAbout(job.entry.path());
+    conflicts.create(
+        job.spot,
+        job.path,
+        (path, conflict) ->
+            target.createFile(path, metadata, inherited, size, filler, conflict, complaints));
   }
 
   /** Deals with a file that the pool has written, or tried to. */
-  private void settle(WriterPool.Job job) throws IOException {
-    progress.checkCancelled();
-    int size = job.content.limit();
-    TreeTarget.Complaints complaints = progress.complaintsAbout(job.entry.path());
+  private void settle(WriterPool.SmallFile file) throws IOException {
+    report.checkCancelled();
+    Job job = file.job;
+    int size = file.content.limit();
     try {
-      if (job.failure instanceof FileAlreadyExistsException) {
-        destination.replace(
-            job.directory,
-            job.path,
-            replace ->
-                target.createFile(
-                    job.directory, job.path, job.metadata, size, job::fill, replace, complaints));
-      } else if (job.failure != null) {
-        throw job.failure;
+      if (file.failure instanceof FileAlreadyExistsException) {
+        createFile(job, file.metadata, size, file::fill);
+      } else if (file.failure != null) {
+        throw file.failure;
       } else {
-        job.directory.gained(job.path);
+        conflicts.gained(job.spot);
       }
-      job.complaints.forEach(complaints::add);
-      onFile.accept(job.entry, job.path);
-      progress.copied(job.entry, EntryType.FILE, size);
+      file.complaints.forEach(report.complaintsAbout(job.entry.path())::add);
+      done(job, file.metadata, EntryType.FILE, size);
     } catch (SkippedEntryException why) {
-      progress.reserve(-job.entry.size());
-      progress.skip(job.entry, why);
+      report.reserve(-size);
+      report.skip(job.entry, why);
+      if (kept != null) {
+        kept.keep(Objects.requireNonNull(job.entry.key()), size, () -> Content.of(file.content));
+      }
     }
   }
 
-  /** A writer sets attributes by path, so its file must not become a link under it. */
-  private void awaitWriters() {
-    if (pool != null) {
-      pool.awaitIdle();
+  /** Where this copy has put an entry that is no directory, if it is still there. */
+  @Nullable Spot find(SourceDirectory parent, String name) throws IOException {
+    for (boolean withDot : new boolean[] {false, true}) {
+      TargetDirectory directory = directories.enteredFor(parent, withDot);
+      if (directory != null && directory != TargetDirectory.REFUSED) {
+        Spot spot = new Spot(directory, name);
+        pool.drainIfWriting(spot);
+        if (made.originOf(spot) == parent) {
+          return spot;
+        }
+      }
     }
+    return null;
   }
 
-  /** Tells whether two entries of the source can have come to one name. */
-  boolean namesMayClash() {
-    return strippedRoots > 1;
+  /** Takes back an entry that is no directory, since a later member supersedes it. */
+  void supersede(SourceDirectory parent, String name) throws IOException {
+    Spot spot = find(parent, name);
+    if (spot != null) {
+      made.supersede(spot);
+    }
+    directories.mayHaveLost(parent);
+    report.retract(() -> parent.path().resolve(name));
+    if (!refusedLinks.isEmpty()) {
+      refusedLinks.remove(parent.path().resolve(name));
+    }
   }
 
   @Override
   public void drain() throws IOException {
-    if (pool != null) {
-      pool.drain();
+    pool.drain();
+  }
+
+  /** Lets no file that has been read wait for others. */
+  void flush() {
+    pool.flush();
+  }
+
+  /** Does what had to wait until all entries were known. */
+  void finish() throws IOException {
+    drain();
+    for (RefusedLink link : refusedLinks.values()) {
+      report.checkCancelled();
+      try {
+        copyInPlaceOf(link);
+      } catch (SkippedEntryException why) {
+        report.skip(link.job.entry, why);
+      }
     }
+    made.deleteSuperseded();
+    directories.deleteNeedless();
   }
 
   /** Gives the directories their attributes, also after a failure. */
   @Override
-  public void close() {
-    if (pool != null) {
-      pool.close();
-    }
-    target.finish();
+  public void close() throws IOException {
+    pool.close();
+    directories.finish();
   }
 }

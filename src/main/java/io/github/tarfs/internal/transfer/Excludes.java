@@ -7,25 +7,24 @@ import java.util.regex.Pattern;
 /**
  * Patterns that match as GNU tar's {@code --exclude} does: from any name on, and across slashes.
  */
-public final class Excludes {
+final class Excludes {
   private final Pattern any;
 
-  /** Whether a pattern can only be meant for names that start with "./". */
-  public final boolean expectDot;
-
-  public Excludes(List<String> patterns) {
+  /** If {@code dotIsStart}, names have no "./", and a pattern that has one means their start. */
+  Excludes(List<String> patterns, boolean dotIsStart) {
     StringJoiner alternatives = new StringJoiner("|", "(?s)(?:^|/)(?:", ")(?:/|\\z)");
     alternatives.add("(?!)");
     for (String pattern : patterns) {
       if (!pattern.isEmpty()) {
-        alternatives.add(regex(pattern.replaceFirst("(?<=.)/+$", "")));
+        String glob = pattern.replaceFirst("(?<=.)/+$", "");
+        alternatives.add(
+            dotIsStart && glob.startsWith("./") ? "^" + regex(glob.substring(2)) : regex(glob));
       }
     }
-    expectDot = patterns.stream().anyMatch(pattern -> pattern.startsWith("./"));
     any = Pattern.compile(alternatives.toString());
   }
 
-  public boolean match(String name) {
+  boolean match(String name) {
     return any.matcher(name).find();
   }
 

@@ -46,6 +46,11 @@ record FollowingSource(TreeSource source) implements TreeSource {
   }
 
   @Override
+  public Metadata impliedDirectory() throws IOException {
+    return source.impliedDirectory();
+  }
+
+  @Override
   public String name(Path path) {
     return source.name(path);
   }

@@ -23,8 +23,16 @@ final class ProtectedFiles {
   private final List<Named> files = new ArrayList<>();
   private final Set<Object> keys = new HashSet<>();
 
-  /** Of {@code candidates}, those in the file system of {@code end}, which {@code side} reads. */
-  ProtectedFiles(Path end, TreeSource side, List<Path> candidates) throws IOException {
+  /**
+   * Of {@code other} and its own files, those in the file system of {@code end}, which {@code side}
+   * reads.
+   */
+  ProtectedFiles(Path end, TreeSource side, Path other, List<Path> ownFiles) throws IOException {
+    List<Path> candidates = new ArrayList<>(ownFiles);
+    // In an object store, the target directory may come to exist only with its first file.
+    if (Files.isDirectory(other) || Files.notExists(other)) {
+      candidates.add(other);
+    }
     for (Path file : candidates) {
       if (file.getFileSystem().equals(end.getFileSystem())) {
         boolean exists = Files.exists(file);

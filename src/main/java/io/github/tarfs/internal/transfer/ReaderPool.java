@@ -1,23 +1,17 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.internal.base.Task;
-import io.github.tarfs.internal.base.Workers;
-import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.base.Pipeline;
 import io.github.tarfs.internal.transfer.ends.Content;
 import io.github.tarfs.internal.transfer.ends.ContentCopier;
 import io.github.tarfs.internal.transfer.ends.Entry;
-import io.github.tarfs.internal.transfer.ends.TargetDirectory;
-import io.github.tarfs.internal.transfer.ends.TreeSource;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.Executors;
+import java.util.concurrent.Callable;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
@@ -46,14 +40,12 @@ final class ReaderPool implements Walker.Visitor, Closeable {
   }
 
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
-  private record Batch(List<Step> steps, byte[] bytes, Task<?> read) {}
+  private record Batch(List<Step> steps, byte[] bytes) {}
 
-  private final TreeSource source;
+  private final Copy copy;
   private final EntryCopier copier;
-  private final CopyProgress progress;
-  private final Workers threads = new Workers(THREADS, "reader");
-  private final Deque<Batch> running = new ArrayDeque<>();
-  private final Deque<byte[]> spare = new ArrayDeque<>();
+  private final Pipeline<Batch> running = new Pipeline<>("reader", THREADS, 2 * THREADS + 1);
+  private byte @Nullable [] spare;
   private List<Step> steps = new ArrayList<>();
   private long bytes;
   private long files;
@@ -61,25 +53,26 @@ final class ReaderPool implements Walker.Visitor, Closeable {
   /** Stays set if the copier fails. */
   private boolean handingOn;
 
-  ReaderPool(TreeSource source, EntryCopier copier, CopyProgress progress) {
-    this.source = source;
+  ReaderPool(Copy copy, EntryCopier copier) {
+    this.copy = copy;
     this.copier = copier;
-    this.progress = progress;
   }
 
-  static boolean hasCores() {
-    return THREADS > 0;
+  /** A filter may go by what has been copied so far, and stripped names may meet. */
+  static boolean suits(Settings.Selection selection) {
+    return THREADS > 0 && selection.filter() == null && selection.strip() == 0;
   }
 
   @Override
   public boolean directory(SourceDirectory folder) throws IOException {
-    TargetDirectory parent = Objects.requireNonNull(folder.parent).place;
+    TargetDirectory parent =
+        copier.directories.enteredFor(Objects.requireNonNull(folder.parent), false);
     // Where something may be in its way, only the copier can tell whether to enter it.
     if (files <= EntryCopier.FILES_BEFORE_THREADS || (parent != null && !parent.fresh)) {
       drain();
       return copier.directory(folder);
     }
-    add(new Step(folder, folder.entry));
+    add(new Step(folder, folder.entry()));
     return true;
   }
 
@@ -101,73 +94,54 @@ final class ReaderPool implements Walker.Visitor, Closeable {
   private void add(Step step) throws IOException {
     long size = takes(step.entry) ? step.entry.size() : 0;
     if (bytes + size > BATCH_BYTES || steps.size() == BATCH_ENTRIES) {
-      threads.execute(endBatch());
-      collect(2 * THREADS + 1);
+      running.add(BATCH_BYTES, endBatch());
+      while (running.isFull()) {
+        collect();
+      }
     }
     steps.add(step);
     bytes += size;
   }
 
-  private Task<?> endBatch() {
-    List<Step> full = steps;
-    byte[] room = spare.isEmpty() ? new byte[BATCH_BYTES] : spare.pop();
-    Task<?> read = new Task<>(Executors.callable(() -> read(full, room)));
-    running.add(new Batch(full, room, read));
+  private Callable<Batch> endBatch() {
+    Batch batch = new Batch(steps, spare != null ? spare : new byte[BATCH_BYTES]);
+    spare = null;
     steps = new ArrayList<>();
     bytes = 0;
-    return read;
+    return () -> read(batch);
   }
 
-  private void read(List<Step> batch, byte[] room) {
+  private Batch read(Batch batch) {
     int at = 0;
-    for (Step step : batch) {
+    for (Step step : batch.steps) {
       if (takes(step.entry)) {
-        ByteBuffer into = ByteBuffer.wrap(room, at, (int) step.entry.size()).slice();
+        ByteBuffer into = ByteBuffer.wrap(batch.bytes, at, (int) step.entry.size()).slice();
         at += into.capacity();
-        try (Content file = source.open(step.entry)) {
+        try (Content file = copy.source.open(step.entry)) {
           file.fill(0, into);
+          boolean whole = !into.hasRemaining() && !file.hasChanged(step.entry);
+          step.content = whole ? Content.of(into.flip()) : null;
         } catch (IOException e) {
-          continue;
-        }
-        step.content = contentOf(into.flip());
-      }
-    }
-  }
-
-  private static Content contentOf(ByteBuffer bytes) {
-    return new Content() {
-      @Override
-      public void fill(long position, ByteBuffer into) {
-        int start = (int) Math.min(position, bytes.limit());
-        into.put(bytes.slice(start, Math.min(into.remaining(), bytes.limit() - start)));
-      }
-
-      @Override
-      public @Nullable SparseMap data() {
-        return null;
-      }
-
-      @Override
-      public void close() {}
-    };
-  }
-
-  private void collect(int mostLeft) throws IOException {
-    while (running.size() > mostLeft) {
-      Batch batch = running.remove();
-      handingOn = true;
-      batch.read.await();
-      for (Step step : batch.steps) {
-        progress.checkCancelled();
-        if (step.entry.isDirectory()) {
-          copier.directory(step.folder);
-        } else {
-          copier.other(step.folder, step.entry, step.content);
+          step.content = null;
         }
       }
-      handingOn = false;
-      spare.push(batch.bytes);
     }
+    return batch;
+  }
+
+  private void collect() throws IOException {
+    handingOn = true;
+    Batch batch = running.take();
+    for (Step step : batch.steps) {
+      copy.report.checkCancelled();
+      if (step.entry.isDirectory()) {
+        copier.directory(step.folder);
+      } else {
+        copier.other(step.folder, step.entry, step.content);
+      }
+    }
+    handingOn = false;
+    spare = batch.bytes;
   }
 
   /** Runs a walk that visits this. If the walk fails, the entries before that point still go on. */
@@ -186,13 +160,15 @@ final class ReaderPool implements Walker.Visitor, Closeable {
   @Override
   public void drain() throws IOException {
     if (!steps.isEmpty()) {
-      endBatch().run();
+      running.addAndRun(BATCH_BYTES, endBatch());
     }
-    collect(0);
+    while (!running.isEmpty()) {
+      collect();
+    }
   }
 
   @Override
   public void close() {
-    threads.stop();
+    running.close();
   }
 }

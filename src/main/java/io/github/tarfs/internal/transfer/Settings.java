@@ -1,21 +1,18 @@
 package io.github.tarfs.internal.transfer;
 
+import java.io.IOException;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The options of one copy, with the defaults filled in.
- *
- * @param members the relative paths to copy, or null for all
- * @param exactMembers whether those are all to copy, in that order: nothing below or above them
- * @param stripStoredDot whether the {@code ./} that a member's name starts with is a component
+ * The options of one copy, with the defaults filled in. The caller's code in them runs on the
+ * caller's thread alone.
  */
 public record Settings(
-    @Nullable List<Path> members,
-    boolean exactMembers,
-    int stripComponents,
-    boolean stripStoredDot,
+    Selection selection,
     Overwrite overwrite,
     LinkFallback linkFallback,
     boolean dereference,
@@ -25,7 +22,38 @@ public record Settings(
     boolean setuidBits,
     boolean extendedAttributes,
     boolean specialFiles,
-    long maxBytes) {
+    long maxBytes,
+    @Nullable Listener listener,
+    BooleanSupplier cancelled) {
+  /**
+   * What {@link Selector} goes by.
+   *
+   * @param members the relative paths to copy, or null for all
+   * @param exact whether those are all to copy, in that order: nothing below or above them
+   * @param stripStoredDot whether the {@code ./} that a member's name starts with is a component
+   */
+  public record Selection(
+      @Nullable List<Path> members,
+      boolean exact,
+      @Nullable List<String> excludes,
+      @Nullable Filter filter,
+      int strip,
+      boolean stripStoredDot) {
+    Selection only(Path member) {
+      return new Selection(List.of(member), false, excludes, filter, strip, false);
+    }
+  }
+
+  /** The caller's judge of entries. */
+  public interface Filter {
+    boolean accept(Path source, BasicFileAttributes attributes) throws IOException;
+  }
+
+  /** Hears how far the copy has come. */
+  public interface Listener {
+    void update(Path source, long entries, long bytes, long totalBytes);
+  }
+
   /** What to do with an entry that is in the way. */
   public enum Overwrite {
     REPLACE,

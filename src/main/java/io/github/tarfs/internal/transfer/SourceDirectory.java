@@ -1,27 +1,64 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.internal.transfer.ends.Entry;
-import io.github.tarfs.internal.transfer.ends.TargetDirectory;
+import java.nio.file.Path;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A directory of the source, and where its children go. */
+/**
+ * A directory of the source, and where its children go. That is two directories of the target if a
+ * stored {@code ./} counts as a name, since those of its members that have one lie a level deeper.
+ */
 final class SourceDirectory {
   final @Nullable SourceDirectory parent;
-  final Entry entry;
 
   /** How many names its path has below the top of the copy. */
   final int depth;
 
+  final Selector.Choice choice;
+
   /** Whether it is only on the way to a chosen member. */
-  final boolean passedThrough;
+  boolean passedThrough;
 
-  /** Null until it has been entered, and for good if it is skipped. */
-  @Nullable TargetDirectory place;
+  /** The directory of the target that is there for this one's own sake, and not for a child's. */
+  @Nullable TargetDirectory claimed;
 
-  SourceDirectory(@Nullable SourceDirectory parent, Entry entry, boolean passedThrough) {
+  /** Asked anew each time, so that one pass need not keep a path for each directory. */
+  private final Supplier<Entry> entry;
+
+  private @Nullable TargetDirectory plain;
+  private @Nullable TargetDirectory dotted;
+
+  SourceDirectory(
+      @Nullable SourceDirectory parent,
+      Selector.Choice choice,
+      boolean passedThrough,
+      Supplier<Entry> entry) {
     this.parent = parent;
-    this.entry = entry;
+    this.choice = choice;
     this.passedThrough = passedThrough;
+    this.entry = entry;
     depth = parent == null ? 0 : parent.depth + 1;
+  }
+
+  Entry entry() {
+    return entry.get();
+  }
+
+  Path path() {
+    return entry().path();
+  }
+
+  /** Null until it has been entered; {@link TargetDirectory#REFUSED} if that failed. */
+  @Nullable TargetDirectory target(boolean withDot) {
+    return withDot ? dotted : plain;
+  }
+
+  void setTarget(boolean withDot, TargetDirectory target) {
+    if (withDot) {
+      dotted = target;
+    } else {
+      plain = target;
+    }
   }
 }

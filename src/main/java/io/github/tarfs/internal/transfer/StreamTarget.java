@@ -6,8 +6,9 @@ import io.github.tarfs.internal.commit.WriteOptions;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.transfer.ends.ContentCopier;
+import io.github.tarfs.internal.transfer.ends.InheritedPermissions;
 import io.github.tarfs.internal.transfer.ends.SkippedEntryException;
-import io.github.tarfs.internal.transfer.ends.TargetDirectory;
+import io.github.tarfs.internal.transfer.ends.TreeSource;
 import io.github.tarfs.internal.transfer.ends.TreeTarget;
 import io.github.tarfs.internal.tree.Checks;
 import io.github.tarfs.internal.tree.EntryPath;
@@ -17,13 +18,16 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /** Writes each entry as the next member of a new archive. Its paths only serve as names. */
-final class StreamTarget implements TreeTarget {
+public final class StreamTarget implements TreeTarget {
   private final ArchiveWriter writer;
   private final WriteOptions options;
   private final Checks checks;
   private final boolean owners;
 
-  StreamTarget(ArchiveWriter writer, boolean owners) {
+  private final StoredTypes stored;
+
+  public StreamTarget(ArchiveWriter writer, StoredTypes stored, boolean owners) {
+    this.stored = stored;
     this.writer = writer;
     this.options = writer.options();
     this.checks = new Checks(options.format());
@@ -35,18 +39,23 @@ final class StreamTarget implements TreeTarget {
   }
 
   @Override
+  public TreeSource view() {
+    return stored;
+  }
+
+  @Override
   public Holes holes() {
     return options.keepsHoles() ? options.holes() : Holes.NEVER;
   }
 
   @Override
-  public Path resolve(TargetDirectory directory, String name) throws SkippedEntryException {
+  public Path resolve(Path directory, String name) throws SkippedEntryException {
     return ArchiveTarget.child(directory, name);
   }
 
   @Override
-  public boolean isAlias(TargetDirectory directory, Path path) {
-    return false;
+  public void delete(Path path) {
+    stored.put(path, null);
   }
 
   @Override
@@ -65,34 +74,38 @@ final class StreamTarget implements TreeTarget {
       long size,
       @Nullable SparseMap sparse)
       throws IOException {
-    Metadata stored = ArchiveTarget.storable(metadata, owners, options);
-    checks.requireStorable((EntryPath) path, stored);
+    Metadata storable = ArchiveTarget.storable(metadata, owners, options);
+    checks.requireStorable((EntryPath) path, storable);
+    stored.put(path, metadata.type());
     writer.begin(
-        nameOf(path), stored, linkTarget == null ? null : nameOf(linkTarget), size, sparse);
+        nameOf(path), storable, linkTarget == null ? null : nameOf(linkTarget), size, sparse);
   }
 
   @Override
-  public void createDirectory(Path path, Metadata metadata, Complaints complaints)
-      throws IOException {
+  public void createDirectory(Path path, Metadata metadata) throws IOException {
+    requireRoom(path, Conflict.refuse(path));
     begin(path, metadata, null, 0, null);
   }
 
-  @Override
-  public void reuseDirectory(Path path, @Nullable Metadata metadata, Complaints complaints) {
-    throw new IllegalStateException("a new archive has no directory " + path);
+  /** A member cannot be taken back, so one that replaces it comes after it. */
+  private void requireRoom(Path path, Conflict conflict) throws IOException {
+    if (stored.has(path)) {
+      conflict.allowReplacing();
+    }
   }
 
   @Override
   public void createFile(
-      TargetDirectory directory,
       Path path,
       Metadata metadata,
+      InheritedPermissions inherited,
       long size,
       Filler filler,
-      boolean replace,
+      Conflict conflict,
       Complaints complaints)
       throws IOException {
-    Member member = new Member(path, metadata, size, complaints);
+    requireRoom(path, conflict);
+    MemberSink member = new MemberSink(path, metadata, size, complaints);
     try {
       filler.fill(member);
     } catch (SkippedEntryException why) {
@@ -105,22 +118,21 @@ final class StreamTarget implements TreeTarget {
   }
 
   @Override
-  public void createOther(Path path, Metadata metadata, boolean replace, Complaints complaints)
+  public void createOther(Path path, Metadata metadata, Conflict conflict, Complaints complaints)
       throws IOException {
+    requireRoom(path, conflict);
     begin(path, metadata, null, 0, null);
   }
 
   @Override
-  public void createLink(Path path, Path existing, Metadata metadata, boolean replace)
+  public void createLink(Path path, Path existing, Metadata metadata, Conflict conflict)
       throws IOException {
+    requireRoom(path, conflict);
     begin(path, metadata, existing, 0, null);
   }
 
-  @Override
-  public void finish() {}
-
   /** The header waits for the first bytes, which for a small file also tell its true size. */
-  private final class Member implements ContentCopier.Sink {
+  private final class MemberSink implements ContentCopier.Sink {
     private final Path path;
     private final Metadata metadata;
     private final Complaints complaints;
@@ -134,7 +146,7 @@ final class StreamTarget implements TreeTarget {
 
     private int range;
 
-    Member(Path path, Metadata metadata, long size, Complaints complaints) {
+    MemberSink(Path path, Metadata metadata, long size, Complaints complaints) {
       this.path = path;
       this.metadata = metadata;
       this.size = size;

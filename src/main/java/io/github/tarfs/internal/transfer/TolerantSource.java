@@ -55,6 +55,11 @@ record TolerantSource(TreeSource source) implements TreeSource {
   }
 
   @Override
+  public Metadata impliedDirectory() throws IOException {
+    return source.impliedDirectory();
+  }
+
+  @Override
   public String name(Path path) {
     return source.name(path);
   }
@@ -80,6 +85,11 @@ record TolerantSource(TreeSource source) implements TreeSource {
       @Override
       public Entry opened(Entry seen) throws IOException {
         return content.opened(seen);
+      }
+
+      @Override
+      public boolean hasChanged(Entry opened) throws IOException {
+        return content.hasChanged(opened);
       }
 
       @Override

@@ -1,22 +1,18 @@
 package io.github.tarfs.internal.transfer;
 
-import io.github.tarfs.internal.base.Task;
-import io.github.tarfs.internal.base.Workers;
+import io.github.tarfs.internal.base.Pipeline;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.transfer.ends.Content;
 import io.github.tarfs.internal.transfer.ends.ContentCopier;
 import io.github.tarfs.internal.transfer.ends.Entry;
-import io.github.tarfs.internal.transfer.ends.TargetDirectory;
 import io.github.tarfs.internal.transfer.ends.TreeTarget;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.file.Path;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
+import java.util.HashSet;
 import java.util.List;
-import java.util.concurrent.Executors;
+import java.util.Set;
 import org.apache.commons.io.function.IOConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -31,20 +27,18 @@ final class WriterPool implements Closeable {
   private static final int BATCH_FILES = 128;
 
   /** A file to write, and then what became of it. */
-  static final class Job {
-    final Entry entry;
-    final TargetDirectory directory;
-    final Path path;
+  static final class SmallFile {
+    final EntryCopier.Job job;
     final Metadata metadata;
     final List<String> complaints = new ArrayList<>(0);
     ByteBuffer content = ByteBuffer.allocate(0);
     @Nullable IOException failure;
+    private final Spot folded;
 
-    Job(Entry entry, TargetDirectory directory, Path path, Metadata metadata) {
-      this.entry = entry;
-      this.directory = directory;
-      this.path = path;
+    SmallFile(EntryCopier.Job job, Metadata metadata) {
+      this.job = job;
       this.metadata = metadata;
+      folded = job.spot().folded();
     }
 
     void fill(ContentCopier.Sink sink) throws IOException {
@@ -52,18 +46,19 @@ final class WriterPool implements Closeable {
     }
   }
 
-  private record Batch(ByteBuffer bytes, List<Job> jobs, Task<?> written) {}
+  /** {@code freed} holds the content, if no later file has its own there too. */
+  private record Batch(List<SmallFile> files, @Nullable ByteBuffer freed) {}
 
   private final TreeTarget target;
-  private final IOConsumer<Job> outcomes;
-  private final Deque<Batch> running = new ArrayDeque<>();
-  private final Deque<ByteBuffer> spare = new ArrayDeque<>();
-  private final Workers threads = new Workers(THREADS, "writer");
-  private ByteBuffer bytes = ByteBuffer.allocate(BATCH_BYTES);
-  private List<Job> jobs = new ArrayList<>();
+  private final IOConsumer<SmallFile> outcomes;
+  private final Pipeline<Batch> running = new Pipeline<>("writer", THREADS, 2 * THREADS);
+  private final Set<Spot> writing = new HashSet<>();
+  private ByteBuffer bytes = ByteBuffer.allocate(0);
+  private @Nullable ByteBuffer spare;
+  private List<SmallFile> files = new ArrayList<>();
   private volatile boolean closed;
 
-  WriterPool(TreeTarget target, IOConsumer<Job> outcomes) {
+  WriterPool(TreeTarget target, IOConsumer<SmallFile> outcomes) {
     this.target = target;
     this.outcomes = outcomes;
   }
@@ -73,79 +68,93 @@ final class WriterPool implements Closeable {
   }
 
   /** Reads the content now, and has the file written later. */
-  void add(Job job, Content content) throws IOException {
-    int size = (int) job.entry.size();
-    if (size > bytes.remaining() || jobs.size() == BATCH_FILES) {
-      submit();
-      collect(2 * THREADS);
-      bytes = spare.isEmpty() ? ByteBuffer.allocate(BATCH_BYTES) : spare.pop().clear();
+  void add(SmallFile file, Content content, int size) throws IOException {
+    boolean outOfRoom = size > bytes.remaining();
+    if (outOfRoom || files.size() == BATCH_FILES) {
+      submit(bytes.capacity() > 0 ? bytes : null);
+      bytes = ByteBuffer.allocate(0);
     }
-    job.content = bytes.slice(bytes.position(), size);
+    while (running.isFull()) {
+      collect();
+    }
+    if (bytes.capacity() == 0) {
+      bytes = spare != null ? spare.clear() : ByteBuffer.allocate(BATCH_BYTES);
+      spare = null;
+    }
+    file.content = bytes.slice(bytes.position(), size);
     bytes.position(bytes.position() + size);
-    content.fill(0, job.content);
-    job.content.flip();
-    jobs.add(job);
+    content.fill(0, file.content);
+    file.content.flip();
+    files.add(file);
+    writing.add(file.folded);
   }
 
-  private void submit() {
-    List<Job> full = jobs;
-    jobs = new ArrayList<>();
-    Task<?> written = new Task<>(Executors.callable(() -> write(full)));
-    running.add(new Batch(bytes, full, written));
-    threads.execute(written);
+  /** Starts on the files that wait for more to join them. It may be called within {@link #add}. */
+  void flush() {
+    if (!files.isEmpty() && !closed) {
+      submit(null);
+    }
   }
 
-  private void write(List<Job> batch) {
-    for (int i = 0; i < batch.size() && !closed; i++) {
-      Job job = batch.get(i);
+  private void submit(@Nullable ByteBuffer freed) {
+    Batch batch = new Batch(files, freed);
+    files = new ArrayList<>();
+    running.add(freed == null ? 0 : BATCH_BYTES, () -> write(batch));
+  }
+
+  private Batch write(Batch batch) {
+    for (int i = 0; i < batch.files.size() && !closed; i++) {
+      SmallFile file = batch.files.get(i);
       try {
         target.createFile(
-            job.directory,
-            job.path,
-            job.metadata,
-            job.content.limit(),
-            job::fill,
-            false,
-            job.complaints::add);
+            file.job.path(),
+            file.metadata,
+            file.job.spot().directory().inherited,
+            file.content.limit(),
+            file::fill,
+            TreeTarget.Conflict.refuse(file.job.path()),
+            file.complaints::add);
       } catch (IOException e) {
-        job.failure = e;
+        file.failure = e;
       }
     }
+    return batch;
   }
 
-  private void collect(int mostLeft) throws IOException {
-    while (running.size() > mostLeft) {
-      Batch batch = running.remove();
-      batch.written.join();
-      for (Job job : batch.jobs) {
-        outcomes.accept(job);
-      }
-      spare.push(batch.bytes);
+  private void collect() throws IOException {
+    Batch batch = running.take();
+    for (SmallFile file : batch.files) {
+      writing.remove(file.folded);
+      outcomes.accept(file);
     }
+    spare = batch.freed != null ? batch.freed : spare;
   }
 
   /** Writes all that has been added, and reports it. */
   void drain() throws IOException {
-    if (!jobs.isEmpty()) {
-      submit();
-      collect(0);
-      bytes = spare.pop().clear();
+    flush();
+    while (!running.isEmpty()) {
+      collect();
     }
-    collect(0);
+  }
+
+  /** Drains if a file on its way may have this name, so that the earlier entry comes first. */
+  void drainIfWriting(Spot spot) throws IOException {
+    if (!writing.isEmpty() && writing.contains(spot.folded())) {
+      drain();
+    }
   }
 
   /** Waits until no writer is at work. None starts again before the next {@link #add}. */
   void awaitIdle() {
-    for (Batch batch : running) {
-      batch.written.await();
-    }
+    running.awaitAll();
   }
 
   /** Gives up the files that no writer has begun. */
   @Override
   public void close() {
     closed = true;
-    awaitIdle();
-    threads.stop();
+    running.awaitAll();
+    running.close();
   }
 }

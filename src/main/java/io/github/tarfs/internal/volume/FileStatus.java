@@ -40,6 +40,9 @@ public final class FileStatus {
   /** The member that stores the file as it is now, or IMPLIED. */
   private final int member;
 
+  /** The member that gave the file this name, or IMPLIED. */
+  private final int namingMember;
+
   private @Nullable Metadata metadata;
   private @Nullable Header header;
   private @Nullable Owner owner;
@@ -54,6 +57,7 @@ public final class FileStatus {
     Inode inode = tree.inode(node);
     int holder = inode == null ? tree.holder(node) : inode.member;
     member = inode != null && inode.dirty ? NameTree.IMPLIED : holder;
+    namingMember = node.isNew() ? NameTree.IMPLIED : tree.names.member(node.base);
     implied = holder == NameTree.IMPLIED && (inode == null || !inode.dirty);
     metadata = inode != null ? inode.metadata : holder == NameTree.IMPLIED ? tree.implied : null;
     FileContent content = inode == null ? null : inode.content;
@@ -159,6 +163,18 @@ public final class FileStatus {
 
   public long dataOffset() {
     return member == NameTree.IMPLIED ? -1 : members().dataOffset(member);
+  }
+
+  /** The number of the member that gave the file this name, or -1. */
+  public int namingMember() {
+    return namingMember;
+  }
+
+  /** Tells whether that member's name starts with {@code ./}. */
+  public boolean isDotted() throws IOException {
+    return members().is(namingMember, MemberTable.DOTTED | MemberTable.UNDOTTED)
+        ? members().is(namingMember, MemberTable.DOTTED)
+        : Volume.using(archive, () -> archive.header(namingMember)).name().startsWith("./");
   }
 
   /** The archive that stores the file as it is now; empty if none does. */

@@ -211,6 +211,11 @@ public final class VolumeReader {
     return Volume.using(archive, () -> archive.header(member));
   }
 
+  /** The attributes of each directory that has no member. */
+  public Metadata impliedDirectory() throws IOException {
+    return volume.tree().implied;
+  }
+
   public List<String> warnings() throws IOException {
     return volume.lockedQuery(tree -> tree.archive.warnings());
   }

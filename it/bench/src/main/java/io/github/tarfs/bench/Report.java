@@ -183,15 +183,7 @@ public final class Report {
         new Figure("B", Merge::heap).per(Many.COUNT, "B"),
         heap,
         1.5);
-    mergedExtract(48, ".tar.zst");
-    mergedExtract(300, ".tar.gz");
     row("Cold tarfs ls / tar -t", time("ColdStart.tarfs"), time("ColdStart.gnuTar"), NO_GOAL);
-  }
-
-  private void mergedExtract(int archives, String suffix) throws Exception {
-    IntFunction<Figure> bytes = race("MB", () -> MergedExtract.count(archives, suffix));
-    String name = "Read to extract SRC from " + archives + " merged " + suffix + " / their size";
-    row(name, bytes.apply(0), bytes.apply(1), 2.2);
   }
 
   private void growth() throws Exception {

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.transfer.ends;
 
+import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.format.SparseMap;
 import java.io.Closeable;
 import java.io.IOException;
@@ -8,6 +9,29 @@ import org.jspecify.annotations.Nullable;
 
 /** A regular file of the source, open for reading. */
 public interface Content extends Closeable {
+  /** Bytes that cannot change, and need no closing. */
+  static Content of(Source bytes, @Nullable SparseMap sparse) {
+    return new Content() {
+      @Override
+      public void fill(long position, ByteBuffer into) throws IOException {
+        bytes.readFully(position, into);
+      }
+
+      @Override
+      public @Nullable SparseMap data() {
+        return sparse;
+      }
+    };
+  }
+
+  /** The bytes up to the buffer's limit. */
+  static Content of(ByteBuffer bytes) {
+    return (position, into) -> {
+      int start = (int) Math.min(position, bytes.limit());
+      into.put(bytes.slice(start, Math.min(into.remaining(), bytes.limit() - start)));
+    };
+  }
+
   /** Reads until {@code into} is full or the file ends. */
   void fill(long position, ByteBuffer into) throws IOException;
 
@@ -16,11 +40,21 @@ public interface Content extends Closeable {
     return seen;
   }
 
+  /** Tells whether what has been read may be no whole version of the file as it was opened. */
+  default boolean hasChanged(Entry opened) throws IOException {
+    return false;
+  }
+
   /** Which ranges hold data, if the source keeps a map of them. */
-  @Nullable SparseMap data() throws IOException;
+  default @Nullable SparseMap data() throws IOException {
+    return null;
+  }
 
   /** Tells whether a file with no map is known to have holes, which its zeros then stand for. */
   default boolean hasHoles(long size) throws IOException {
     return false;
   }
+
+  @Override
+  default void close() throws IOException {}
 }

@@ -12,9 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param metadata perhaps without the link target and pax records. An id of -1 is unknown.
  * @param key what tells the file from all others of its file system, if anything does
  * @param linked whether it may have other names; if so, it has a key
- * @param offset where its content lies in an archive, or -1
- * @param socket whether it is none of the types that an archive knows, whatever metadata says
- * @param implied whether it is a directory for which its archive has no member
+ * @param member the number of the member that gives it its name, or {@link #NO_MEMBER}
  */
 public record Entry(
     Path path,
@@ -23,9 +21,26 @@ public record Entry(
     long size,
     @Nullable Object key,
     boolean linked,
-    long offset,
-    boolean socket,
-    boolean implied) {
+    int member,
+    Kind kind) {
+  /** Sorts after all members, as a pending change would be stored after them. */
+  public static final int NO_MEMBER = Integer.MAX_VALUE;
+
+  /** What its metadata cannot say. */
+  public enum Kind {
+    PLAIN,
+    /** Its member's name starts with {@code ./}. */
+    DOTTED,
+    /** A directory for which its archive has no member. */
+    IMPLIED,
+    /** None of the types that an archive knows, whatever the metadata says. */
+    SOCKET
+  }
+
+  public static Entry impliedDirectory(Path path, String name, Metadata metadata) {
+    return new Entry(path, name, metadata, 0, null, false, NO_MEMBER, Kind.IMPLIED);
+  }
+
   public EntryType type() {
     return metadata.type();
   }
@@ -33,15 +48,27 @@ public record Entry(
   public Entry withSize(long newSize) {
     return newSize == size
         ? this
-        : new Entry(path, name, metadata, newSize, key, linked, offset, socket, implied);
+        : new Entry(path, name, metadata, newSize, key, linked, member, kind);
+  }
+
+  public Entry unlinked() {
+    return new Entry(path, name, metadata, size, key, false, member, kind);
   }
 
   public Entry at(Path other) {
-    return new Entry(other, name, metadata, size, key, linked, offset, socket, implied);
+    return new Entry(other, name, metadata, size, key, linked, member, kind);
   }
 
   public boolean isDirectory() {
     return type() == EntryType.DIRECTORY;
+  }
+
+  public boolean isImplied() {
+    return kind == Kind.IMPLIED;
+  }
+
+  public boolean isDotted() {
+    return kind == Kind.DOTTED;
   }
 
   /** The bytes that copying it deals with. */

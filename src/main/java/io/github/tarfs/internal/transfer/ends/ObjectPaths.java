@@ -83,12 +83,12 @@ public final class ObjectPaths {
     }
   }
 
-  /** What tells a directory from the others where there are no file keys. */
+  /** The last name as the file system spells it. */
   public static String realName(Path directory) throws IOException {
     try {
-      return fullName(directory.toRealPath(LinkOption.NOFOLLOW_LINKS));
+      return name(directory.toRealPath(LinkOption.NOFOLLOW_LINKS));
     } catch (UnsupportedOperationException e) {
-      return fullName(directory);
+      return name(directory);
     }
   }
 

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.transfer.ends;
 
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
+import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.Metadata;
 import java.io.IOException;
 import java.nio.file.DirectoryIteratorException;
@@ -10,6 +11,7 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.FileTime;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -28,8 +30,9 @@ public interface TreeSource {
     return String.valueOf(path.getFileName());
   }
 
-  default List<Path> children(Path directory) throws IOException {
-    return list(directory);
+  /** The attributes of a directory that has no member. */
+  default Metadata impliedDirectory() throws IOException {
+    return Metadata.fresh(EntryType.DIRECTORY, FileTime.fromMillis(System.currentTimeMillis()));
   }
 
   /** What a filter is shown of an entry. */
@@ -49,7 +52,7 @@ public interface TreeSource {
   }
 
   /** A directory's children, sorted by name. */
-  static List<Path> list(Path directory) throws IOException {
+  default List<Path> children(Path directory) throws IOException {
     List<Path> children = new ArrayList<>();
     try (DirectoryStream<Path> stream = Files.newDirectoryStream(directory)) {
       stream.forEach(children::add);

@@ -134,7 +134,18 @@ public final class AttributeRestorer {
       Files.setAttribute(path, "unix:" + name, (int) id, links);
       return true;
     } catch (IOException e) {
-      return false; // Only root may give files away, and the others expect to own their copies.
+      // Only root may give files away, and the others expect to own their copies.
+      if (Superuser.IS_US) {
+        complaints.add(
+            "the "
+                + name
+                + " "
+                + id
+                + " could not be set ("
+                + SkippedEntryException.causeOf(e)
+                + ")");
+      }
+      return false;
     }
   }
 
@@ -166,6 +177,19 @@ public final class AttributeRestorer {
       Files.setAttribute(path, "unix:mode", mode);
     } else if (platform.posix) {
       Files.setPosixFilePermissions(path, Modes.permissions(mode));
+    }
+  }
+
+  /** Looked up when a change of owner is first refused. */
+  private static final class Superuser {
+    static final boolean IS_US = isUs();
+
+    private static boolean isUs() {
+      try {
+        return Files.getAttribute(Path.of("/proc/self"), "unix:uid").equals(0);
+      } catch (IOException e) {
+        return "root".equals(System.getProperty("user.name"));
+      }
     }
   }
 }

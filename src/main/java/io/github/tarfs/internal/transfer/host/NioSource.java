@@ -8,9 +8,9 @@ import io.github.tarfs.internal.format.ExtendedAttributes;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Modes;
 import io.github.tarfs.internal.format.Owner;
-import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.transfer.ends.Content;
+import io.github.tarfs.internal.transfer.ends.ContentCopier;
 import io.github.tarfs.internal.transfer.ends.Entry;
 import io.github.tarfs.internal.transfer.ends.ObjectPaths;
 import io.github.tarfs.internal.transfer.ends.TreeSource;
@@ -106,8 +106,26 @@ public final class NioSource implements TreeSource {
             Metadata.Extras.NONE);
     boolean linked = type != EntryType.DIRECTORY && field(fields, "nlink", Integer.class) > 1;
     long size = field(fields, "size", Long.class);
+    return entry(path, name, metadata, size, fields.get("fileKey"), linked, type == null);
+  }
+
+  private static Entry entry(
+      Path path,
+      String name,
+      Metadata metadata,
+      long size,
+      @Nullable Object key,
+      boolean linked,
+      boolean socket) {
     return new Entry(
-        path, name, metadata, size, fields.get("fileKey"), linked, -1, type == null, false);
+        path,
+        name,
+        metadata,
+        size,
+        key,
+        linked,
+        Entry.NO_MEMBER,
+        socket ? Entry.Kind.SOCKET : Entry.Kind.PLAIN);
   }
 
   private Owner owner(Path path, int uid, int gid, LinkOption[] links) throws IOException {
@@ -160,7 +178,7 @@ public final class NioSource implements TreeSource {
     Object key = platform.kind == StorageKind.OBJECT_STORE ? null : file.fileKey();
     // Without a link count, any file with a key may turn up again.
     boolean linked = type == EntryType.FILE && key != null;
-    return new Entry(path, name, metadata, file.size(), key, linked, -1, file.isOther(), false);
+    return entry(path, name, metadata, file.size(), key, linked, file.isOther());
   }
 
   /** SFTP version 3 tells no names. */
@@ -255,9 +273,41 @@ public final class NioSource implements TreeSource {
       IOUtils.skip(channel, position - next);
     }
 
+    /** A second look pays only if the file is large, or is seen to be another by now. */
     @Override
-    public @Nullable SparseMap data() {
-      return null;
+    public Entry opened(Entry seen) throws IOException {
+      if (!(channel instanceof SeekableByteChannel file && platform.local)) {
+        return seen;
+      }
+      long size = file.size();
+      if (size == seen.size() && size <= ContentCopier.BUFFER) {
+        return seen;
+      }
+      try {
+        Entry now = read(path, false);
+        return now.type() == EntryType.FILE && now.size() == size
+            ? now.at(seen.path())
+            : seen.withSize(size);
+      } catch (NoSuchFileException e) {
+        return seen.withSize(size);
+      }
+    }
+
+    @Override
+    public boolean hasChanged(Entry opened) throws IOException {
+      try {
+        BasicFileAttributes now = Files.readAttributes(path, BasicFileAttributes.class);
+        if (!platform.unix || Objects.equals(now.fileKey(), opened.key())) {
+          FileTime time = now.lastModifiedTime();
+          return now.size() != opened.size()
+              || (time != null && !time.equals(opened.metadata().modified()));
+        }
+      } catch (NoSuchFileException e) {
+        // What is open has no name any more, like a file that has been replaced.
+      }
+      return channel instanceof SeekableByteChannel file
+          && platform.local
+          && file.size() != opened.size();
     }
 
     @Override

@@ -14,10 +14,11 @@ import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Modes;
 import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.transfer.ends.ContentCopier;
+import io.github.tarfs.internal.transfer.ends.InheritedPermissions;
 import io.github.tarfs.internal.transfer.ends.ObjectPaths;
 import io.github.tarfs.internal.transfer.ends.SkipReason;
 import io.github.tarfs.internal.transfer.ends.SkippedEntryException;
-import io.github.tarfs.internal.transfer.ends.TargetDirectory;
+import io.github.tarfs.internal.transfer.ends.TreeSource;
 import io.github.tarfs.internal.transfer.ends.TreeTarget;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
@@ -37,14 +38,9 @@ import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.util.ArrayList;
-import java.util.HexFormat;
-import java.util.LinkedHashMap;
-import java.util.List;
+import java.util.HashMap;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.apache.commons.io.function.IOConsumer;
 import org.apache.commons.io.function.IORunnable;
@@ -59,6 +55,7 @@ import org.jspecify.annotations.Nullable;
  * small file, so a new one of those is created in place, and removed again if writing it fails.
  */
 public final class NioTarget implements TreeTarget {
+  private static final int SETGID = 02000;
   private static final int OWNER_ALL = 0700;
   private static final int OWNER_READ = 0400;
   private static final int OWNER_WRITE = 0200;
@@ -71,27 +68,38 @@ public final class NioTarget implements TreeTarget {
       new AtomicReferenceArray<>(PERMISSION_BITS + 1);
   private final AttributeRestorer restorer;
 
-  /** What each directory still needs. */
-  private final Map<Path, Runnable> unfinished = new LinkedHashMap<>();
+  private final TreeSource view;
+  private final boolean exactSetgid;
 
-  public NioTarget(Platform platform, boolean owners) {
+  /** The modes of the directories that had to be opened to us. */
+  private final Map<Path, Integer> formerModes = new HashMap<>();
+
+  /** Unless {@code exactSetgid}, a directory keeps the setgid bit that the disk gives it. */
+  public NioTarget(Platform platform, boolean owners, boolean exactSetgid) {
     this.platform = platform;
+    this.exactSetgid = exactSetgid;
     restorer = new AttributeRestorer(platform, owners);
+    view = new NioSource(platform, false);
   }
 
   @Override
-  public Path resolve(TargetDirectory directory, String name) throws SkippedEntryException {
+  public TreeSource view() {
+    return view;
+  }
+
+  @Override
+  public Path resolve(Path directory, String name) throws SkippedEntryException {
     Path parsed = platform.parseName(name);
     if (parsed == null) {
       throw new SkippedEntryException(
           SkipReason.UNSAFE_NAME, "the target cannot hold this name as it is");
     }
-    return directory.path.resolve(parsed);
+    return directory.resolve(parsed);
   }
 
   @Override
-  public boolean isAlias(TargetDirectory directory, Path path) throws IOException {
-    return !directory.lists(path);
+  public boolean hasAliases() {
+    return true;
   }
 
   private FileAttribute<?>[] withMode(int mode) {
@@ -108,37 +116,25 @@ public final class NioTarget implements TreeTarget {
   }
 
   @Override
-  public void createDirectory(Path path, Metadata metadata, Complaints complaints)
-      throws IOException {
+  public void createDirectory(Path path, Metadata metadata) throws IOException {
     if (platform.kind == StorageKind.OBJECT_STORE) {
       requireFree(path); // there, making a directory succeeds whatever has its name
     }
     // Until it has its owner and mode, it is open to us and writable by nobody else.
     creating(
         path, () -> Files.createDirectory(path, withMode(OWNER_ALL | (metadata.mode() & 0055))));
-    unfinished.put(path, () -> restorer.restore(path, metadata, null, complaints));
   }
 
   @Override
-  public void reuseDirectory(Path path, @Nullable Metadata metadata, Complaints complaints)
-      throws IOException {
+  public void openDirectory(Path path) throws IOException {
     if (isClosedToUs(path)) {
       int mode = restorer.mode(path);
       try {
         restorer.setMode(path, mode | OWNER_ALL);
-        if (metadata == null) {
-          unfinished.putIfAbsent(
-              path,
-              () ->
-                  AttributeRestorer.attempt(
-                      "the mode", complaints, () -> restorer.setMode(path, mode)));
-        }
+        formerModes.put(path, mode);
       } catch (IOException e) {
         // It is not ours. If anything has to go into it, that fails with the better message.
       }
-    }
-    if (metadata != null) {
-      unfinished.put(path, () -> restorer.restore(path, metadata, null, complaints));
     }
   }
 
@@ -153,47 +149,65 @@ public final class NioTarget implements TreeTarget {
   }
 
   @Override
-  public void finish() {
-    // Children first, since a parent's mode may bar the way to them.
-    List<Path> directories = new ArrayList<>(unfinished.keySet());
-    directories.sort((a, b) -> b.getNameCount() - a.getNameCount());
-    directories.forEach(directory -> Objects.requireNonNull(unfinished.remove(directory)).run());
+  public void finishDirectory(Path path, @Nullable Metadata metadata, Complaints complaints) {
+    Integer former = formerModes.isEmpty() ? null : formerModes.remove(path);
+    AttributeRestorer.attempt(
+        "the mode",
+        complaints,
+        () -> {
+          if (metadata != null) {
+            int shared = platform.unix && !exactSetgid ? restorer.mode(path) & SETGID : 0;
+            restorer.restore(path, metadata.withMode(metadata.mode() | shared), null, complaints);
+          } else if (former != null) {
+            restorer.setMode(path, former);
+          }
+        });
   }
 
   @Override
-  public void forget(Path directory) {
-    unfinished.remove(directory);
+  public void rename(Path draft, Path path) throws IOException {
+    moveOver(draft, path);
   }
 
   @Override
   public void createFile(
-      TargetDirectory directory,
       Path path,
       Metadata metadata,
+      InheritedPermissions inherited,
       long size,
       Filler filler,
-      boolean replace,
+      Conflict conflict,
       Complaints complaints)
       throws IOException {
+    IOConsumer<Path> write =
+        platform.local
+            ? file -> writeLocal(inherited, file, path, metadata, filler, complaints)
+            : file -> writeStream(file, filler);
+    if (platform.local && size > ContentCopier.BUFFER) {
+      viaDraft(path, conflict, write);
+    } else if (!createdInPlace(path, conflict, write)) {
+      replace(path, write);
+    }
     if (!platform.local) {
-      IOConsumer<Path> write = file -> writeStream(file, filler);
-      if (replace) {
-        viaDraft(path, true, write);
-      } else {
-        write.accept(path);
-      }
       // Only now, since a provider's move need not keep attributes.
       restorer.restore(path, metadata, null, complaints);
-    } else if (replace || size > ContentCopier.BUFFER) {
-      viaDraft(
-          path, replace, draft -> writeLocal(directory, draft, path, metadata, filler, complaints));
-    } else {
-      writeLocal(directory, path, path, metadata, filler, complaints);
+    }
+  }
+
+  /** Returns false if the name is taken by what may be replaced. */
+  private static boolean createdInPlace(Path path, Conflict conflict, IOConsumer<Path> create)
+      throws IOException {
+    try {
+      create.accept(path);
+      return true;
+    } catch (FileAlreadyExistsException e) {
+      conflict.allowReplacing();
+      return false;
     }
   }
 
   private void writeLocal(
-      TargetDirectory directory,
+      InheritedPermissions inherited,
       Path path,
       Path finalName,
       Metadata metadata,
@@ -211,10 +225,7 @@ public final class NioTarget implements TreeTarget {
             filler.fill(new ChannelSink(channel, finalName));
           }
           restorer.restore(
-              path,
-              metadata,
-              platform.unix ? directory.inherited.of(path, mode) : null,
-              complaints);
+              path, metadata, platform.unix ? inherited.of(path, mode) : null, complaints);
         });
   }
 
@@ -232,10 +243,10 @@ public final class NioTarget implements TreeTarget {
   }
 
   @Override
-  public void createOther(Path path, Metadata metadata, boolean replace, Complaints complaints)
+  public void createOther(Path path, Metadata metadata, Conflict conflict, Complaints complaints)
       throws IOException {
     if (SpecialFiles.isSpecial(metadata)) {
-      createSpecial(path, metadata, replace, complaints);
+      createSpecial(path, metadata, conflict, complaints);
       return;
     }
     Path target = metadata.linkName().isEmpty() ? null : platform.parse(metadata.linkName());
@@ -246,12 +257,12 @@ public final class NioTarget implements TreeTarget {
     link(
         "symbolic",
         path,
-        replace,
+        conflict,
         link -> creating(link, () -> Files.createSymbolicLink(link, target)));
     restorer.restore(path, metadata, null, complaints);
   }
 
-  private void createSpecial(Path path, Metadata metadata, boolean replace, Complaints complaints)
+  private void createSpecial(Path path, Metadata metadata, Conflict conflict, Complaints complaints)
       throws IOException {
     if (!platform.unix) {
       throw new SkippedEntryException(
@@ -259,7 +270,7 @@ public final class NioTarget implements TreeTarget {
     }
     viaDraft(
         path,
-        replace,
+        conflict,
         draft -> {
           try {
             SpecialFiles.create(draft, metadata);
@@ -271,17 +282,17 @@ public final class NioTarget implements TreeTarget {
   }
 
   @Override
-  public void createLink(Path path, Path existing, Metadata metadata, boolean replace)
+  public void createLink(Path path, Path existing, Metadata metadata, Conflict conflict)
       throws IOException {
     // Elsewhere, linking to a symbolic link gives a name to the file that it points at.
     if (metadata.type() == EntryType.SYMBOLIC_LINK && !platform.linux) {
       throw new SkippedEntryException(
           SkipReason.UNSUPPORTED_LINK, "the target has no hard links to symbolic links");
     }
-    link("hard", path, replace, link -> creating(link, () -> Files.createLink(link, existing)));
+    link("hard", path, conflict, link -> creating(link, () -> Files.createLink(link, existing)));
   }
 
-  private void link(String kind, Path path, boolean replace, IOConsumer<Path> create)
+  private void link(String kind, Path path, Conflict conflict, IOConsumer<Path> create)
       throws IOException {
     IOConsumer<Path> attempt =
         link -> {
@@ -295,18 +306,19 @@ public final class NioTarget implements TreeTarget {
                 SkipReason.UNSUPPORTED_LINK, "the target refuses this " + kind + " link", e);
           }
         };
-    if (!replace) {
-      attempt.accept(path);
-    } else if (platform.remote) {
+    if (createdInPlace(path, conflict, attempt)) {
+      return;
+    }
+    if (platform.remote) {
       // SFTP's provider moves no link. The draft shows that one can be made, before the old entry
       // goes.
-      Path draft = draftFor(path);
+      Path draft = TreeTarget.draftFor(path);
       attempt.accept(draft);
       Files.delete(draft);
       Files.delete(path);
       attempt.accept(path);
     } else {
-      viaDraft(path, true, attempt);
+      replace(path, attempt);
     }
   }
 
@@ -328,26 +340,31 @@ public final class NioTarget implements TreeTarget {
     }
   }
 
-  private static Path draftFor(Path path) {
-    return path.resolveSibling(
-        ".tarfs-" + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong()));
-  }
-
-  private static void viaDraft(Path path, boolean replace, IOConsumer<Path> create)
+  /** Another job may take the name while the draft is written. */
+  private static void viaDraft(Path path, Conflict conflict, IOConsumer<Path> create)
       throws IOException {
-    if (!replace) {
-      requireFree(path);
+    if (!createdInPlace(path, conflict, NioTarget::requireFree)) {
+      replace(path, create);
+      return;
     }
-    Path draft = draftFor(path);
+    Path draft = TreeTarget.draftFor(path);
     removingOnFailure(
         draft,
         () -> {
           create.accept(draft);
-          if (replace) {
+          if (!createdInPlace(path, conflict, name -> Files.move(draft, name))) {
             moveOver(draft, path);
-          } else {
-            Files.move(draft, path);
           }
+        });
+  }
+
+  private static void replace(Path path, IOConsumer<Path> create) throws IOException {
+    Path draft = TreeTarget.draftFor(path);
+    removingOnFailure(
+        draft,
+        () -> {
+          create.accept(draft);
+          moveOver(draft, path);
         });
   }
 

@@ -162,7 +162,7 @@ public final class Platform {
   }
 
   /** The form in which a name equals what a normalising file system makes of it. */
-  static String composed(String name) {
+  public static String composed(String name) {
     return isAscii(name) ? name : Normalizer.normalize(name, Normalizer.Form.NFC);
   }
 

@@ -1,0 +1,160 @@
+package io.github.tarfs.internal.transfer;
+
+import io.github.tarfs.TreeOptions;
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.entry.TarEntry;
+import io.github.tarfs.testing.RawTar;
+import java.nio.file.FileSystem;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Collectors;
+
+/** A small archive and options, drawn so that names repeat, change their type and meet often. */
+final class DrawnCase {
+  private static final List<String> PATTERNS = List.of("b", "a/b", "./a", "./b/a", "*/c", "[ab]/A");
+
+  final byte[] archive;
+  final boolean foldsCase;
+  final int strip;
+  final boolean stripsDot;
+  final TreeOptions.Overwrite overwrite;
+  final List<String> members = new ArrayList<>();
+  final List<String> excludes = new ArrayList<>();
+  final boolean filters;
+  final List<String> described = new ArrayList<>();
+
+  DrawnCase(long seed) {
+    Random random = new Random(new Random(seed).nextLong());
+    foldsCase = random.nextInt(4) == 0;
+    strip = random.nextBoolean() ? 0 : 1 + random.nextInt(4) / 3;
+    stripsDot = random.nextInt(4) > 0;
+    overwrite = TreeOptions.Overwrite.values()[Math.max(0, random.nextInt(6) - 3)];
+    filters = random.nextInt(4) == 0;
+    if (random.nextInt(4) == 0) {
+      excludes.add(pick(random, PATTERNS));
+    }
+    List<String> names = new ArrayList<>();
+    archive = archive(random, names);
+    for (int i = random.nextInt(8) - 5; i > 0; i--) {
+      members.add(pick(random, names).replaceFirst(random.nextBoolean() ? "/[^/]*$" : "$", ""));
+    }
+  }
+
+  private static String pick(Random random, List<String> choices) {
+    return choices.get(random.nextInt(choices.size()));
+  }
+
+  private byte[] archive(Random random, List<String> names) {
+    RawTar raw = new RawTar();
+    int dotsInFour = List.of(0, 2, 4).get(random.nextInt(3));
+    boolean repeats = random.nextBoolean();
+    String types = pick(random, List.of("000255", "0000111255556", "000011125555"));
+    List<String> linkable = new ArrayList<>();
+    List<String> leaves = new ArrayList<>();
+    if (dotsInFour > 0 && random.nextBoolean()) {
+      add(raw, '5', "./", "", 0);
+    }
+    for (int i = 1, count = 2 + random.nextInt(14); i <= count; i++) {
+      String name =
+          random
+              .ints(1 + random.nextInt(3), 0, 4)
+              .mapToObj(letter -> "aAbc".substring(letter, letter + 1))
+              .collect(Collectors.joining("/"));
+      char type = types.charAt(random.nextInt(types.length()));
+      boolean supersedes =
+          names.contains(name)
+              || leaves.stream().anyMatch(leaf -> name.startsWith(leaf + "/"))
+              || (type != '5' && names.stream().anyMatch(other -> other.startsWith(name + "/")));
+      if ((supersedes && !repeats) || (type == '1' && linkable.isEmpty() && !names.isEmpty())) {
+        continue;
+      }
+      String stored = (random.nextInt(4) < dotsInFour ? "./" : "") + name;
+      String link = type == '1' && !linkable.isEmpty() ? pick(random, linkable) : "nowhere" + i;
+      add(raw, type, stored, type == '1' || type == '2' ? link : "", i);
+      names.add(name);
+      if (type != '5') {
+        leaves.add(name);
+        linkable.add(stored);
+      }
+    }
+    return raw.end().bytes();
+  }
+
+  private void add(RawTar raw, char type, String name, String link, int number) {
+    described.add(type + " " + name + (link.isEmpty() ? "" : " -> " + link));
+    raw.member(
+        type,
+        name,
+        type == '0' ? "x".repeat(number) : "",
+        block -> {
+          RawTar.put(block, 100, "%07o".formatted(0700 + 4 * number + (number == 5 ? 2 : 0)));
+          RawTar.put(block, 136, "%011o".formatted(1_000_000_000 + 10 * number));
+          RawTar.put(block, 157, link);
+        });
+  }
+
+  TreeOptions options(FileSystem source) {
+    TreeOptions options =
+        TreeOptions.defaults()
+            .withStripComponents(strip)
+            .withStripStoredDot(stripsDot)
+            .withOverwrite(overwrite);
+    options = excludes.isEmpty() ? options : options.withExcludes(excludes);
+    if (!members.isEmpty()) {
+      options = options.withMembers(members.stream().map(source::getPath).toList());
+    }
+    return filters
+        ? options.withFilter(
+            (path, file) -> file.isDirectory() ? !path.endsWith("a/c") : file.size() % 3 != 1)
+        : options;
+  }
+
+  /** A name of the archive, as a member or as a directory above one, and where it goes. */
+  record Use(String source, String target, boolean directory, boolean stays) {
+    boolean meets(Use other, boolean foldsCase) {
+      return !source.equals(other.source)
+          && (foldsCase ? target.equalsIgnoreCase(other.target) : target.equals(other.target));
+    }
+  }
+
+  List<Use> uses(List<TarEntry> stored) {
+    List<Use> uses = new ArrayList<>();
+    for (TarEntry member : stored) {
+      boolean dotted = member.name().startsWith("./");
+      List<String> names = List.of(member.name().substring(dotted ? 2 : 0).split("/"));
+      int dropped = strip - (dotted && stripsDot && strip > 0 ? 1 : 0);
+      for (int end = dropped + 1; end <= names.size(); end++) {
+        uses.add(
+            new Use(
+                String.join("/", names.subList(0, end)),
+                String.join("/", names.subList(dropped, end)),
+                end < names.size() || member.type() == EntryType.DIRECTORY,
+                !member.isSuperseded()));
+      }
+    }
+    return uses;
+  }
+
+  /** The difference that the manual names: what is superseded later has had its effect. */
+  boolean supersededMeetsAnother(List<TarEntry> stored) {
+    List<Use> uses = uses(stored);
+    return uses.stream()
+        .anyMatch(
+            use -> !use.stays && uses.stream().anyMatch(other -> use.meets(other, foldsCase)));
+  }
+
+  @Override
+  public String toString() {
+    return "%s, strip %d%s, members %s, excludes %s, %s%s%s"
+        .formatted(
+            described,
+            strip,
+            stripsDot ? " with the dot" : "",
+            members,
+            excludes,
+            overwrite,
+            filters ? ", filtered" : "",
+            foldsCase ? ", folding case" : "");
+  }
+}
