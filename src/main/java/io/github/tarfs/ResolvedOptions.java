@@ -61,7 +61,8 @@ record ResolvedOptions(TarOptions options) {
     TarOptions.Format format = options.get(OptionKey.FORMAT, TarOptions.Format.PAX);
     TarOptions.Sparse sparse = options.get(OptionKey.SPARSE, TarOptions.Sparse.AUTO);
     if (format != TarOptions.Format.PAX && options.isOn(OptionKey.PRECISE_TIMES)) {
-      throw OptionKey.FORMAT.bad(OptionKey.external(format), "possible with preciseTimes");
+      throw OptionKey.FORMAT.bad(
+          OptionKey.external(format), "possible with " + Option.PRECISE_TIMES.bare());
     }
     return new WriteOptions(
         chosen != null ? Compression.valueOf(chosen.name()) : Compression.forFileName(fileName),

@@ -34,6 +34,10 @@ class WordingTest extends CommandTestBase {
   void eachAudienceGetsItsOwnAdvice() throws IOException {
     Path cut = Files.write(file("cut.tar"), Arrays.copyOf(Files.readAllBytes(sample()), 513));
     fails(Status.DAMAGED, "; --salvage opens", "ls cut.tar");
+    fails(
+        Status.USAGE,
+        "--format: 'gnu' is not possible with --precise-times",
+        "add a.tar cut.tar --format gnu --precise-times");
     String message =
         assertThrows(TarFormatException.class, () -> TarFileSystems.open(cut)).getMessage();
     assertTrue(message.contains("; the salvage option opens"), message);

@@ -8,8 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The files that people take for tar archives, by their first bytes. */
 final class OtherFormats {
-  static final String ZIP = "a ZIP file";
-
+  private static final Signature ZIP = new Signature("PK[\\x00-\\x1f]", "a ZIP file");
   private static final String TEXT_START = "(?i)(\\xef\\xbb\\xbf)?\\s*";
   private static final String DECRYPT = "; decrypt it first";
 
@@ -35,7 +34,7 @@ final class OtherFormats {
           new Signature(
               "version https://(git-lfs|hawser)\\.github\\.com/spec/",
               "a Git LFS pointer; git lfs pull fetches the file"),
-          new Signature("PK[\\x00-\\x1f]", ZIP),
+          ZIP,
           new Signature("7z\\xbc\\xaf\\x27\\x1c", "a 7z archive"),
           new Signature("Rar!\\x1a\\x07", "a RAR archive"),
           new Signature(
@@ -52,6 +51,10 @@ final class OtherFormats {
           new Signature(OPENPGP, "a file encrypted with OpenPGP (gpg)" + DECRYPT));
 
   private OtherFormats() {}
+
+  static boolean isZip(byte[] block) {
+    return ZIP.start.matcher(new String(block, ISO_8859_1)).lookingAt();
+  }
 
   /** What a file that starts with this block is, or null if that is not known. */
   static @Nullable String describe(byte[] block) {

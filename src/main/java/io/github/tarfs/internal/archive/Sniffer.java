@@ -121,7 +121,7 @@ public final class Sniffer {
       throw notTar("not a tar archive: its " + compression.label() + " stream holds " + other);
     }
     String advice =
-        other.equals(OtherFormats.ZIP)
+        OtherFormats.isZip(block)
             ? Audience.choose(
                 ". FileSystems.newFileSystem(Path) with create=true makes a ZIP whatever the name;"
                     + " create a tar with TarFileSystems.create or a tar: URI",
