@@ -26,6 +26,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Random;
 import java.util.TreeMap;
 import java.util.stream.Stream;
@@ -51,8 +52,8 @@ final class ModelTree {
   private final Random random;
   private final int largest;
   private final Map<FileChannel, Entry> channels = new LinkedHashMap<>();
-  private TreeMap<String, Entry> entries = new TreeMap<>();
-  private TreeMap<String, Entry> committed = new TreeMap<>();
+  private NavigableMap<String, Entry> entries = new TreeMap<>();
+  private NavigableMap<String, Entry> committed = new TreeMap<>();
 
   /** Whether committed names stay, so that the next commit is likely to append. */
   private boolean gentle;
@@ -255,7 +256,7 @@ final class ModelTree {
     channels.clear();
   }
 
-  private static TreeMap<String, Entry> copyOf(Map<String, Entry> tree) {
+  private static NavigableMap<String, Entry> copyOf(Map<String, Entry> tree) {
     Map<Entry, Entry> copies = new HashMap<>();
     TreeMap<String, Entry> copy = new TreeMap<>();
     tree.forEach(

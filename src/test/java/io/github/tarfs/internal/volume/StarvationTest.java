@@ -31,7 +31,13 @@ class StarvationTest extends OnArchive {
       for (int i = 0; i < 2000; i++) {
         Files.createFile(listed.resolve("f" + i));
       }
-      beside(() -> Files.newDirectoryStream(listed).close(), i -> Archives.put(tar, "new" + i, 10));
+      beside(
+          () -> {
+            try (var children = Files.newDirectoryStream(listed)) {
+              assertTrue(children.iterator().hasNext());
+            }
+          },
+          i -> Archives.put(tar, "new" + i, 10));
     }
   }
 
