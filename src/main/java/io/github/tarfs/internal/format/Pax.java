@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Pax {
   static final String PATH = "path";
-  static final String ATIME = "atime";
+  public static final String ATIME = "atime";
   static final String CREATION_TIME = "LIBARCHIVE.creationtime";
   static final String CHARSET = "hdrcharset";
   static final String BINARY = "BINARY";
@@ -182,7 +182,7 @@ public final class Pax {
   }
 
   /** Seconds with an optional sign and fraction, or null. */
-  static @Nullable FileTime time(String text) {
+  public static @Nullable FileTime time(String text) {
     boolean negative = text.startsWith("-");
     int dot = text.indexOf('.') < 0 ? text.length() : text.indexOf('.');
     long seconds = number(text, negative ? 1 : 0, dot);
@@ -199,7 +199,7 @@ public final class Pax {
     return negative ? Times.of(-seconds, -nanos) : Times.of(seconds, nanos);
   }
 
-  static String time(FileTime time) {
+  public static String time(FileTime time) {
     Instant instant = time.toInstant();
     return BigDecimal.valueOf(instant.getEpochSecond())
         .add(BigDecimal.valueOf(instant.getNano(), 9))
