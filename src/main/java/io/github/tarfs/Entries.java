@@ -2,6 +2,7 @@ package io.github.tarfs;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarEntry;
+import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Owner;
 import io.github.tarfs.internal.format.Pax;
@@ -69,6 +70,26 @@ final class Entries {
     return metadata;
   }
 
+  /** The same for an entry that is to be a member, with content of {@code size} bytes. */
+  static Metadata toStore(TarEntry entry, long size) throws FileSystemException {
+    Metadata origin = entry instanceof HeaderEntry stored ? stored.metadata() : null;
+    EntryType type = entry.type();
+    String name = text(entry, "name", entry.name());
+    boolean isLink = type == EntryType.SYMBOLIC_LINK || type == EntryType.HARD_LINK;
+    if (size < 0 || size > Limits.ARCHIVE_BYTES) {
+      throw bad(entry, "the size " + size + " is not between 0 and the limit of 4 PiB");
+    } else if (size > 0 && type != EntryType.FILE) {
+      throw bad(entry, "a " + type + " has no size");
+    } else if (type == EntryType.FILE && name.endsWith("/")) {
+      throw bad(entry, "the name of a FILE ends with a slash, which would make it a directory");
+    } else if (origin == null && name.isEmpty()) {
+      throw bad(entry, "the name of this " + type + " is empty");
+    } else if (origin == null && isLink && entry.linkName().isEmpty()) {
+      throw bad(entry, "a " + type + " needs a linkName");
+    }
+    return metadata(entry, origin);
+  }
+
   private static Metadata.Extras extras(TarEntry entry, @Nullable Metadata origin)
       throws FileSystemException {
     String acl = origin == null ? "" : origin.extras().solarisAcl();
@@ -96,7 +117,7 @@ final class Entries {
     return id;
   }
 
-  static String text(TarEntry entry, String field, String text) throws FileSystemException {
+  private static String text(TarEntry entry, String field, String text) throws FileSystemException {
     if (text.indexOf(0) >= 0) {
       throw bad(entry, "the " + field + " holds a NUL character");
     }

@@ -3,6 +3,7 @@ package io.github.tarfs;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarEntry;
 import io.github.tarfs.internal.format.Header;
+import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.tree.Errors;
 import java.nio.file.attribute.FileTime;
 import java.util.Map;
@@ -13,6 +14,10 @@ class HeaderEntry implements TarEntry {
 
   HeaderEntry(Header header) {
     this.header = header;
+  }
+
+  final Metadata metadata() {
+    return header.metadata();
   }
 
   @Override

@@ -32,6 +32,7 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a place and options into an open file system. */
@@ -163,9 +164,10 @@ final class Mounter {
       location.close();
       throw e;
     }
+    Path output = options.get(OptionKey.OUTPUT_FILE);
     return TarFileSystem.start(
         open(location, name, index, publishedIndex(null), space, writing),
-        new Origin(name, null, index),
+        output == null ? new Origin(name, null, index) : new Origin(name, List.of(output)),
         this);
   }
 
@@ -248,5 +250,10 @@ final class Mounter {
           : new HttpResource(url, RequestHeaders.NONE, tempSpace(), maxExpandedBytes());
     }
     return archive != null && options.isOn(OptionKey.INDEX) ? archive.beside(INDEX_SUFFIX) : null;
+  }
+
+  /** Tells whether there is no such file, and none that a cut move has left to be recovered. */
+  static boolean isMissing(Path file) throws IOException {
+    return !Files.exists(file) && !TwoStepMove.recover(file);
   }
 }

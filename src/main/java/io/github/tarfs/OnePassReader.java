@@ -3,9 +3,8 @@ package io.github.tarfs;
 import io.github.tarfs.internal.archive.MemberPass;
 import io.github.tarfs.internal.archive.Opener;
 import io.github.tarfs.internal.archive.ReadOptions;
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Option;
-import io.github.tarfs.internal.bytes.Source;
-import io.github.tarfs.internal.bytes.SourceStream;
 import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.location.FileLocation;
 import io.github.tarfs.internal.location.SplitLocation;
@@ -13,6 +12,7 @@ import io.github.tarfs.internal.location.TwoStepMove;
 import io.github.tarfs.internal.transfer.Settings;
 import io.github.tarfs.internal.transfer.Transfer;
 import io.github.tarfs.internal.tree.Errors;
+import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -22,11 +22,54 @@ import java.nio.file.attribute.FileTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
-/** Reads an archive once from start to end, to extract it or to hand out its members. */
-record OnePassReader(ResolvedOptions options) {
-  private ReadOptions reading(String name) {
-    ReadOptions reading = options.reading(name, options.tempSpace(), null, null);
+/**
+ * An archive that is open to be read once from start to end.
+ *
+ * @param ownFiles the files that it is kept in
+ * @param impliedTime the time of the directories that it only implies
+ * @param resource what was opened for the pass
+ */
+record OnePassReader(
+    MemberPass pass, List<Path> ownFiles, FileTime impliedTime, @Nullable Closeable resource)
+    implements Closeable {
+  private static final String STREAM = "(stream)";
+
+  static TreeResult unpack(InputStream archive, Path to, TarOptions options, TreeOptions tree)
+      throws IOException {
+    Settings settings = settings(options, tree);
+    return open(archive, reading(options, STREAM), settings.cancelled(), null).unpack(to, settings);
+  }
+
+  static TreeResult unpack(Path archive, Path to, TarOptions options, TreeOptions tree)
+      throws IOException {
+    Settings settings = settings(options, tree);
+    return open(archive, options, options, settings.cancelled()).unpack(to, settings);
+  }
+
+  static TarReader reader(InputStream archive, TarOptions options) throws IOException {
+    return new TarReader(open(archive, reading(options, STREAM), () -> false, null));
+  }
+
+  static TarReader reader(Path archive, TarOptions options) throws IOException {
+    return new TarReader(open(archive, options, notWaiting(options), () -> false));
+  }
+
+  /** The options with {@code stopAtEnd} on, unless they say otherwise or have to look ahead. */
+  static TarOptions notWaiting(TarOptions options) {
+    boolean looksAhead = options.isOn(OptionKey.IGNORE_ZEROS) || options.isOn(OptionKey.SALVAGE);
+    return options.withStopAtEnd(options.get(OptionKey.STOP_AT_END, !looksAhead));
+  }
+
+  private static Settings settings(TarOptions options, TreeOptions tree) {
+    return TreeCopy.settings(tree, false, new ResolvedOptions(options).maxExpandedBytes());
+  }
+
+  private static ReadOptions reading(TarOptions options, String name) {
+    ResolvedOptions resolved = new ResolvedOptions(options);
+    ReadOptions reading = resolved.reading(name, resolved.tempSpace(), null, null);
     if (reading.stopAtEnd() && reading.looksAhead()) {
       throw OptionKey.STOP_AT_END.bad(
           true, "possible with " + Option.IGNORE_ZEROS.bare() + " or " + Option.SALVAGE.bare());
@@ -34,101 +77,60 @@ record OnePassReader(ResolvedOptions options) {
     return reading;
   }
 
-  TreeResult unpack(InputStream archive, Path to, TreeOptions tree) throws IOException {
-    return unpack(archive, "(stream)", to, settings(tree));
-  }
-
-  private Settings settings(TreeOptions tree) {
-    return TreeCopy.settings(tree, false, options.maxExpandedBytes());
-  }
-
-  private TreeResult unpack(InputStream archive, String name, Path to, Settings settings)
+  private static OnePassReader open(
+      InputStream archive,
+      ReadOptions reading,
+      BooleanSupplier cancelled,
+      @Nullable Closeable resource)
       throws IOException {
-    try (MemberPass pass =
-        MemberPass.of(Objects.requireNonNull(archive), reading(name), settings.cancelled())) {
-      return unpack(pass, List.of(), FileTime.fromMillis(System.currentTimeMillis()), to, settings);
-    }
+    MemberPass pass = MemberPass.of(Objects.requireNonNull(archive), reading, cancelled);
+    FileTime now = FileTime.fromMillis(System.currentTimeMillis());
+    return new OnePassReader(pass, List.of(), now, resource);
   }
 
-  TreeResult unpack(Path archive, Path to, TreeOptions tree) throws IOException {
-    Settings settings = settings(tree);
+  private static OnePassReader open(
+      Path archive, TarOptions forFile, TarOptions forPipe, BooleanSupplier cancelled)
+      throws IOException {
     String name = Errors.shown(archive);
-    if (!Files.exists(archive)) {
-      TwoStepMove.recover(Mounter.behindLinks(archive));
-    } else if (Files.readAttributes(archive, BasicFileAttributes.class).isOther()) {
-      try (InputStream pipe = Files.newInputStream(archive)) {
-        return unpack(pipe, name, to, settings);
+    Closeable opened = null;
+    try {
+      if (!Files.exists(archive)) {
+        TwoStepMove.recover(Mounter.behindLinks(archive));
+      } else if (Files.readAttributes(archive, BasicFileAttributes.class).isOther()) {
+        InputStream pipe = Files.newInputStream(archive);
+        opened = pipe;
+        return open(pipe, reading(forPipe, name), cancelled, pipe);
       }
-    }
-    ReadOptions reading = reading(name);
-    try (FileLocation location = Opener.locate(archive, reading);
-        MemberPass pass =
-            MemberPass.of(location.open(), reading.at(location), settings.cancelled())) {
+      ReadOptions reading = reading(forFile, name);
+      FileLocation location = Opener.locate(archive, reading);
+      opened = location;
       List<Path> ownFiles =
           new ArrayList<>(
               location instanceof SplitLocation split ? split.files() : List.of(location.file()));
       if (archive.getFileSystem() instanceof TarFileSystem outer) {
         ownFiles.addAll(outer.origin.files());
       }
-      return unpack(pass, ownFiles, Times.ofNanos(location.stamp().modified()), to, settings);
+      MemberPass pass = MemberPass.of(location.open(), reading.at(location), cancelled);
+      return new OnePassReader(
+          pass, ownFiles, Times.ofNanos(location.stamp().modified()), location);
+    } catch (Throwable e) {
+      Closer.closeAfter(e, opened);
+      throw e;
     }
   }
 
-  /** Members are named by paths of an empty file system. */
-  private static TreeResult unpack(
-      MemberPass pass, List<Path> ownFiles, FileTime impliedTime, Path to, Settings settings)
-      throws IOException {
-    try (TarFileSystem names = TarFileSystems.inMemory()) {
+  /** Extracts the members, which are named by paths of an empty file system, and closes. */
+  private TreeResult unpack(Path to, Settings settings) throws IOException {
+    try (OnePassReader input = this;
+        TarFileSystem names = TarFileSystems.inMemory()) {
       Transfer.End from = TreeCopy.end(names.root(), names, ownFiles);
-      return new TreeResult(
-          Transfer.unpack(
-              pass, from, Times.storable(impliedTime, false), TreeCopy.end(to), settings));
+      FileTime time = Times.storable(impliedTime, false);
+      return new TreeResult(Transfer.unpack(input.pass, from, time, TreeCopy.end(to), settings));
     }
   }
 
-  void forEachMember(InputStream archive, TarFiles.MemberVisitor visitor) throws IOException {
-    Objects.requireNonNull(visitor);
-    try (MemberPass pass =
-        MemberPass.of(Objects.requireNonNull(archive), reading("(stream)"), () -> false)) {
-      try {
-        for (MemberPass.Member member; (member = pass.next()) != null; ) {
-          try (InputStream content = new MemberStream(pass.content(member))) {
-            visitor.visit(new HeaderEntry(member.reader().header()), content);
-          }
-        }
-        pass.finish();
-      } finally {
-        for (String warning : pass.warnings()) {
-          System.getLogger(TarFiles.class.getName()).log(System.Logger.Level.WARNING, warning);
-        }
-      }
-    }
-  }
-
-  /** A member's content, which can only be read forwards, and only while it is being visited. */
-  private static final class MemberStream extends SourceStream {
-    private boolean closed;
-
-    MemberStream(Source content) {
-      super(content, 0);
-    }
-
-    @Override
-    public int read(byte[] bytes, int offset, int length) throws IOException {
-      if (closed) {
-        throw new IOException("Stream closed: a member can be read only while it is being visited");
-      }
-      return super.read(bytes, offset, length);
-    }
-
-    @Override
-    public long skip(long count) throws IOException {
-      return super.skip(Math.max(0, count));
-    }
-
-    @Override
-    public void close() {
-      closed = true;
-    }
+  @Override
+  public void close() throws IOException {
+    Closer.closeAll(pass, resource);
   }
 }

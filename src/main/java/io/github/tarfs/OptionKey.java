@@ -8,6 +8,7 @@ import io.github.tarfs.TarOptions.Compression;
 import io.github.tarfs.TarOptions.Format;
 import io.github.tarfs.TarOptions.Sparse;
 import io.github.tarfs.internal.base.Creation;
+import io.github.tarfs.internal.base.InternalKeys;
 import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.location.http.RequestHeaders;
@@ -15,6 +16,10 @@ import io.github.tarfs.internal.nio.TarUri;
 import java.io.File;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.time.OffsetDateTime;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -40,6 +45,7 @@ final class OptionKey<T> {
   static final OptionKey<Boolean> STOP_AT_END = key("stopAtEnd", Boolean.class);
   static final OptionKey<Boolean> PRECISE_TIMES = key("preciseTimes", Boolean.class);
   static final OptionKey<Boolean> REPRODUCIBLE = key("reproducible", Boolean.class);
+  static final OptionKey<Instant> REPRODUCIBLE_TIME = key("reproducibleTime", Instant.class);
   static final OptionKey<Boolean> DURABLE = key("durable", Boolean.class);
   static final OptionKey<Path> TEMP_DIRECTORY = key("tempDirectory", Path.class);
   static final OptionKey<Long> MAX_ENTRIES = key("maxEntries", Long.class);
@@ -53,6 +59,8 @@ final class OptionKey<T> {
   static final OptionKey<String> PLATFORM = key("platform", String.class);
   static final OptionKey<Boolean> VERIFY_DIGESTS = key("verifyDigests", Boolean.class);
   static final OptionKey<Creation> CREATION = key(Creation.KEY, Creation.class);
+  static final OptionKey<Path> OUTPUT_FILE = key(InternalKeys.OUTPUT_FILE, Path.class);
+  static final OptionKey<Boolean> GATHER = key(InternalKeys.GATHER, Boolean.class);
   static final OptionKey<Boolean> UNLISTED = key(TarUri.UNLISTED, Boolean.class);
 
   final String label;
@@ -85,6 +93,8 @@ final class OptionKey<T> {
       parsed = limit(value);
     } else if (type == Path.class) {
       parsed = path(value);
+    } else if (type == Instant.class) {
+      parsed = instant(value);
     } else if (this == CREATION) {
       parsed = value;
     } else if (this == ENCODING) {
@@ -187,6 +197,21 @@ final class OptionKey<T> {
       }
     }
     throw bad(value, "a path");
+  }
+
+  private Instant instant(Object value) {
+    String text = value.toString();
+    try {
+      if (value instanceof Instant || value instanceof FileTime) {
+        return value instanceof FileTime time ? time.toInstant() : (Instant) value;
+      }
+      // Not a Long, which may as well be milliseconds.
+      return value instanceof String && text.matches("-?[0-9]+")
+          ? Instant.ofEpochSecond(Long.parseLong(text))
+          : OffsetDateTime.parse(text).toInstant();
+    } catch (DateTimeException | NumberFormatException e) {
+      throw withCause(bad(value, "a time, such as 2024-05-06T07:08:09Z"), e);
+    }
   }
 
   private String text(Object value, String pattern, String expected) {

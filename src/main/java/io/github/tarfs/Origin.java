@@ -34,7 +34,7 @@ final class Origin {
   private final @Nullable FileLocation location;
   private final @Nullable Path index;
 
-  /** The archives of a merged view. */
+  /** The archives of a merged view, or the file that a stream is going to be written to. */
   private final List<Path> inputs;
 
   Origin(Path archive, FileLocation location, @Nullable Path index, @Nullable TarFileSystem owned) {
@@ -53,7 +53,7 @@ final class Origin {
     this(name, url, index, List.of());
   }
 
-  /** A merged view of these archives. */
+  /** One that is no file, but stands for these. */
   Origin(String name, List<Path> inputs) {
     this(name, null, null, inputs);
   }

@@ -89,7 +89,11 @@ record ResolvedOptions(TarOptions options) {
     return writing;
   }
 
-  private static FileTime fixedTime() {
+  private FileTime fixedTime() {
+    Instant chosen = options.get(OptionKey.REPRODUCIBLE_TIME);
+    if (chosen != null) {
+      return FileTime.from(chosen.getEpochSecond(), TimeUnit.SECONDS);
+    }
     String seconds = System.getenv("SOURCE_DATE_EPOCH");
     if (seconds == null || seconds.isEmpty()) {
       return FileTime.from(DEFAULT_FIXED_TIME);

@@ -163,8 +163,20 @@ public final class TarFileSystem extends FileSystem {
    */
   @Override
   public void close() throws IOException {
-    List<Closeable> steps = new ArrayList<>(nested);
-    steps.add(volume);
+    close(true);
+  }
+
+  /** Closes, and drops the changes since the last commit, also those in the archives inside. */
+  void discard() throws IOException {
+    close(false);
+  }
+
+  private void close(boolean commit) throws IOException {
+    List<Closeable> steps = new ArrayList<>();
+    for (TarFileSystem inner : nested) {
+      steps.add(() -> inner.close(commit));
+    }
+    steps.add(() -> volume.close(commit));
     steps.add(core::closeChannels);
     steps.add(() -> Registry.closed(this));
     TarFileSystem outer = origin.outer;
@@ -172,7 +184,7 @@ public final class TarFileSystem extends FileSystem {
       steps.add(
           () -> {
             if (outer.nested.remove(this) && origin.ownsOuter) {
-              outer.close();
+              outer.close(commit);
             }
           });
     }

@@ -1,6 +1,7 @@
 package io.github.tarfs;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.InternalKeys;
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.format.Metadata;
@@ -200,7 +201,11 @@ public final class TarFileSystemProvider extends FileSystemProvider {
     if (path.getFileSystem().isReadOnly() && Files.exists(path, LinkOption.NOFOLLOW_LINKS)) {
       throw new FileAlreadyExistsException(Errors.shown(path));
     }
-    create(path, AttributeNames.initial(path, EntryType.DIRECTORY, attributes));
+    if (attributes.length == 1 && InternalKeys.IMPLIED.equals(attributes[0])) {
+      path.getFileSystem().editor.createImplied(path);
+    } else {
+      create(path, AttributeNames.initial(path, EntryType.DIRECTORY, attributes));
+    }
   }
 
   @Override

@@ -1,6 +1,8 @@
 package io.github.tarfs;
 
 import io.github.tarfs.TarOptions.AccessMode;
+import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.base.Creation;
 import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.bytes.ArraySource;
 import io.github.tarfs.internal.bytes.MemoryStore;
@@ -14,6 +16,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
 import java.nio.channels.SeekableByteChannel;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
@@ -27,6 +30,59 @@ import java.util.Objects;
  */
 public final class TarFileSystems {
   private TarFileSystems() {}
+
+  /** Changes an archive. */
+  @FunctionalInterface
+  public interface Action {
+    /**
+     * Makes the changes.
+     *
+     * @param archive the open archive, which need not be committed or closed
+     * @throws IOException to drop the changes
+     */
+    void apply(TarFileSystem archive) throws IOException;
+  }
+
+  /**
+   * Changes an archive, all or nothing, with the default options.
+   *
+   * @param archive a path on any provider
+   * @param action makes the changes
+   * @throws IOException if it fails
+   * @see #edit(Path, Action, TarOptions)
+   */
+  public static void edit(Path archive, Action action) throws IOException {
+    edit(archive, action, TarOptions.defaults());
+  }
+
+  /**
+   * Opens an archive, runs the action, and commits only if that returns. A try-with-resources block
+   * around {@link #open(Path) open} commits what it has done also when it ends by an exception.
+   *
+   * @param archive a path on any provider. With the option {@code create} it may be missing, and is
+   *     then made by the commit.
+   * @param action makes the changes. Whatever it throws is passed on, and the changes since its
+   *     last own {@link TarFileSystem#commit commit} are dropped.
+   * @param options how to open the archive
+   * @throws IOException if the archive cannot be read, or the action or the commit fails
+   */
+  public static void edit(Path archive, Action action, TarOptions options) throws IOException {
+    Objects.requireNonNull(action);
+    boolean isNew =
+        options.isOn(OptionKey.CREATE) && Mounter.isMissing(Mounter.behindLinks(archive));
+    TarFileSystem system =
+        open(archive, isNew ? options.with(OptionKey.CREATION, Creation.NEW_ONLY) : options);
+    try {
+      action.apply(system);
+    } catch (Throwable e) {
+      Closer.closeAfter(e, system::discard);
+      throw e;
+    }
+    system.close();
+    if (isNew && !Files.exists(archive)) {
+      open(archive, options).close(); // there was no change to commit
+    }
+  }
 
   /**
    * Opens an archive. The file system is writable if the archive is.

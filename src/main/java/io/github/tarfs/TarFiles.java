@@ -89,7 +89,7 @@ public final class TarFiles {
    */
   public static TreeResult unpack(
       Path archive, Path to, TarOptions archiveOptions, TreeOptions options) throws IOException {
-    return new OnePassReader(new ResolvedOptions(archiveOptions)).unpack(archive, to, options);
+    return OnePassReader.unpack(archive, to, archiveOptions, options);
   }
 
   /**
@@ -150,7 +150,7 @@ public final class TarFiles {
   public static TreeResult unpack(
       InputStream archive, Path to, TarOptions archiveOptions, TreeOptions options)
       throws IOException {
-    return new OnePassReader(new ResolvedOptions(archiveOptions)).unpack(archive, to, options);
+    return OnePassReader.unpack(archive, to, archiveOptions, options);
   }
 
   /**
@@ -209,7 +209,7 @@ public final class TarFiles {
    */
   public static TreeResult pack(
       Path from, Path archive, TarOptions archiveOptions, TreeOptions options) throws IOException {
-    return new Packer(from, archiveOptions, options).to(archive);
+    return newWriter(archive, archiveOptions).pack(from, options);
   }
 
   /**
@@ -269,7 +269,109 @@ public final class TarFiles {
   public static TreeResult pack(
       Path from, OutputStream out, TarOptions archiveOptions, TreeOptions options)
       throws IOException {
-    return new Packer(from, archiveOptions, options).to(Objects.requireNonNull(out));
+    return newWriter(out, archiveOptions).pack(from, options);
+  }
+
+  /**
+   * Starts a plain archive on a stream, with the default options.
+   *
+   * @param out where to; it stays open
+   * @return the writer
+   * @throws IOException if it fails
+   */
+  public static TarWriter newWriter(OutputStream out) throws IOException {
+    return newWriter(out, TarOptions.defaults());
+  }
+
+  /**
+   * Starts an archive on a stream. It is plain unless the options choose a compression.
+   *
+   * @param out where to; it needs no buffer, and stays open
+   * @param options how to write the archive
+   * @return the writer
+   * @throws IOException if the compression cannot be written
+   */
+  public static TarWriter newWriter(OutputStream out, TarOptions options) throws IOException {
+    return new TarWriter(ArchiveOutput.of(out, options), options);
+  }
+
+  /**
+   * Starts an archive in a file, with the default options.
+   *
+   * @param archive the archive, compressed as its name says; one that exists is replaced
+   * @return the writer
+   * @throws IOException if it fails
+   * @see #newWriter(Path, TarOptions)
+   */
+  public static TarWriter newWriter(Path archive) throws IOException {
+    return newWriter(archive, TarOptions.defaults());
+  }
+
+  /**
+   * Starts an archive that {@link TarWriter#finish} puts in place atomically. Until then the old
+   * archive stays, and there is none if there was none.
+   *
+   * @param archive the archive, compressed as its name says; one that exists is replaced
+   * @param options how to write the archive
+   * @return the writer
+   * @throws IOException if the file cannot be written, or has another writer
+   */
+  public static TarWriter newWriter(Path archive, TarOptions options) throws IOException {
+    return new TarWriter(ArchiveOutput.of(archive, options), options);
+  }
+
+  /**
+   * Starts to read a stream, with the default options.
+   *
+   * @param archive the archive, in any compression; it stays open
+   * @return the reader
+   * @throws IOException if it fails
+   * @see #newReader(InputStream, TarOptions)
+   */
+  public static TarReader newReader(InputStream archive) throws IOException {
+    return newReader(archive, TarOptions.defaults());
+  }
+
+  /**
+   * Starts to read a stream, and waits for its first bytes.
+   *
+   * <p>The reader never waits for bytes past the archive's end, though it may take some that have
+   * arrived. So it verifies a compression's closing checksum only if that has arrived, as {@link
+   * InputStream#available} tells. With {@link TarOptions#withStopAtEnd stopAtEnd} set to false it
+   * reads to the end of the stream, and always verifies.
+   *
+   * @param archive the archive, in any compression; it needs no buffer, and stays open
+   * @param options how to read the archive
+   * @return the reader
+   * @throws IOException if the stream fails, is empty, or holds no tar archive
+   */
+  public static TarReader newReader(InputStream archive, TarOptions options) throws IOException {
+    return OnePassReader.reader(archive, OnePassReader.notWaiting(options));
+  }
+
+  /**
+   * Starts to read a file, with the default options.
+   *
+   * @param archive the archive, in any compression
+   * @return the reader
+   * @throws IOException if it fails
+   * @see #newReader(Path, TarOptions)
+   */
+  public static TarReader newReader(Path archive) throws IOException {
+    return newReader(archive, TarOptions.defaults());
+  }
+
+  /**
+   * Starts to read a file, whose closing checksum is verified after the last member. A pipe is read
+   * {@linkplain #newReader(InputStream, TarOptions) as a stream is}.
+   *
+   * @param archive the archive, in any compression
+   * @param options how to read the archive
+   * @return the reader
+   * @throws IOException if the file cannot be read, is empty, or holds no tar archive
+   */
+  public static TarReader newReader(Path archive, TarOptions options) throws IOException {
+    return OnePassReader.reader(archive, options);
   }
 
   /**
@@ -297,7 +399,8 @@ public final class TarFiles {
    */
   public static void forEachMember(InputStream archive, TarOptions options, MemberVisitor visitor)
       throws IOException {
-    new OnePassReader(new ResolvedOptions(options)).forEachMember(archive, visitor);
+    Objects.requireNonNull(visitor);
+    OnePassReader.reader(archive, options).visitAll(visitor);
   }
 
   /**

@@ -3,6 +3,7 @@ package io.github.tarfs;
 import io.github.tarfs.internal.base.Urls;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -241,7 +242,8 @@ public final class TarOptions {
    * Has {@link TarFiles#unpack} and {@link TarFiles#forEachMember} return at the archive's end
    * blocks, for a sender that waits for an answer before it closes the stream. The closing checksum
    * of a compression is then verified only if it has arrived, and bytes that follow the archive may
-   * have been taken from the stream. By default the stream is read to its end.
+   * have been taken from the stream. By default the stream is read to its end, except by a {@link
+   * TarReader}.
    *
    * @param stopAtEnd whether to; not with {@code ignoreZeros} or {@code salvage}
    * @return the changed options
@@ -263,13 +265,26 @@ public final class TarOptions {
 
   /**
    * Makes the same tree give the same bytes: every commit rewrites the archive sorted, with ids 0,
-   * modes 0644 and 0755, and one time, {@code SOURCE_DATE_EPOCH} if that is set. Off by default.
+   * modes 0644 and 0755, and {@linkplain #withReproducibleTime one time}. Off by default.
    *
    * @param reproducible whether to
    * @return the changed options
    */
   public TarOptions withReproducible(boolean reproducible) {
     return with(OptionKey.REPRODUCIBLE, reproducible);
+  }
+
+  /**
+   * Sets the time that {@link #withReproducible reproducible} writes, and does nothing without that
+   * option. By default it is {@code SOURCE_DATE_EPOCH} from the environment, or else the start of
+   * the year 2000. In a map it may also be a {@code FileTime}, or text: {@code
+   * "2024-05-06T07:08:09Z"}, or the seconds since 1970.
+   *
+   * @param time the time, of which a fraction of a second is dropped
+   * @return the changed options
+   */
+  public TarOptions withReproducibleTime(Instant time) {
+    return with(OptionKey.REPRODUCIBLE_TIME, time);
   }
 
   /**

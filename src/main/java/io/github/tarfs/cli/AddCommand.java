@@ -20,29 +20,14 @@ final class AddCommand extends PackingCommand {
   @Override
   void write(List<Sources> sources, Shell shell) throws IOException {
     Path file = ArchiveArgument.fileOf(address, shell);
-    if (isOnePass(sources) && writesToOutput()) {
-      packToOutput(sources.get(0), shell);
-    } else if (isOnePass(sources)
-        && file != null
-        && !Files.exists(file)
-        && indexOf(shell, file) == null
-        && !salvage) {
-      packNew(sources.get(0), new NewArchive(file), shell);
+    if (writesToOutput()) {
+      packToOutput(sources, shell);
+    } else if (file != null && !Files.exists(file) && indexOf(shell, file) == null && !salvage) {
+      shell.progress.stage("Adding");
+      packToFile(sources, file, ArchiveArgument.newOnly(options(shell)), shell);
     } else {
       edit(sources, shell);
     }
-  }
-
-  private void packNew(Sources sources, NewArchive archive, Shell shell) throws IOException {
-    shell.progress.stage("Adding");
-    transfer.report(
-        archive.pack(
-            sources.from(),
-            NewArchive.newOnly(options(shell)),
-            treeOptions(sources, shell, false),
-            shell),
-        this,
-        shell);
   }
 
   @Override

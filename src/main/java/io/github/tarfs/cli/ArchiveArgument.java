@@ -3,6 +3,8 @@ package io.github.tarfs.cli;
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarOptions;
+import io.github.tarfs.internal.base.Creation;
+import io.github.tarfs.internal.base.InternalKeys;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -175,7 +177,8 @@ final class ArchiveArgument implements Closeable {
       }
       InputStream in =
           access == Access.CREATE ? InputStream.nullInputStream() : shell.standardInput();
-      entered(TarFileSystems.open(in, options()));
+      entered(
+          TarFileSystems.open(in, access == Access.READ ? options() : shell.toOutput(options())));
       return;
     }
     if (UrlArgument.isUrl(name)) {
@@ -192,12 +195,22 @@ final class ArchiveArgument implements Closeable {
     }
     isNew = access == Access.CREATE && !exists;
     command.opening(file, shell);
-    entered(TarFileSystems.open(file, isNew ? NewArchive.newOnly(indexed(file)) : indexed(file)));
+    entered(TarFileSystems.open(file, isNew ? newOnly(indexed(file)) : indexed(file)));
   }
 
   private TarOptions indexed(@Nullable Path file) {
-    Map<String, @Nullable Object> values = new HashMap<>(options().toMap());
-    values.put("index", command.indexOf(shell, file));
+    return with(options(), "index", command.indexOf(shell, file));
+  }
+
+  /** Options with which an archive is never replaced, and is not there before its commit. */
+  static TarOptions newOnly(TarOptions options) {
+    return with(options, Creation.KEY, Creation.NEW_ONLY);
+  }
+
+  /** Sets an option by its key; null is its default. */
+  static TarOptions with(TarOptions options, String key, @Nullable Object value) {
+    Map<String, @Nullable Object> values = new HashMap<>(options.toMap());
+    values.put(key, value);
     return TarOptions.from(values);
   }
 
@@ -209,10 +222,10 @@ final class ArchiveArgument implements Closeable {
     entered(TarFileSystems.open(file, options()));
   }
 
-  /** Unlike {@link Files#createDirectories} on Java 17, accepts a link to a directory. */
+  /** Has a directory of an archive exist, implied if it is new. A link to one will do. */
   static void makeDirectories(Path directory) throws IOException {
     if (!Files.isDirectory(directory)) {
-      Files.createDirectories(directory);
+      Files.createDirectories(directory, InternalKeys.IMPLIED);
     }
   }
 

@@ -1,8 +1,12 @@
 package io.github.tarfs.cli;
 
+import io.github.tarfs.TarFileSystem;
+import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarFiles;
 import io.github.tarfs.TarOptions;
+import io.github.tarfs.TarWriter;
 import io.github.tarfs.TreeOptions;
+import io.github.tarfs.internal.base.InternalKeys;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -91,15 +95,11 @@ abstract class PackingCommand extends EditingCommand {
     return transfer.status();
   }
 
-  final boolean isOnePass(List<Sources> sources) {
-    return sources.size() == 1 && inputName == null;
-  }
-
   final boolean writesToOutput() {
     return address.equals(ArchiveArgument.STANDARD_STREAM);
   }
 
-  final TreeOptions treeOptions(Sources sources, Shell shell, boolean outputIsTaken) {
+  private TreeOptions treeOptions(Sources sources, Shell shell, boolean outputIsTaken) {
     TreeOptions options =
         transfer
             .options(sources.from(), shell, outputIsTaken)
@@ -110,44 +110,82 @@ abstract class PackingCommand extends EditingCommand {
         : options.withMembers(sources.members());
   }
 
-  final void packToOutput(Sources sources, Shell shell) throws IOException {
+  final void packToOutput(List<Sources> sources, Shell shell) throws IOException {
     shell.requireRedirectedOutput();
     shell.interruption.guard(null);
     shell.progress.stage("Packing");
-    transfer.report(
-        TarFiles.pack(sources.from(), shell.out, options(shell), treeOptions(sources, shell, true)),
-        this,
-        shell);
+    TarOptions options = shell.toOutput(gathering(sources, options(shell)));
+    try (TarWriter tar = TarFiles.newWriter(shell.out, options)) {
+      pack(sources, tar, shell);
+      tar.finish();
+    }
+  }
+
+  /** The file has its name only once it is whole. */
+  final void packToFile(List<Sources> sources, Path file, TarOptions options, Shell shell)
+      throws IOException {
+    shell.interruption.guard(null);
+    try (TarWriter tar = TarFiles.newWriter(file, gathering(sources, options))) {
+      pack(sources, tar, shell);
+      shell.out.flush(); // output that cannot be written must fail the command first
+      shell.interruption.beginCommit();
+      tar.finish();
+    }
+  }
+
+  /** Sorting and stripping go across all sources, so those have to become one tree first. */
+  private TarOptions gathering(List<Sources> sources, TarOptions options) {
+    boolean several = sources.size() + (inputName == null ? 0 : 1) > 1;
+    return ArchiveArgument.with(
+        options, InternalKeys.GATHER, several && (reproducible || transfer.strip > 0));
+  }
+
+  private void pack(List<Sources> sources, TarWriter tar, Shell shell) throws IOException {
+    for (Sources group : sources) {
+      TreeOptions tree = treeOptions(group, shell, writesToOutput());
+      transfer.report(tar.addTree(group.from(), tree), this, shell);
+    }
+    if (inputName == null) {
+      return;
+    }
+    // As a tree of one file, it meets the names before it by the same rules as any other.
+    TarOptions writable = options(shell).withAccessMode(TarOptions.AccessMode.READ_WRITE);
+    try (TarFileSystem input = TarFileSystems.open(InputStream.nullInputStream(), writable)) {
+      try {
+        Path file = addInput(input.getPath(""), inputName, shell).normalize();
+        TreeOptions only =
+            TreeOptions.defaults().withMembers(List.of(file)).withOverwrite(transfer.overwrite);
+        transfer.report(tar.addTree(input.getPath("/"), only), this, shell);
+      } finally {
+        input.rollback();
+      }
+    }
   }
 
   /** Adds to the archive that the argument names. */
   final void edit(List<Sources> sources, Shell shell) throws IOException {
     try (Edit edit =
         Edit.begin(this, shell, ArchiveArgument.Access.CREATE, ArchiveArgument.Wanted.CONTAINER)) {
-      copy(sources, edit.operand.path(), shell, edit.operand.isStream());
+      Path to = edit.operand.path();
+      shell.progress.stage("Adding");
+      ArchiveArgument.makeDirectories(to);
+      for (Sources group : sources) {
+        TreeOptions tree = treeOptions(group, shell, edit.operand.isStream());
+        transfer.report(TarFiles.copyTree(group.from(), to, tree), this, shell);
+      }
+      if (inputName != null) {
+        addInput(to, inputName, shell);
+      }
       edit.commit();
     }
   }
 
-  final void copy(List<Sources> sources, Path to, Shell shell, boolean outputIsTaken)
-      throws IOException {
-    shell.progress.stage("Adding");
-    ArchiveArgument.makeDirectories(to);
-    for (Sources group : sources) {
-      transfer.report(
-          TarFiles.copyTree(group.from(), to, treeOptions(group, shell, outputIsTaken)),
-          this,
-          shell);
-    }
-    if (inputName != null) {
-      addInput(to.resolve(Selection.relative(Selection.nonEmpty(inputName))), shell);
-    }
-  }
-
-  private void addInput(Path file, Shell shell) throws IOException {
+  /** Makes standard input a file of an archive, and returns that. */
+  private Path addInput(Path directory, String name, Shell shell) throws IOException {
+    Path file = directory.resolve(Selection.relative(Selection.nonEmpty(name)));
     if (Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
       if (transfer.overwrite == TreeOptions.Overwrite.KEEP) {
-        return;
+        return file;
       } else if (transfer.overwrite == TreeOptions.Overwrite.FAIL) {
         throw new FileAlreadyExistsException(file.toString());
       }
@@ -168,5 +206,6 @@ abstract class PackingCommand extends EditingCommand {
     }
     // Ctrl-C also ends the program that feeds us, and its end of file can outrun our own signal.
     LockSupport.parkNanos(SIGNAL_DELAY_NANOS);
+    return file;
   }
 }

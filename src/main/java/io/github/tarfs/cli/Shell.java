@@ -2,6 +2,9 @@ package io.github.tarfs.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.github.tarfs.TarOptions;
+import io.github.tarfs.internal.base.InternalKeys;
+import io.github.tarfs.internal.base.StandardOutput;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.InputStream;
@@ -22,6 +25,7 @@ final class Shell {
   final Interruption interruption;
 
   private final InputStream in;
+  private final OutputStream rawOut;
   private final OutputStream err;
   private final Path directory;
   private final Terminals terminals;
@@ -33,6 +37,7 @@ final class Shell {
       OutputStream err,
       Path directory,
       Terminals terminals) {
+    this.rawOut = out;
     this.err = err;
     this.directory = directory;
     this.terminals = terminals;
@@ -69,6 +74,12 @@ final class Shell {
       throw new IllegalArgumentException(
           "standard output is a terminal; redirect it, or name a file");
     }
+  }
+
+  /** The options for an archive that goes to standard output, and must not be packed itself. */
+  TarOptions toOutput(TarOptions options) {
+    return ArchiveArgument.with(
+        options, InternalKeys.OUTPUT_FILE, StandardOutput.fileBehind(rawOut));
   }
 
   /** Prints one line on standard error. */

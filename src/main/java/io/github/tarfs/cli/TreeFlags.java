@@ -64,8 +64,6 @@ final class TreeFlags {
   @Option(names = "--null", order = 26, description = "The names in that list end with NUL.")
   boolean nullEnded;
 
-  private @Nullable Path leftOut;
-
   private long entriesBefore;
   private long bytesBefore;
   private int status = Status.DONE;
@@ -93,11 +91,6 @@ final class TreeFlags {
         .toList();
   }
 
-  /** Keeps a file out of the copies that follow. */
-  void leaveOut(Path file) {
-    leftOut = Files.isRegularFile(file) ? file : null;
-  }
-
   /** The options for a copy whose entries are named by their paths below {@code from}. */
   TreeOptions options(Path from, Shell shell, boolean outputIsTaken) {
     TreeOptions options =
@@ -110,8 +103,8 @@ final class TreeFlags {
             .withProgress(new Listener(from, shell, outputIsTaken));
     options = unanchored ? options.withExcludes(excluded) : options;
     List<String> globs = unanchored ? List.of() : excluded;
-    Path unwanted = leftOut;
-    if (globs.isEmpty() && unwanted == null) {
+
+    if (globs.isEmpty()) {
       return options;
     }
     Predicate<String> any = Selection.anyOf(globs);
@@ -126,12 +119,7 @@ final class TreeFlags {
                             (end == name.length() || name.charAt(end) == '/')
                                 && any.test(name.substring(0, end)));
     return options.withFilter(
-        (source, attributes) ->
-            source.equals(from)
-                || !(matches.test(name(from, source))
-                    || (unwanted != null
-                        && attributes.isRegularFile()
-                        && Files.isSameFile(source, unwanted))));
+        (source, attributes) -> source.equals(from) || !matches.test(name(from, source)));
   }
 
   private static String name(Path from, Path source) {

@@ -78,6 +78,7 @@ public final class ArchiveScanner implements MemberReader.Listener {
   private boolean endedEarly;
   private boolean streamFailed;
   private boolean allowsTrailer;
+  private boolean forgets;
 
   /** Where the latest header that was found starts, or -1. */
   private long lastHeader = -1;
@@ -104,12 +105,19 @@ public final class ArchiveScanner implements MemberReader.Listener {
 
   @Override
   public void global(long from, long to) {
-    index.addGlobal(from, to);
+    if (!forgets) {
+      index.addGlobal(from, to);
+    }
   }
 
   /** Has the names put in {@code names} instead of in the tree. */
   public void listIn(StoredNames names) {
     this.unplaced = names;
+  }
+
+  /** Has the members counted, and no more. */
+  void forgetMembers() {
+    forgets = true;
   }
 
   /** Takes other bytes after the end blocks for granted. */
@@ -357,7 +365,12 @@ public final class ArchiveScanner implements MemberReader.Listener {
   }
 
   private boolean place() throws IOException {
-    if (unplaced != null) {
+    if (forgets) {
+      if (TreeBuilder.nameOf(reader).hadDotDot()) {
+        reader.warn("its name holds '..'");
+      }
+      index.entries++;
+    } else if (unplaced != null) {
       unplaced.add(reader);
       index.members().add(reader);
       index.entries++;

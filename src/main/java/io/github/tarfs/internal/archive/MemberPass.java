@@ -138,6 +138,11 @@ public final class MemberPass implements Closeable {
     }
   }
 
+  /** Builds no tree and no table of members, so that memory does not grow. Call it first. */
+  public void forgetMembers() {
+    scanner.forgetMembers();
+  }
+
   /** The tree and the members so far. */
   public Index index() {
     return index;

@@ -9,6 +9,7 @@ import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
 import java.io.Closeable;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.attribute.FileTime;
@@ -64,33 +65,58 @@ public final class ArchiveWriter extends TarOutput implements Closeable {
   static Piece member(
       HeaderWriter.Description member, Map<String, String> globals, Members.@Nullable Data data) {
     return writer -> {
-      writer.begin(member, globals);
+      writer.begin(writer.writing.format().encode(member, globals), member);
       if (data != null) {
         writer.putContent(data.bytes().get(), data.sparse());
       }
     };
   }
 
-  /** Writes a member's headers. Its data follows by {@link #write}, and then {@link #endMember}. */
-  public void begin(
-      String name,
-      Metadata metadata,
-      @Nullable String linkTarget,
-      long size,
-      @Nullable SparseMap sparse)
-      throws IOException {
+  /** What is stored of a new member's metadata. */
+  public Metadata normalised(Metadata metadata) {
     FileTime fixed = writing.fixedTime();
-    Metadata stored = fixed == null ? metadata : Members.normalised(metadata, fixed);
-    begin(
-        new HeaderWriter.Description(
-            name, linkTarget == null ? stored : stored.asHardLinkTo(linkTarget), size, sparse),
-        Map.of());
+    return fixed == null ? metadata : Members.normalised(metadata, fixed);
   }
 
-  private void begin(HeaderWriter.Description member, Map<String, String> globals)
-      throws IOException {
-    put(writing.format().encode(member, globals));
+  /** The headers of a new member, unless the format cannot hold it. */
+  public byte[] encode(HeaderWriter.Description member) throws IOException {
+    return writing.format().encode(member, Map.of());
+  }
+
+  /**
+   * Writes a member's headers. Its data follows by {@link #writeContent}, or by {@code write} and
+   * then {@link #endMember}.
+   */
+  public void begin(byte[] headers, HeaderWriter.Description member) throws IOException {
+    put(headers);
     dataEnd = position() + (member.sparse() != null ? member.sparse().dataBytes() : member.size());
+  }
+
+  public void writeContent(Source content, @Nullable SparseMap sparse) throws IOException {
+    putContent(content, sparse);
+  }
+
+  /**
+   * Writes the {@code size} bytes that a stream should have. Returns how many it had, or one more
+   * than {@code size} if it is longer. A member that got another number is left cut.
+   */
+  public long write(InputStream in, long size) throws IOException {
+    for (long done = 0; done < size; ) {
+      int room = room(size - done);
+      int count = in.read(buffer, fill, room);
+      if (count < 0) {
+        return done;
+      }
+      fill += count;
+      done += count;
+    }
+    int heldBack = size > 0 ? 1 : 0;
+    fill -= heldBack;
+    if (in.read() >= 0) {
+      return size + 1;
+    }
+    fill += heldBack;
+    return size;
   }
 
   public WriteOptions options() {

@@ -31,7 +31,8 @@ abstract class TarOutput {
     return start + fill;
   }
 
-  private int room(long wanted) throws IOException {
+  /** How much of {@code wanted} the buffer takes, once it has been emptied if it was full. */
+  final int room(long wanted) throws IOException {
     if (fill == buffer.length) {
       flush();
     }

@@ -28,4 +28,12 @@ public record HeaderFormat(Dialect dialect, NameCharset charset) {
       encode(new HeaderWriter.Description(name, metadata, size, null), Map.of());
     }
   }
+
+  /** Fails for the fractions and further times that a dialect without pax records would drop. */
+  public void requireExact(String name, Metadata metadata) throws IOException {
+    if (dialect != Dialect.PAX) {
+      HeaderWriter.Description member = new HeaderWriter.Description(name, metadata, 0, null);
+      new PaxlessHeaderWriter(this, member, Map.of()).requireExact();
+    }
+  }
 }

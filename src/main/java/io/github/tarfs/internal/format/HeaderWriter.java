@@ -26,12 +26,15 @@ public final class HeaderWriter {
   /**
    * A member to write.
    *
-   * @param name its path, without a slash at either end; empty for the root
+   * @param name its path, with or without the slash that ends a directory's; empty for the root
    * @param sparse a {@linkplain SparseMap#writable writable} map, if it has holes
    */
   public record Description(String name, Metadata metadata, long size, @Nullable SparseMap sparse) {
     String storedName() {
-      return metadata.type() != EntryType.DIRECTORY ? name : name.isEmpty() ? "./" : name + "/";
+      if (metadata.type() != EntryType.DIRECTORY || name.endsWith("/")) {
+        return name;
+      }
+      return name.isEmpty() ? "./" : name + "/";
     }
   }
 

@@ -51,14 +51,27 @@ final class PaxlessHeaderWriter {
     putNumber(Field.GID, metadata.owner().gid());
     putNumber(Field.SIZE, member.size());
     putNumber(Field.MTIME, metadata.modified().toInstant().getEpochSecond());
-    putOwnerName(Field.USER_NAME, metadata.owner().user());
-    putOwnerName(Field.GROUP_NAME, metadata.owner().group());
+    putOwnerName(Field.USER_NAME, metadata.owner().user(), "user name");
+    putOwnerName(Field.GROUP_NAME, metadata.owner().group(), "group name");
     putNumber(Field.DEV_MAJOR, Integer.toUnsignedLong(extras.devMajor()));
     putNumber(Field.DEV_MINOR, Integer.toUnsignedLong(extras.devMinor()));
     Blocks.finish(
         block, TypeFlags.flagOf(metadata.type()), gnu ? Blocks.GNU_MAGIC : Blocks.POSIX_MAGIC);
     out.writeBytes(block);
     return out.toByteArray();
+  }
+
+  /** Fails for what only pax can hold, also where {@link #write} would drop it. */
+  void requireExact() throws IOException {
+    Metadata metadata = member.metadata();
+    if (!Times.storable(metadata.modified(), false).equals(metadata.modified())) {
+      throw unfit("the fraction of a second in the lastModifiedTime");
+    } else if (metadata.extras().accessed() != null) {
+      throw unfit("the pax record " + Pax.ATIME);
+    } else if (!metadata.extras().records().isEmpty()) {
+      String key = metadata.extras().records().keySet().iterator().next();
+      throw unfit("the pax record " + Keys.printable(key));
+    }
   }
 
   private byte[] bytes(String text, String what) throws IOException {
@@ -91,10 +104,10 @@ final class PaxlessHeaderWriter {
     }
   }
 
-  private void putOwnerName(Field field, String name) throws IOException {
-    byte[] bytes = bytes(name, "this owner's or group's name");
+  private void putOwnerName(Field field, String name, String what) throws IOException {
+    byte[] bytes = bytes(name, "this " + what);
     if (bytes.length >= field.width()) {
-      throw unfit("an owner's or group's name of over 31 bytes");
+      throw unfit("a " + what + " of over 31 bytes");
     }
     field.putText(block, bytes);
   }

@@ -59,7 +59,7 @@ public final class TreeBuilder {
     return add(members.add(reader), name, linkNameOf(reader), NONE);
   }
 
-  static CleanName nameOf(MemberReader reader) throws TarFormatException {
+  public static CleanName nameOf(MemberReader reader) throws TarFormatException {
     CleanName name = CleanName.of(reader.name());
     if (name.components() > Limits.PATH_COMPONENTS) {
       throw reader.damage(

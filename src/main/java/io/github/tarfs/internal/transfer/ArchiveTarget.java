@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.transfer;
 
+import io.github.tarfs.internal.base.InternalKeys;
 import io.github.tarfs.internal.commit.Holes;
 import io.github.tarfs.internal.commit.WriteOptions;
 import io.github.tarfs.internal.format.Metadata;
@@ -19,6 +20,7 @@ import io.github.tarfs.internal.volume.VolumeEditor;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.util.Collections;
@@ -99,6 +101,11 @@ final class ArchiveTarget implements TreeTarget {
     } catch (FileAlreadyExistsException e) {
       return false;
     }
+  }
+
+  @Override
+  public void createParents(Path directory) throws IOException {
+    Files.createDirectories(directory, InternalKeys.IMPLIED);
   }
 
   /** What the copy does not bring along stays as it is, as it would on a disk. */

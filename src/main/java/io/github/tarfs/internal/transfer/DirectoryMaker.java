@@ -54,7 +54,10 @@ final class DirectoryMaker {
   private boolean createRoot(SourceDirectory top) throws IOException {
     Path parent = copy.to.toAbsolutePath().getParent();
     if (parent != null && !Files.isDirectory(parent)) {
-      Files.createDirectories(parent);
+      target.createParents(parent);
+    }
+    if ((!selector.takesTop() || top.entry().isImplied()) && target.imply(copy.to)) {
+      return true;
     }
     try {
       if (selector.takesTop()) {
@@ -156,12 +159,13 @@ final class DirectoryMaker {
     try {
       beforeCreation.accept(spot);
       TargetDirectory directory;
-      if (folder.passedThrough
-          && copy.settings.selection().exact()
-          && target.imply(paths.of(spot))) {
+      if (selector.isUnnamed(folder, entry) && target.imply(paths.of(spot))) {
         directory = paths.add(parent, entry.name(), true);
         directory.describedBy = folder;
         directory.users++;
+        if (!copy.settings.selection().exact()) {
+          count(directory, entry);
+        }
         return directory;
       }
       Metadata metadata = copy.describe(entry);

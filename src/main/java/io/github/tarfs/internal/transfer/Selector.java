@@ -218,6 +218,11 @@ final class Selector {
         : !isExcluded(entry, entry.isDotted());
   }
 
+  /** Tells whether nobody has chosen or described a directory, so that it is to stay implied. */
+  boolean isUnnamed(SourceDirectory folder, Entry entry) {
+    return folder.passedThrough ? !folder.choice.contents : entry.isImplied() && !selection.exact();
+  }
+
   /** Judges an entry that is no directory. */
   boolean takes(SourceDirectory parent, Entry entry) throws IOException {
     Choice choice = choiceOf(parent, entry.name());

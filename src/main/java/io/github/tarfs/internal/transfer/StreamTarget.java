@@ -1,8 +1,10 @@
 package io.github.tarfs.internal.transfer;
 
+import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.commit.ArchiveWriter;
 import io.github.tarfs.internal.commit.Holes;
 import io.github.tarfs.internal.commit.WriteOptions;
+import io.github.tarfs.internal.format.HeaderWriter;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
 import io.github.tarfs.internal.transfer.ends.ContentCopier;
@@ -11,10 +13,14 @@ import io.github.tarfs.internal.transfer.ends.SkippedEntryException;
 import io.github.tarfs.internal.transfer.ends.TreeSource;
 import io.github.tarfs.internal.transfer.ends.TreeTarget;
 import io.github.tarfs.internal.tree.Checks;
-import io.github.tarfs.internal.tree.EntryPath;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Writes each entry as the next member of a new archive. Its paths only serve as names. */
@@ -26,12 +32,19 @@ public final class StreamTarget implements TreeTarget {
 
   private final StoredTypes stored;
 
-  public StreamTarget(ArchiveWriter writer, StoredTypes stored, boolean owners) {
+  /** A reproducible archive has a member for each directory, unless a list says which it has. */
+  private final boolean implies;
+
+  /** The implied directories that nothing has gone into yet. */
+  private final Set<Path> empty = new LinkedHashSet<>();
+
+  public StreamTarget(ArchiveWriter writer, StoredTypes stored, Settings settings) {
     this.stored = stored;
     this.writer = writer;
     this.options = writer.options();
     this.checks = new Checks(options.format());
-    this.owners = owners;
+    this.owners = settings.owners();
+    this.implies = options.fixedTime() == null || settings.selection().exact();
   }
 
   boolean needsExactOrder() {
@@ -60,7 +73,33 @@ public final class StreamTarget implements TreeTarget {
 
   @Override
   public boolean imply(Path directory) {
+    if (!implies || stored.has(directory)) {
+      return false;
+    }
+    note(directory, EntryType.DIRECTORY);
+    empty.add(directory);
     return true;
+  }
+
+  private void note(Path path, EntryType type) {
+    stored.put(path, type);
+    if (!empty.isEmpty()) {
+      empty.remove(path);
+      empty.remove(path.getParent());
+    }
+  }
+
+  /** Stores the directories that nothing has come to imply. */
+  public void finish() throws IOException {
+    for (Path directory : List.copyOf(empty)) {
+      describeDirectory(
+          directory, Metadata.fresh(EntryType.DIRECTORY, FileTime.from(Instant.now())));
+    }
+  }
+
+  @Override
+  public void describeDirectory(Path path, Metadata metadata) throws IOException {
+    begin(path, metadata, null, 0, null);
   }
 
   private static String nameOf(Path path) {
@@ -74,11 +113,17 @@ public final class StreamTarget implements TreeTarget {
       long size,
       @Nullable SparseMap sparse)
       throws IOException {
-    Metadata storable = ArchiveTarget.storable(metadata, owners, options);
-    checks.requireStorable((EntryPath) path, storable);
-    stored.put(path, metadata.type());
-    writer.begin(
-        nameOf(path), storable, linkTarget == null ? null : nameOf(linkTarget), size, sparse);
+    Metadata storable = writer.normalised(ArchiveTarget.storable(metadata, owners, options));
+    String name = nameOf(path);
+    checks.requireStorable(name, storable);
+    HeaderWriter.Description member =
+        new HeaderWriter.Description(
+            name,
+            linkTarget == null ? storable : storable.asHardLinkTo(nameOf(linkTarget)),
+            size,
+            sparse);
+    writer.begin(writer.encode(member), member);
+    note(path, metadata.type());
   }
 
   @Override

@@ -80,10 +80,18 @@ public final class Checks {
   }
 
   /** Refuses a new member that is written without a tree. */
-  public void requireStorable(EntryPath path, Metadata metadata) throws IOException {
-    PathLimits.require(path.key());
-    requireStorable(path, "name", Keys.text(path.key()));
-    requireStorable(path, metadata, null);
+  public void requireStorable(String name, Metadata metadata) throws IOException {
+    if (name.length() > Limits.PATH_COMPONENTS) {
+      PathLimits.require(Keys.of(name.endsWith("/") ? name.substring(0, name.length() - 1) : name));
+    }
+    requireEncodable(name, "name", name);
+    requireStorable(name, metadata, null);
+  }
+
+  /** The same for one of which no field may be rounded or dropped. */
+  public void requireExact(String name, Metadata metadata) throws IOException {
+    requireStorable(name, metadata);
+    format.requireExact(name, metadata);
   }
 
   /** Refuses to move a directory into itself, or to where a path below it would be too long. */
@@ -126,7 +134,7 @@ public final class Checks {
     return name;
   }
 
-  public void requireStorable(EntryPath path, Metadata metadata, @Nullable Metadata before)
+  public void requireStorable(Object path, Metadata metadata, @Nullable Metadata before)
       throws IOException {
     requireStorable(path, "link target", metadata.linkName());
     requireStorable(path, "owner name", metadata.owner().user());
@@ -145,10 +153,14 @@ public final class Checks {
     }
   }
 
-  private void requireStorable(EntryPath path, String what, String text) throws IOException {
+  private void requireStorable(Object path, String what, String text) throws IOException {
     if (text.length() > Limits.PATH_BYTES) {
       throw Errors.failure(path, "the " + what + " exceeds the limit of 64 KiB");
     }
+    requireEncodable(path, what, text);
+  }
+
+  private void requireEncodable(Object path, String what, String text) throws IOException {
     if (!text.isEmpty() && !charset.canStore(text)) {
       throw Errors.failure(
           path,

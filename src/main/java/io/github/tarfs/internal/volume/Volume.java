@@ -431,13 +431,18 @@ public final class Volume implements Closeable {
    */
   @Override
   public void close() throws IOException {
+    close(true);
+  }
+
+  /** Closes, and drops the changes unless they are to be committed. */
+  public void close(boolean commit) throws IOException {
     location.endWaits();
     exclusively(
         () -> {
           State last = state;
           state = State.CLOSED;
           if (last != State.CLOSED) {
-            Closer.closeAll(last == State.OPEN ? this::commitLast : null, this::release);
+            Closer.closeAll(commit && last == State.OPEN ? this::commitLast : null, this::release);
           }
         });
   }

@@ -63,6 +63,11 @@ public interface TreeTarget {
     return false;
   }
 
+  /** Makes the missing directories on the way to the target, implied where that is possible. */
+  default void createParents(Path directory) throws IOException {
+    Files.createDirectories(directory);
+  }
+
   /** Prepares a directory that was there already for new entries. */
   default void openDirectory(Path path) throws IOException {}
 
