@@ -89,13 +89,7 @@ public final class TemporaryFile implements Store {
   }
 
   @Override
-  public void force() throws IOException {
-    try {
-      file.force();
-    } catch (IOException e) {
-      throw failure(directory, "write", e);
-    }
-  }
+  public void force() {} // it is not meant to survive
 
   @Override
   public void close() throws IOException {

@@ -31,7 +31,7 @@ public final class Appender {
   private long recopied;
 
   /** Surveys the changes. */
-  Appender(Tree tree) throws IOException {
+  public Appender(Tree tree) throws IOException {
     this.tree = tree;
     Walk.attached(tree, this::survey);
   }
@@ -121,8 +121,7 @@ public final class Appender {
    * Completes the staged members with all that is not staged, and publishes them. Returns null, and
    * publishes nothing, unless they are in order.
    */
-  @Nullable CommitResult commit(Placement placement, SlotHeaders headers, Tail tail)
-      throws IOException {
+  @Nullable CommitResult commit(Placement placement, Tail tail) throws IOException {
     placement.finish(changed);
     CommitResult result = new CommitResult();
     result.implied.addAll(implied);
@@ -132,6 +131,7 @@ public final class Appender {
       result.wrote(tree, slot.node);
     }
     Staging staging = placement.staging;
+    SlotHeaders headers = placement.headers;
     long stagedEnd = placement.slots.end();
     try {
       staging.seek(stagedEnd);

@@ -43,8 +43,8 @@ public final class Placement {
 
   final Staging staging;
   final SlotList slots;
+  final SlotHeaders headers;
   private final Tree tree;
-  private final SlotHeaders headers;
   private final SlotArranger arranger;
 
   /** The slots of directories, links and devices. A file's slot is the base of its content. */
@@ -106,11 +106,11 @@ public final class Placement {
 
   public void write(Inode inode, FileContent content, long position, ByteBuffer from)
       throws IOException {
-    staging.space.refuseSelfCopy(position, from);
+    staging.area.refuseSelfCopy(position, from);
     long oldSize = content.size();
     long newSize = Math.max(oldSize, position + from.remaining());
     boolean dense =
-        position - oldSize <= mostFilledGap && staging.space.accepts(content, position, from);
+        position - oldSize <= mostFilledGap && staging.area.accepts(content, position, from);
     if (streaming != null) {
       heldUp =
           streaming.content == content
@@ -312,12 +312,12 @@ public final class Placement {
     staging.discardFrom(slots.end());
   }
 
-  /** Keeps the staged space in proportion to the live bytes. */
+  /** Keeps the staging area in proportion to the live bytes. */
   void reclaim() throws IOException {
     if (slots.deadBytes() > slots.liveBytes() + mostExcessDead) {
       arranger.closeGaps(streaming);
     }
-    staging.space.trim(slots.end(), slots.deadBytes());
+    staging.area.trim(slots.end(), slots.deadBytes());
   }
 
   /** As {@link #append}, having brought the last header up to date while nothing follows it. */

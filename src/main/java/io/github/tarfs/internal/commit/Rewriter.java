@@ -260,12 +260,12 @@ public final class Rewriter {
     }
   }
 
-  /** Writes the directories that a node has moved into, if their turn comes after its place. */
-  private void bringParents(Node node, int place) throws IOException {
+  /** Writes the directories that a node has moved into, if they are due only after its turn. */
+  private void bringParents(Node node, int turn) throws IOException {
     Deque<Node> later = new ArrayDeque<>();
     for (Node at = node.parent; at != null && at != tree.root; at = at.parent) {
       int own = at.isNew() ? IMPLIED : tree.names.member(at.base);
-      boolean due = own > place && (untouched.get(own) || others.containsKey(own));
+      boolean due = own > turn && (untouched.get(own) || others.containsKey(own));
       if ((due || added.contains(at)) && brought.add(at)) {
         later.push(at);
         if (own != IMPLIED) {
@@ -274,7 +274,7 @@ public final class Rewriter {
       }
     }
     for (Node directory : later) {
-      encode(directory, tree.metadata(directory), globalsAt(place));
+      encode(directory, tree.metadata(directory), globalsAt(turn));
     }
   }
 

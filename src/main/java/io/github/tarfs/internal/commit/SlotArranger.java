@@ -9,7 +9,7 @@ import java.util.Deque;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Moves staged members within their space, and never changes their order. */
+/** Moves staged members within their area, and never changes their order. */
 final class SlotArranger {
   private final SlotList slots;
   private final Staging staging;

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Staging extends TarOutput {
   private final StampedLock lock = new GatedLock();
-  final StagingArea space;
+  final StagingArea area;
 
   /** The archive, once it has come to hold the staged bytes. */
   private @Nullable Source committed;
@@ -25,15 +25,15 @@ final class Staging extends TarOutput {
   /** A move that a fault has cut short. */
   private @Nullable Move unfinished;
 
-  Staging(StagingArea space, long start) {
+  Staging(StagingArea area, long start) {
     super(start);
-    this.space = space;
+    this.area = area;
   }
 
   @Override
   void flush() throws IOException {
     if (fill > 0) {
-      space.write(start, ByteBuffer.wrap(buffer, 0, fill));
+      area.write(start, ByteBuffer.wrap(buffer, 0, fill));
       setBuffer(start + fill, 0);
     }
   }
@@ -181,7 +181,7 @@ final class Staging extends TarOutput {
     lock.unlockWrite(stamp);
   }
 
-  /** Fails later reads, because the space is about to be cleared. */
+  /** Fails later reads, because the area is about to be cleared. */
   void abandon() {
     long stamp = lock.writeLock();
     abandoned = true;
@@ -214,7 +214,7 @@ final class Staging extends TarOutput {
     }
     int wanted = (int) (position < start ? Math.min(most, start - position) : most);
     ByteBuffer part = into.slice(into.position(), wanted);
-    int count = committed != null ? committed.read(position, part) : space.read(position, part);
+    int count = committed != null ? committed.read(position, part) : area.read(position, part);
     if (count < 0) {
       throw new EOFException("the archive was cut short while open: no data at byte " + position);
     }

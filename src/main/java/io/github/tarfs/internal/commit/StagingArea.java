@@ -13,11 +13,14 @@ interface StagingArea {
   /** Gives room back: nothing from {@code end} on is needed, nor {@code deadBytes} before it. */
   void trim(long end, long deadBytes) throws IOException;
 
+  /** Drops what was not committed by a transaction that ended in {@code last}. */
+  void clearUp(Transaction.State last) throws IOException;
+
   /** Tells whether a file's next bytes may go straight into place. See {@link SelfCopy}. */
   default boolean accepts(FileContent content, long position, ByteBuffer next) throws IOException {
     return true;
   }
 
-  /** Fails if a file's next bytes can only have been read from this very space. */
+  /** Fails if a file's next bytes can only have been read from this very area. */
   default void refuseSelfCopy(long position, ByteBuffer next) throws IOException {}
 }

@@ -41,6 +41,7 @@ final class Tail implements StagingArea {
   private final ArchiveLocation.Lease lease;
   private final Store file;
   private final long fileIdentity;
+  private final boolean isLocal;
   private final boolean durable;
   private final long start;
   private final SelfCopy selfCopy;
@@ -57,7 +58,10 @@ final class Tail implements StagingArea {
   private long written;
 
   private long unforced;
+
+  /** Set once the file has been written to, so that its size and time are no longer the same. */
   private boolean touched;
+
   private long deadBytes;
 
   /** Set once bytes may have been lost, after which they must never be published. */
@@ -66,12 +70,18 @@ final class Tail implements StagingArea {
   /** Set while the disk may hold the first block of a commit that failed. */
   private boolean inDoubt;
 
-  Tail(Archive archive, ArchiveLocation.Lease lease, Store file, long fileIdentity, boolean durable)
+  Tail(
+      Archive archive,
+      ArchiveLocation location,
+      ArchiveLocation.Lease lease,
+      Store file,
+      boolean durable)
       throws IOException {
     this.archive = archive;
     this.lease = lease;
     this.file = file;
-    this.fileIdentity = fileIdentity;
+    this.fileIdentity = ArchiveEnd.fileIdentity(location);
+    this.isLocal = location.hasCheapReads();
     this.durable = durable;
     this.start = archive.index().end();
     this.originalSize = file.size();
@@ -79,13 +89,6 @@ final class Tail implements StagingArea {
     this.written = start;
     this.backgroundForce = new BackgroundForce(file);
     this.selfCopy = new SelfCopy(file, originalSize);
-  }
-
-  /**
-   * Tells whether the file has been written to, so that its size and time are no longer the same.
-   */
-  boolean isTouched() {
-    return touched;
   }
 
   /** Clears what an earlier writer's crash left, and gives up the lease. */
@@ -314,8 +317,25 @@ final class Tail implements StagingArea {
     }
   }
 
+  @Override
+  public void clearUp(Transaction.State last) throws IOException {
+    if (!touched) {
+      return;
+    }
+    IOUtils.closeQuietly(backgroundForce::await); // what it concerns is being given up
+    if (last == Transaction.State.APPENDED) {
+      lease.closeWritten(false);
+    } else if (last != Transaction.State.REPLACED) {
+      discard();
+      lease.closeWritten(true);
+    } else if (isLocal) {
+      // The old file may live on under another name. Only here is it sure to be the old file.
+      IOUtils.closeQuietly(this::discard);
+    }
+  }
+
   /** Leaves the file as it was found. */
-  void discard() throws IOException {
+  private void discard() throws IOException {
     requireOurs();
     undoing(
         () -> {
@@ -350,11 +370,6 @@ final class Tail implements StagingArea {
         }
       }
     }
-  }
-
-  /** Waits for work in the background, before the file is closed. */
-  void settle() {
-    IOUtils.closeQuietly(backgroundForce::await); // what it concerns is being given up
   }
 
   private void force() throws IOException {

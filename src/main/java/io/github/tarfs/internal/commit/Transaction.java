@@ -25,8 +25,7 @@ import org.apache.commons.io.function.IOConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The time from a first change to its commit or rollback, during which we are the one writer. */
-public abstract sealed class Transaction implements Closeable
-    permits InPlaceTransaction, SpooledTransaction {
+public final class Transaction implements Closeable {
   enum State {
     OPEN,
     /** A change was cut short, so the changes can only be rolled back. */
@@ -36,31 +35,44 @@ public abstract sealed class Transaction implements Closeable
     CLOSED
   }
 
-  /** What a transaction works on. */
-  record Context(
-      Tree tree,
-      ArchiveLocation location,
-      ArchiveLocation.Lease lease,
-      ReadOptions reading,
-      WriteOptions writing,
-      ArchiveEnd end) {}
-
   /** What a rewrite gives. */
   public record Rewritten(CommitResult result, Source bytes) {}
 
-  final Context context;
-  final SlotHeaders headers;
-  final Placement placement;
-  State state = State.OPEN;
+  private final Tree tree;
+  private final ArchiveLocation.Lease lease;
+  private final ReadOptions reading;
+  private final WriteOptions writing;
+
+  /** Where someone else's bytes follow the archive, if any do. */
+  private final @Nullable Long foreign;
+
+  /** Null if the archive can only be rewritten. */
+  private final @Nullable Tail tail;
+
+  private final Placement placement;
+  private State state = State.OPEN;
   private @Nullable Throwable failure;
   private long created;
 
-  Transaction(Context context, StagingArea space, long start) throws IOException {
-    Archive archive = context.tree.archive;
-    this.context = context;
-    headers =
-        new SlotHeaders(context.tree, context.writing, archive.globalsAt(archive.index().end()));
-    placement = new Placement(context.tree, new Staging(space, start), headers);
+  private Transaction(
+      Tree tree,
+      ArchiveLocation.Lease lease,
+      ReadOptions reading,
+      WriteOptions writing,
+      @Nullable Long foreign,
+      @Nullable Tail tail)
+      throws IOException {
+    this.tree = tree;
+    this.lease = lease;
+    this.reading = reading;
+    this.writing = writing;
+    this.foreign = foreign;
+    this.tail = tail;
+    long end = tree.archive.index().end();
+    Staging staging =
+        tail != null ? new Staging(tail, end) : new Staging(new Spool(reading.tempSpace()), 0);
+    placement =
+        new Placement(tree, staging, new SlotHeaders(tree, writing, tree.archive.globalsAt(end)));
   }
 
   /** Becomes the archive's writer, having cleared what a crash left. */
@@ -75,19 +87,17 @@ public abstract sealed class Transaction implements Closeable
       ArchiveLocation.Lease lease = location.lease();
       try {
         ArchiveEnd end = ArchiveEnd.inspect(archive, location, reading.archive());
-        Context context = new Context(tree, location, lease, reading, writing, end);
+
         lease.clearDraft();
         Store file = lease.inPlace();
         if (file == null || compression != Compression.NONE || end.foreign() != null) {
-          return new SpooledTransaction(context);
+          return new Transaction(tree, lease, reading, writing, end.foreign(), null);
         }
-        Tail tail =
-            new Tail(archive, lease, file, ArchiveEnd.fileIdentity(location), writing.durable());
+        Tail tail = new Tail(archive, location, lease, file, writing.durable());
         AppendMarker leftover = end.leftover();
         if (leftover == null) {
-          return writing.fixedTime() == null
-              ? new InPlaceTransaction(context, tail)
-              : new SpooledTransaction(context);
+          return new Transaction(
+              tree, lease, reading, writing, null, writing.fixedTime() == null ? tail : null);
         } else if (cleared) {
           throw new FileSystemException(
               reading.archive(), null, "an unfinished append is still there after being cut off");
@@ -100,30 +110,30 @@ public abstract sealed class Transaction implements Closeable
     }
   }
 
-  public final Tree tree() {
-    return context.tree;
+  public Tree tree() {
+    return tree;
   }
 
   /** Entries made so far, less those removed. */
-  public final long created() {
+  public long created() {
     return created;
   }
 
-  public final void added() {
+  public void added() {
     created++;
   }
 
-  public final void removed(Node node) {
+  public void removed(Node node) {
     created--;
     placement.removed(node);
   }
 
-  public final void renamed(Node node) {
+  public void renamed(Node node) {
     placement.renamed(node);
   }
 
   /** Runs the I/O of a change. One that the storage cuts short is never committed half made. */
-  public final void stage(IOConsumer<Placement> step) throws IOException {
+  public void stage(IOConsumer<Placement> step) throws IOException {
     try {
       placement.staging.finishMove();
       step.accept(placement);
@@ -137,7 +147,7 @@ public abstract sealed class Transaction implements Closeable
     }
   }
 
-  public final boolean isSound() {
+  public boolean isSound() {
     return state == State.OPEN;
   }
 
@@ -146,41 +156,60 @@ public abstract sealed class Transaction implements Closeable
       String reason = "an earlier write failed, so the uncommitted changes can only be rolled back";
       throw withCause(
           new FileSystemException(
-              context.reading.archive(),
+              reading.archive(),
               null,
               reason + ": " + Objects.requireNonNull(failure).getMessage()),
           failure);
+    } else if (tail != null) {
+      tail.requireUnspoilt();
     }
-  }
-
-  /** Looks over the changes. */
-  public final Appender survey() throws IOException {
-    return new Appender(context.tree);
   }
 
   /**
    * Commits by an append, or returns null if the changes need a rewrite. No staged content may lack
    * a name in the tree. If this fails, the old archive and the pending changes stand.
    */
-  public abstract @Nullable CommitResult append(Appender changes) throws IOException;
+  public @Nullable CommitResult append(Appender changes) throws IOException {
+    if (tail == null || !changes.isSuitable(reading.maxEntries())) {
+      return null;
+    }
+    CommitResult result = changes.commit(placement, tail);
+    if (result != null) {
+      state = State.APPENDED;
+      tree.archive.raw().refresh();
+      placement.staging.readFrom(tree.archive.raw());
+    }
+    return result;
+  }
 
   /** Fails unless the archive is as it was opened, but for what this transaction has written. */
-  abstract void verify() throws IOException;
+  private void verify() throws IOException {
+    if (tail != null) {
+      tail.verifyAll();
+      return;
+    }
+    lease.verify(false);
+    Archive archive = tree.archive;
+    if (archive.compression() == Compression.NONE
+        && !ArchiveEnd.stands(archive.raw(), archive.index().end())) {
+      throw archive.changed();
+    }
+  }
 
   /** Commits by a rewrite. If that fails, the old archive and the pending changes stand. */
-  public final Rewritten rewrite(boolean keepVersions, boolean keepOld) throws IOException {
+  public Rewritten rewrite(boolean keepVersions, boolean keepOld) throws IOException {
     verify();
-    Archive archive = context.tree.archive;
-    WriteOptions writing = context.writing;
-    try (ArchiveLocation.Replacement replacement = context.lease.replace(keepOld)) {
+    Archive archive = tree.archive;
+
+    try (ArchiveLocation.Replacement replacement = lease.replace(keepOld)) {
       CommitResult result;
-      try (OutputStream file = replacement.output(context.writing.durable())) {
+      try (OutputStream file = replacement.output(writing.durable())) {
         try (ArchiveWriter writer =
             new ArchiveWriter(writing, writing.compressionFor(archive), file)) {
           result =
-              new Rewriter(context.tree, writing, Members::asItIs, piece -> piece.writeTo(writer))
+              new Rewriter(tree, writing, Members::asItIs, piece -> piece.writeTo(writer))
                   .run(keepVersions);
-          Long foreign = context.end.foreign();
+
           if (foreign == null) {
             writer.finish();
           } else {
@@ -202,19 +231,16 @@ public abstract sealed class Transaction implements Closeable
     }
   }
 
-  /** Clears the staging space of a transaction that ended in {@code last}. */
-  abstract void clearUp(State last) throws IOException;
-
   /** Takes back whatever was staged and not committed, and gives up the lock. */
   @Override
-  public final void close() throws IOException {
+  public void close() throws IOException {
     State last = state;
     state = State.CLOSED;
     if (last != State.CLOSED) {
       if (last != State.APPENDED) {
         placement.staging.abandon();
       }
-      Closer.closeAll(() -> clearUp(last), context.lease);
+      Closer.closeAll(() -> placement.staging.area.clearUp(last), lease);
     }
   }
 }

@@ -33,7 +33,7 @@ final class Committer {
     try {
       volume.changeTree(() -> Appender.attachChangedNames(tree));
       volume.contents.evacuate(volume.isOpen());
-      Appender changes = transaction.survey();
+      Appender changes = new Appender(tree);
       if (!compact && !changes.hasChanges()) {
         volume.endTransaction();
         try (transaction) {
@@ -125,10 +125,7 @@ final class Committer {
       volume.endTransaction();
       try (transaction) {
         volume.replaceTree(() -> volume.contents.rollBack(transaction.tree()));
-        Observers observers = volume.observers;
-        if (observers != null) {
-          observers.rolledBack(transaction.tree(), volume.tree());
-        }
+        volume.observers.rolledBack(transaction.tree(), volume.tree());
         volume.contents.sweep();
         volume.contents.evacuateRevoked();
         volume.contents.sweep(); // of what a copy that failed has left

@@ -21,6 +21,10 @@ import org.jspecify.annotations.Nullable;
 final class Observers {
   final CopyOnWriteArrayList<DirectoryObserver> all = new CopyOnWriteArrayList<>();
 
+  boolean exist() {
+    return !all.isEmpty();
+  }
+
   void created(Tree tree, Node node) {
     report(tree, node, ENTRY_CREATE);
   }
@@ -37,13 +41,13 @@ final class Observers {
 
   /** Ends the watches on a node that has left the tree. */
   void removed(Tree tree, Node node) {
-    if (tree.isDirectory(node)) {
+    if (exist() && tree.isDirectory(node)) {
       all.forEach(observer -> observer.removed(tree.key(node)));
     }
   }
 
   private void report(Tree tree, Node node, WatchEvent.Kind<Path> kind) {
-    if (node.parent != null) {
+    if (exist() && node.parent != null) {
       report(tree.key(node.parent), kind, tree.name(node));
     }
   }
@@ -54,7 +58,7 @@ final class Observers {
 
   /** Reports how each watched directory of {@code old} differs in {@code fresh}. */
   void rolledBack(Tree old, Tree fresh) throws IOException {
-    if (!all.isEmpty()) {
+    if (exist()) {
       Walk.all(
           old,
           old.root,

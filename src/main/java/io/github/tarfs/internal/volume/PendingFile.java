@@ -159,10 +159,9 @@ final class PendingFile extends OpenFile {
       transaction.requireSound();
       transaction.stage(staged);
     }
-    Observers observers = volume.observers;
-    if (current && observers != null) {
+    if (current && volume.observers.exist()) {
       anchor = anchor != null ? anchor : new Anchor(inode.key, path.key());
-      observers.modified(volume.tree(), anchor.find(volume.tree()));
+      volume.observers.modified(volume.tree(), anchor.find(volume.tree()));
     }
     volume.contents.scratch.shrink();
   }

@@ -64,6 +64,7 @@ public final class Volume implements Closeable {
   final ReadOptions reading;
   final WriteOptions writing;
   final OpenContents contents;
+  final Observers observers = new Observers();
   private final @Nullable String whyReadOnly;
   private final Committer committer = new Committer(this);
   private final WriterLock writerLock = new WriterLock();
@@ -77,9 +78,6 @@ public final class Volume implements Closeable {
   private @Nullable Throwable whyLost;
   private @Nullable Transaction transaction;
   private long lastKey;
-
-  /** Null until a directory is watched. */
-  volatile @Nullable Observers observers;
 
   /** How many saved indexes were given up that may have shown another tree. */
   private final AtomicInteger doubtfulIndexes = new AtomicInteger();
@@ -379,18 +377,13 @@ public final class Volume implements Closeable {
                 () -> {
                   tree().archive.requireTrusted();
                   long key = tree.key(Lookup.directory(tree, directory, true));
-                  Observers known = observers != null ? observers : new Observers();
-                  observers = known;
-                  known.all.addIfAbsent(observer);
+                  observers.all.addIfAbsent(observer);
                   return start.apply(key);
                 }));
   }
 
   public void forget(DirectoryObserver observer) {
-    Observers known = observers;
-    if (known != null) {
-      known.all.remove(observer);
-    }
+    observers.all.remove(observer);
   }
 
   public void commit() throws IOException {

@@ -123,7 +123,7 @@ public final class VolumeEditor {
     PendingFile file =
         new PendingFile(volume, path, inode, content, reads ? Use.READ_WRITE : Use.WRITE);
     try {
-      if (volume.observers != null) {
+      if (volume.observers.exist()) {
         file.openedAs(transaction.tree().path(node));
       }
       if (truncate) {
@@ -186,7 +186,7 @@ public final class VolumeEditor {
             // After a commit in between, this transaction has not heard of the file.
             transaction.stage(placement -> placement.named(draft.node, draft.inode));
             if (file.size() > 0) {
-              reportModified(tree, draft.node);
+              volume.observers.modified(tree, draft.node);
             }
             return draft.node;
           });
@@ -319,10 +319,10 @@ public final class VolumeEditor {
                 if (spot.node() != null) {
                   unlink(transaction, spot.node(), replaced, !atomic);
                 }
-                reportDeleted(tree, source);
+                volume.observers.deleted(tree, source);
                 tree.remove(source);
                 tree.insert(spot.directory(), name, source);
-                reportCreated(tree, source);
+                volume.observers.created(tree, source);
               });
           transaction.renamed(source);
           transaction.stage(Placement::drain);
@@ -349,10 +349,10 @@ public final class VolumeEditor {
                   tree.register(node, inode);
                   inode.metadata = changed;
                   inode.dirty = true;
-                  reportModified(tree, node);
+                  volume.observers.modified(tree, node);
                 });
           } else {
-            reportModified(tree, node);
+            volume.observers.modified(tree, node);
           }
           return node;
         });
@@ -407,7 +407,7 @@ public final class VolumeEditor {
             unlink(transaction, old, replaced, true);
           }
           tree.insert(spot.directory(), tree.name(node), node);
-          reportCreated(tree, node);
+          volume.observers.created(tree, node);
         });
     transaction.added();
   }
@@ -428,39 +428,15 @@ public final class VolumeEditor {
     tree.remove(node);
     transaction.removed(node);
     if (nameGoes) {
-      reportDeleted(tree, node);
+      volume.observers.deleted(tree, node);
     }
-    Observers observers = volume.observers;
-    if (observers != null) {
-      observers.removed(tree, node);
-    }
+    volume.observers.removed(tree, node);
     if (inode != null) {
       inode.links--;
       FileContent content = inode.content;
       if (content != null) {
         volume.contents.dropIfUnused(inode, content);
       }
-    }
-  }
-
-  private void reportCreated(Tree tree, Node node) {
-    Observers observers = volume.observers;
-    if (observers != null) {
-      observers.created(tree, node);
-    }
-  }
-
-  private void reportModified(Tree tree, Node node) {
-    Observers observers = volume.observers;
-    if (observers != null) {
-      observers.modified(tree, node);
-    }
-  }
-
-  private void reportDeleted(Tree tree, Node node) {
-    Observers observers = volume.observers;
-    if (observers != null) {
-      observers.deleted(tree, node);
     }
   }
 }
