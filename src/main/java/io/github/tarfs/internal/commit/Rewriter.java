@@ -256,6 +256,7 @@ public final class Rewriter {
     }
     int own = node.isNew() ? IMPLIED : tree.names.member(node.base);
     if ((node.isNew() || own > turn) && brought.add(node)) {
+      bringParents(node, turn);
       encode(node, tree.metadata(node), globalsAt(turn));
     }
   }

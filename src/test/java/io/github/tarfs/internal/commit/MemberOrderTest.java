@@ -11,6 +11,7 @@ import io.github.tarfs.internal.tree.Node;
 import io.github.tarfs.internal.tree.Tree;
 import io.github.tarfs.testing.Archives;
 import io.github.tarfs.testing.OnArchive;
+import io.github.tarfs.testing.Tools;
 import io.github.tarfs.testing.Trees;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -98,5 +99,19 @@ class MemberOrderTest extends OnArchive {
             Files.move(
                 root.resolve("first"), Files.createDirectory(root.resolve("d/e")).resolve("f")));
     assertMembers("d/", "d/e/", "d/e/f", "second", "d/last");
+  }
+
+  @Test
+  void aRewritePutsDirectoriesBeforeAFileThatTakesAnothersTurn() throws IOException {
+    Trees.write(work, "d/f", "old");
+    Tools.run(work, "tar", "-cf", archive, "d/f");
+    edit(
+        root -> {
+          Path moved =
+              Files.move(root.resolve("d"), Files.createDirectory(root.resolve("n")).resolve("d"));
+          Files.delete(moved.resolve("f"));
+          Files.writeString(moved.resolve("f"), "new");
+        });
+    assertMembers("n/", "n/d/f");
   }
 }
