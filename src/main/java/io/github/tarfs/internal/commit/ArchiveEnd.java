@@ -30,7 +30,7 @@ public record ArchiveEnd(@Nullable Long foreign, @Nullable AppendMarker leftover
     boolean plain = archive.compression() == Compression.NONE;
     AppendMarker found = clean || !plain ? null : AppendMarker.find(archive.raw(), end);
     AppendMarker leftover = found != null && found.start() <= end ? found : null;
-    requireNotAtWork(leftover, location, name);
+    requireNotAtWork(leftover, archive.raw(), location, name);
     // tar -r can fill the padding, and leave size and time as they were.
     if (!clean && other < end + Blocks.SIZE) {
       throw archive.changed();
@@ -53,15 +53,18 @@ public record ArchiveEnd(@Nullable Long foreign, @Nullable AppendMarker leftover
       throws IOException {
     if (location.hasCheapReads()) {
       requireNotAtWork(
-          AppendMarker.find(file, Math.max(0, file.size() - Blocks.SIZE)), location, name);
+          AppendMarker.find(file, Math.max(0, file.size() - Blocks.SIZE)), file, location, name);
     }
   }
 
+  /** A writer whose end blocks are gone has published its append, or never will. */
   private static void requireNotAtWork(
-      @Nullable AppendMarker marker, ArchiveLocation location, String name) throws IOException {
+      @Nullable AppendMarker marker, Source file, ArchiveLocation location, String name)
+      throws IOException {
     if (marker != null
         && location.hasCheapReads()
-        && MarkerOwner.isAtWork(marker, fileIdentity(location))) {
+        && MarkerOwner.isAtWork(marker, fileIdentity(location))
+        && stands(file, marker.start())) {
       throw new FileSystemException(
           name,
           null,

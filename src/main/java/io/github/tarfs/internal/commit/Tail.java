@@ -292,7 +292,12 @@ final class Tail implements StagingArea {
       throw e;
     }
     // The commit stands even if the marker cannot be cut off: the next writer clears it.
-    IOUtils.closeQuietly(() -> cutOffMarker(size));
+    IOUtils.closeQuietly(
+        () -> {
+          if (isMarkerLast()) { // or our locks were down, and the next writer is here already
+            cutOffMarker(size);
+          }
+        });
   }
 
   private void cutOffMarker(long size) throws IOException {

@@ -1,6 +1,8 @@
 package io.github.tarfs.internal.commit;
 
 import static io.github.tarfs.internal.commit.Scenario.ARCHIVE;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
@@ -130,6 +132,27 @@ class FaultInjectionTest {
       Archives.put(tar, "two", 9);
     }
     assertEquals(Set.of("one", "two"), Archives.tree(disk.files().get(ARCHIVE).array()).keySet());
+  }
+
+  @Test
+  void whatAnotherWriterAddsOnceACommitShowsIsNotCutOffWithTheMarker() throws IOException {
+    Disk disk = new Disk(Scenario.only(Archives.tar(1000, "one")));
+    ByteBuffer theirs = ByteBuffer.wrap(Archives.content("theirs", 512));
+    try (TarFileSystem tar = TarFileSystems.open(disk.path(ARCHIVE));
+        FileChannel other = FileChannel.open(disk.path(ARCHIVE), READ, WRITE)) {
+      Archives.put(tar, "two", 9);
+      disk.fate =
+          step -> {
+            if (step == Step.FORCE
+                && Archives.tree(disk.files().get(ARCHIVE).array()).size() == 2) {
+              other.write(theirs.duplicate(), other.size());
+            }
+            return Result.DONE;
+          };
+      tar.commit();
+    }
+    ByteBuffer stored = disk.files().get(ARCHIVE);
+    assertEquals(theirs, stored.position(stored.limit() - 512));
   }
 
   @Test

@@ -23,6 +23,7 @@ import io.github.tarfs.testing.Archives;
 import io.github.tarfs.testing.Child;
 import io.github.tarfs.testing.Crew;
 import io.github.tarfs.testing.Tools;
+import io.github.tarfs.testing.Trees;
 import java.io.IOException;
 import java.net.URL;
 import java.net.URLClassLoader;
@@ -178,6 +179,21 @@ class OneWriterTest {
       assertSays(BUSY, child.tell("put second"));
     }
     assertHolds("one", "two", "first");
+  }
+
+  @Test
+  @Tag("slow")
+  void theMarkerOfAnAppendThatTarHasOvertakenKeepsNobodyOut() throws IOException {
+    TarFileSystem tar = TarFileSystems.open(archive);
+    put(tar, "first", STAGED);
+    letIn(Outsider.TAR_APPENDS_UNSEEN);
+    assertRefused(CHANGED, tar::close);
+    try (Child child = new Child()) {
+      for (String command : List.of("open " + archive, "put second", "close")) {
+        assertEquals(DONE, child.tell(command));
+      }
+    }
+    assertEquals(List.of("one", "two", "other", "second"), Trees.memberNames(archive));
   }
 
   @ParameterizedTest
