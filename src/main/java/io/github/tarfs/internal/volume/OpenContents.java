@@ -39,11 +39,14 @@ final class OpenContents {
     open.put(content, inode);
   }
 
-  void closed(Inode inode, FileContent content) throws IOException {
+  /** Returns whether that has freed staged bytes. */
+  boolean closed(Inode inode, FileContent content) throws IOException {
+    boolean staged = Placement.isStaged(content);
     if (--content.handles == 0) {
       open.remove(content);
       dropIfUnused(inode, content);
     }
+    return staged && !Placement.isStaged(content);
   }
 
   /** Tells whether this is still the content of a file in the tree. */

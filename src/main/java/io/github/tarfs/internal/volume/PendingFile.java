@@ -192,15 +192,12 @@ final class PendingFile extends OpenFile {
           if (!volume.isOpen()) {
             return;
           }
-          Transaction transaction = volume.transaction();
           count(-1);
-          volume.contents.closed(inode, content);
-          if (use != Use.READ
-              && content.writers == 0
-              && transaction != null
-              && transaction.isSound()) {
-            transaction.stage(placement -> placement.closed(content));
-            volume.contents.scratch.shrink();
+          boolean freed = volume.contents.closed(inode, content);
+          if (use != Use.READ && content.writers == 0) {
+            volume.afterClose(placement -> placement.closed(content));
+          } else if (freed) {
+            volume.afterClose(Placement::drain);
           }
         });
   }

@@ -8,6 +8,7 @@ import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.commit.ArchiveWriter;
+import io.github.tarfs.internal.commit.Placement;
 import io.github.tarfs.internal.commit.Rewriter;
 import io.github.tarfs.internal.commit.Transaction;
 import io.github.tarfs.internal.content.FileContent;
@@ -110,8 +111,12 @@ final class TreeSnapshot implements Closeable {
           volume.contents.snapshots.remove(this);
           Closeable user = archive.users()::release;
           try (user) {
+            boolean freed = false;
             for (Held file : volume.isOpen() ? held.values() : List.<Held>of()) {
-              volume.contents.closed(file.inode, file.content);
+              freed |= volume.contents.closed(file.inode, file.content);
+            }
+            if (freed) {
+              volume.afterClose(Placement::drain);
             }
           }
         });

@@ -12,6 +12,7 @@ import io.github.tarfs.internal.base.GatedLock;
 import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.base.RefCount;
 import io.github.tarfs.internal.base.Waits;
+import io.github.tarfs.internal.commit.Placement;
 import io.github.tarfs.internal.commit.Transaction;
 import io.github.tarfs.internal.commit.WriteOptions;
 import io.github.tarfs.internal.content.ScratchBlocks;
@@ -36,6 +37,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.StampedLock;
 import java.util.function.LongFunction;
+import org.apache.commons.io.function.IOConsumer;
 import org.apache.commons.io.function.IOFunction;
 import org.apache.commons.io.function.IORunnable;
 import org.apache.commons.io.function.IOSupplier;
@@ -358,6 +360,15 @@ public final class Volume implements Closeable {
 
   @Nullable Transaction transaction() {
     return transaction;
+  }
+
+  /** Lets staging catch up with a file that was closed, unless nothing can be committed anyway. */
+  void afterClose(IOConsumer<Placement> step) throws IOException {
+    Transaction current = transaction;
+    if (current != null && current.isSound()) {
+      current.stage(step);
+      contents.scratch.shrink();
+    }
   }
 
   /** Leaves the transaction to the caller, who closes it. */

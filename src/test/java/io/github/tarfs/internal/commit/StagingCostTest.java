@@ -24,6 +24,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
+import org.apache.commons.io.output.ProxyOutputStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
@@ -230,6 +231,29 @@ class StagingCostTest {
     write("small", 100);
     delete("big");
     closeAndCheck();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void theLastReaderOfADeletedFileGivesTheSpaceBack(boolean byWriteTo) throws IOException {
+    write("big", 40 * MIB);
+    Path big = tar.getPath("big");
+    if (byWriteTo) {
+      tar.writeTo(
+          new ProxyOutputStream(OutputStream.nullOutputStream()) {
+            @Override
+            protected void beforeWrite(int count) throws IOException {
+              Files.deleteIfExists(big);
+            }
+          });
+    } else {
+      try (FileChannel reader = FileChannel.open(big)) {
+        Files.delete(big);
+        assertEquals(40 * MIB, reader.size());
+      }
+    }
+    forget("big");
+    assertSpaceInProportion();
   }
 
   @ParameterizedTest
