@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.content;
 
+import io.github.tarfs.internal.base.Scale;
 import io.github.tarfs.internal.bytes.SpillStore;
 import io.github.tarfs.internal.bytes.Store;
 import io.github.tarfs.internal.bytes.TempSpace;
@@ -17,7 +18,7 @@ import java.util.Set;
 public final class ScratchBlocks implements Closeable {
   public static final int BLOCK = 4096;
 
-  private static final int MOST_EXCESS_FREE = (2 << 20) / BLOCK;
+  private final int mostExcessFree = Scale.of(2 << 20) / BLOCK;
 
   private final TempSpace space;
   private final Set<FileContent> holders = new HashSet<>();
@@ -79,7 +80,7 @@ public final class ScratchBlocks implements Closeable {
       freeCount = 0;
       free = new int[0];
       used.close();
-    } else if (freeCount > allocated / 2 + MOST_EXCESS_FREE) {
+    } else if (freeCount > allocated / 2 + mostExcessFree) {
       int needed = allocated - freeCount;
       free = Arrays.stream(free, 0, freeCount).filter(block -> block <= needed).toArray();
       freeCount = free.length;

@@ -23,11 +23,13 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Random;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.apache.commons.io.IOUtils;
@@ -75,7 +77,7 @@ final class ModelTree {
     } else if (choice < 10) {
       delete(name);
     } else if (choice < 12) {
-      move(name, anyName());
+      move(name, random.nextBoolean() ? anyName() : inNewDirectory(name));
     } else if (choice < 13) {
       Path path = tar.getPath(random.nextInt(20) == 0 ? "/" : name);
       Files.setAttribute(path, "user:note", new byte[random.nextInt(3) * 600]);
@@ -90,7 +92,11 @@ final class ModelTree {
     } else {
       byte[] old = entry.bytes;
       try (InputStream reader = Files.newInputStream(tar.getPath(name))) {
-        write(name);
+        if (random.nextBoolean()) {
+          write(name);
+        } else {
+          delete(name);
+        }
         assertArrayEquals(old, reader.readAllBytes());
       }
     }
@@ -100,17 +106,28 @@ final class ModelTree {
     if (!entries.isEmpty() && random.nextBoolean()) {
       return List.copyOf(entries.keySet()).get(random.nextInt(entries.size()));
     }
-    List<String> places = new ArrayList<>(List.of("", ""));
+    List<String> parents = new ArrayList<>(List.of("", ""));
     entries.forEach(
         (name, entry) -> {
           if (entry.bytes == null && name.split("/", -1).length < 3) {
-            places.add(name + "/");
+            parents.add(name + "/");
           }
         });
     int number = random.nextInt(9);
-    return places.get(random.nextInt(places.size()))
+    return parents.get(random.nextInt(parents.size()))
         + (number % 4 == 0 ? "long".repeat(40) : "f")
         + number;
+  }
+
+  /** A name in a directory that is younger than the entry which is to move there. */
+  private String inNewDirectory(String name) throws IOException {
+    String directory = "n" + random.nextInt(40);
+    if (!mayGo(name) || entries.containsKey(directory)) {
+      return name;
+    }
+    Files.createDirectory(tar.getPath(directory));
+    entries.put(directory, new Entry(null));
+    return directory + "/f1";
   }
 
   private byte[] data() {
@@ -212,7 +229,7 @@ final class ModelTree {
       entries.put(to, entry);
     } else if (old != entry && old.bytes != null) {
       Files.copy(tar.getPath(from), tar.getPath(to), REPLACE_EXISTING);
-      entries.put(to, new Entry(entry.bytes));
+      entries.put(to, new Entry(entry.bytes.clone()));
     }
   }
 
@@ -264,11 +281,16 @@ final class ModelTree {
     return copy;
   }
 
-  /** The most room that the changed and the open files take, with their headers. */
+  /** The most room that the changed and the open files take, and all headers. */
   long liveBytes() {
-    return Stream.concat(entries.values().stream(), channels.values().stream())
-        .mapToLong(entry -> 4096 + (entry.bytes == null ? 0 : entry.bytes.length))
-        .sum();
+    Set<Entry> live = new HashSet<>(channels.values());
+    for (Entry entry : entries.values()) {
+      if (committed.values().stream().noneMatch(old -> old.bytes == entry.bytes)) {
+        live.add(entry);
+      }
+    }
+    return 4096L * (entries.size() + channels.size())
+        + live.stream().mapToLong(entry -> entry.bytes == null ? 0 : entry.bytes.length).sum();
   }
 
   Map<String, String> expected(boolean withLinks) {

@@ -14,6 +14,7 @@ import io.github.tarfs.testing.Disk;
 import io.github.tarfs.testing.Disk.Result;
 import io.github.tarfs.testing.Disk.Step;
 import io.github.tarfs.testing.Tools;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -23,6 +24,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.stream.LongStream;
 import org.apache.commons.io.function.IORunnable;
+import org.apache.commons.io.output.ProxyOutputStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
@@ -87,6 +89,7 @@ class StagingModelTest {
         switch (random.nextInt(4 * pace)) {
           case 0, 1, 2 -> commit(random.nextInt(3) > 0);
           case 3 -> changeUnderFaultsOrRollBack();
+          case 4 -> writeOutDuringChanges();
           default -> change();
         }
       }
@@ -99,6 +102,21 @@ class StagingModelTest {
     model.change();
     long staged = Files.size(disk.path(ARCHIVE)) - committedSize;
     assertTrue(staged <= 2 * model.liveBytes() + Scale.of(32 << 20), staged + " bytes are staged");
+  }
+
+  private void writeOutDuringChanges() throws IOException {
+    Map<String, String> expected = model.expected(true);
+    ByteArrayOutputStream copy = new ByteArrayOutputStream();
+    tar.writeTo(
+        new ProxyOutputStream(copy) {
+          @Override
+          protected void beforeWrite(int count) throws IOException {
+            if (copy.size() == 0) {
+              changeSeveral();
+            }
+          }
+        });
+    assertHolds(expected, copy.toByteArray());
   }
 
   /** Runs a step on a disk that soon fails once, or refuses all writes. Returns any failure. */
@@ -204,8 +222,12 @@ class StagingModelTest {
   }
 
   private void assertArchiveIsThatOfLastCommit() throws IOException {
-    try (TarFileSystem again = TarFileSystems.open(stored())) {
-      assertEquals(model.expectedOfLastCommit(), ModelTree.found(again.getPath("/"), true));
+    assertHolds(model.expectedOfLastCommit(), stored());
+  }
+
+  private static void assertHolds(Map<String, String> tree, byte[] archive) throws IOException {
+    try (TarFileSystem again = TarFileSystems.open(archive)) {
+      assertEquals(tree, ModelTree.found(again.getPath("/"), true));
     }
   }
 
