@@ -14,7 +14,6 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -47,16 +46,16 @@ record ArchiveOutput(
     ResolvedOptions resolved = new ResolvedOptions(options);
     WriteOptions writing = resolved.writingNew(String.valueOf(archive.getFileName()), archive);
     String name = Errors.shown(archive);
-    if (Files.exists(archive)
-        && Files.readAttributes(archive, BasicFileAttributes.class).isOther()) {
+    if (FileLocation.isStream(archive)) {
       OutputStream pipe = Files.newOutputStream(archive, WRITE);
       return new ArchiveOutput(name, writing, pipe, true, List.of(), null);
     }
-    Path file = Mounter.behindLinks(archive);
+
     FileLocation location =
-        options.get(OptionKey.CREATION) != null || Mounter.isMissing(file)
-            ? FileLocation.missing(file, resolved.tempSpace())
-            : FileLocation.at(file, Opener.requireRegularFile(file, name), resolved.tempSpace());
+        options.get(OptionKey.CREATION) != null || !FileLocation.exists(archive)
+            ? FileLocation.missing(archive, resolved.tempSpace())
+            : FileLocation.at(
+                archive, Opener.requireRegularFile(archive, name), resolved.tempSpace());
     ArchiveDraft draft = new ArchiveDraft(location, writing.durable());
     try {
       return new ArchiveOutput(name, writing, draft.output(), true, draft.ownFiles(), draft);

@@ -14,10 +14,9 @@ import io.github.tarfs.internal.bytes.TempSpace;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.commit.WriteOptions;
 import io.github.tarfs.internal.format.Blocks;
-import io.github.tarfs.internal.format.Limits;
 import io.github.tarfs.internal.location.ArchiveLocation;
 import io.github.tarfs.internal.location.FileLocation;
-import io.github.tarfs.internal.location.TwoStepMove;
+import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.location.http.HttpLocation;
 import io.github.tarfs.internal.location.http.HttpResource;
 import io.github.tarfs.internal.location.http.RequestHeaders;
@@ -29,8 +28,6 @@ import java.io.OutputStream;
 import java.net.URI;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
-import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -77,19 +74,11 @@ final class Mounter {
       requireCreatable();
       if (options.get(OptionKey.CREATION) != null) {
         resolved.writingNew(String.valueOf(archive.getFileName()), archive);
-        return mountAt(
-            FileLocation.missing(behindLinks(archive), tempSpace()), archive, owned, writing);
+        return mountAt(FileLocation.missing(archive, tempSpace()), archive, owned, writing);
       }
       createIfMissing(archive);
     }
-    try {
-      return mountExisting(archive, name, owned, writing);
-    } catch (NoSuchFileException e) {
-      if (!TwoStepMove.recover(behindLinks(archive))) {
-        throw e;
-      }
-      return mountExisting(archive, name, owned, writing);
-    }
+    return FileLocation.opening(archive, () -> mountExisting(archive, name, owned, writing));
   }
 
   private TarFileSystem mountExisting(
@@ -108,7 +97,7 @@ final class Mounter {
       throws IOException {
     Path index = savedIndex(archive);
     if (index != null
-        && (Files.exists(index) ? FileLocation.realPath(index) : index.toAbsolutePath())
+        && (StorageKind.exists(index) ? FileLocation.realPath(index) : index.toAbsolutePath())
             .equals(location.file())) {
       throw OptionKey.INDEX.bad(index, "a file apart from the archive");
     }
@@ -204,7 +193,7 @@ final class Mounter {
   }
 
   private void createIfMissing(Path archive) throws IOException {
-    if (Files.exists(archive) || TwoStepMove.recover(behindLinks(archive))) {
+    if (FileLocation.exists(archive)) {
       return;
     }
     WriteOptions writing = resolved.writingNew(String.valueOf(archive.getFileName()), archive);
@@ -213,22 +202,10 @@ final class Mounter {
       out.write(new byte[(int) Blocks.archiveSize(0)]);
     }
     try {
-      FileLocation.create(behindLinks(archive), empty.toByteArray(), writing.durable());
+      FileLocation.create(archive, empty.toByteArray(), writing.durable());
     } catch (FileAlreadyExistsException e) {
       // Someone else has just made it.
     }
-  }
-
-  /** Where a dangling symbolic link points: the archive is made there. */
-  static Path behindLinks(Path archive) throws IOException {
-    Path path = archive;
-    for (int links = 0; Files.isSymbolicLink(path); links++) {
-      if (links == Limits.SYMBOLIC_LINKS) {
-        throw new NoSuchFileException(archive.toString(), null, "a loop of symbolic links");
-      }
-      path = path.resolveSibling(Files.readSymbolicLink(path));
-    }
-    return path;
   }
 
   private @Nullable Path savedIndex(@Nullable Path archive) {
@@ -250,10 +227,5 @@ final class Mounter {
           : new HttpResource(url, RequestHeaders.NONE, tempSpace(), maxExpandedBytes());
     }
     return archive != null && options.isOn(OptionKey.INDEX) ? archive.beside(INDEX_SUFFIX) : null;
-  }
-
-  /** Tells whether there is no such file, and none that a cut move has left to be recovered. */
-  static boolean isMissing(Path file) throws IOException {
-    return !Files.exists(file) && !TwoStepMove.recover(file);
   }
 }

@@ -8,7 +8,6 @@ import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.location.FileLocation;
 import io.github.tarfs.internal.location.SplitLocation;
-import io.github.tarfs.internal.location.TwoStepMove;
 import io.github.tarfs.internal.transfer.Settings;
 import io.github.tarfs.internal.transfer.Transfer;
 import io.github.tarfs.internal.tree.Errors;
@@ -17,7 +16,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileTime;
 import java.util.ArrayList;
 import java.util.List;
@@ -94,9 +92,7 @@ record OnePassReader(
     String name = Errors.shown(archive);
     Closeable opened = null;
     try {
-      if (!Files.exists(archive)) {
-        TwoStepMove.recover(Mounter.behindLinks(archive));
-      } else if (Files.readAttributes(archive, BasicFileAttributes.class).isOther()) {
+      if (FileLocation.isStream(archive)) {
         InputStream pipe = Files.newInputStream(archive);
         opened = pipe;
         return open(pipe, reading(forPipe, name), cancelled, pipe);

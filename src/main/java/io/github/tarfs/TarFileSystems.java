@@ -11,12 +11,12 @@ import io.github.tarfs.internal.bytes.SpillStore;
 import io.github.tarfs.internal.bytes.TempSpace;
 import io.github.tarfs.internal.location.ChannelLocation;
 import io.github.tarfs.internal.location.DetachedLocation;
+import io.github.tarfs.internal.location.FileLocation;
 import io.github.tarfs.internal.nio.TarUri;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
 import java.nio.channels.SeekableByteChannel;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
@@ -68,8 +68,7 @@ public final class TarFileSystems {
    */
   public static void edit(Path archive, Action action, TarOptions options) throws IOException {
     Objects.requireNonNull(action);
-    boolean isNew =
-        options.isOn(OptionKey.CREATE) && Mounter.isMissing(Mounter.behindLinks(archive));
+    boolean isNew = options.isOn(OptionKey.CREATE) && !FileLocation.exists(archive);
     TarFileSystem system =
         open(archive, isNew ? options.with(OptionKey.CREATION, Creation.NEW_ONLY) : options);
     try {
@@ -79,7 +78,7 @@ public final class TarFileSystems {
       throw e;
     }
     system.close();
-    if (isNew && !Files.exists(archive)) {
+    if (isNew && !FileLocation.exists(archive)) {
       open(archive, options).close(); // there was no change to commit
     }
   }

@@ -10,6 +10,7 @@ import static java.nio.file.attribute.PosixFilePermission.OWNER_READ;
 
 import io.github.tarfs.internal.location.ArchiveLocation;
 import io.github.tarfs.internal.location.FileLocation;
+import io.github.tarfs.internal.location.StorageKind;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -37,13 +38,16 @@ final class IndexPermissions {
     if (draft.getFileSystem().supportedFileAttributeViews().contains("posix")) {
       try {
         Files.createFile(draft, PosixFilePermissions.asFileAttribute(OWNER_ONLY));
+        if (StorageKind.of(draft).dropsInitialAttributes()) {
+          IOUtils.closeQuietly(() -> Files.setPosixFilePermissions(draft, OWNER_ONLY));
+        }
         return Files.newOutputStream(draft, WRITE, TRUNCATE_EXISTING);
       } catch (RuntimeException e) {
         // Some object stores offer the view and have no permissions, and may have made the file.
         Files.deleteIfExists(draft);
       }
     }
-    return Files.newOutputStream(draft, CREATE_NEW);
+    return Files.newOutputStream(draft, CREATE_NEW, WRITE);
   }
 
   /**
@@ -68,19 +72,23 @@ final class IndexPermissions {
   /** Takes from an index the permissions that its archive does not give, if this user may. */
   static void tighten(Path index, ArchiveLocation location) {
     try {
-      PosixFileAttributes archive = accessOf(location, index);
-      PosixFileAttributeView view = archive == null ? null : view(FileLocation.realPath(index));
-      if (archive != null && view != null) {
-        PosixFileAttributes now = view.readAttributes();
-        Set<PosixFilePermission> allowed = allowed(archive, now);
-        allowed.addAll(OWNER_ONLY);
-        if (!allowed.containsAll(now.permissions())) {
-          allowed.retainAll(now.permissions());
-          view.setPermissions(allowed);
-        }
-      }
+      StorageKind.of(index).runSheltered(() -> tighten(index, accessOf(location, index)));
     } catch (IOException | RuntimeException e) {
       // It is another user's, or on a disk that is read-only.
+    }
+  }
+
+  private static void tighten(Path index, @Nullable PosixFileAttributes archive)
+      throws IOException {
+    PosixFileAttributeView view = archive == null ? null : view(FileLocation.realPath(index));
+    if (archive != null && view != null) {
+      PosixFileAttributes now = view.readAttributes();
+      Set<PosixFilePermission> allowed = allowed(archive, now);
+      allowed.addAll(OWNER_ONLY);
+      if (!allowed.containsAll(now.permissions())) {
+        allowed.retainAll(now.permissions());
+        view.setPermissions(allowed);
+      }
     }
   }
 

@@ -14,10 +14,10 @@ import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.location.FileLocation;
 import io.github.tarfs.internal.location.PartNames;
 import io.github.tarfs.internal.location.SplitLocation;
+import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.seek.Decompressed;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.Objects;
@@ -50,7 +50,9 @@ public final class Opener {
       throws IOException {
     BasicFileAttributes attributes;
     try {
-      attributes = Files.readAttributes(archive, BasicFileAttributes.class);
+      attributes =
+          FileLocation.opening(
+              archive, () -> StorageKind.attributes(archive, BasicFileAttributes.class));
     } catch (UnsupportedOperationException e) {
       return null; // a provider need only offer channels
     }

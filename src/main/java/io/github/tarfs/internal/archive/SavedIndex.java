@@ -1,7 +1,6 @@
 package io.github.tarfs.internal.archive;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
-import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Keys;
@@ -14,7 +13,7 @@ import io.github.tarfs.internal.index.Pages;
 import io.github.tarfs.internal.location.ArchiveLocation;
 import io.github.tarfs.internal.location.FileLocation;
 import io.github.tarfs.internal.location.FileStamp;
-import io.github.tarfs.internal.location.TwoStepMove;
+import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.seek.Decompressed;
 import java.io.BufferedOutputStream;
 import java.io.ByteArrayInputStream;
@@ -25,8 +24,6 @@ import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
-import java.nio.file.AtomicMoveNotSupportedException;
-import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -143,7 +140,7 @@ final class SavedIndex implements Closeable {
 
   private static boolean isOtherThanFile(Path path, LinkOption... options) throws IOException {
     try {
-      return !Files.readAttributes(path, BasicFileAttributes.class, options).isRegularFile();
+      return !StorageKind.attributes(path, BasicFileAttributes.class, options).isRegularFile();
     } catch (NoSuchFileException | UnsupportedOperationException e) {
       return false; // nothing is there, or the provider offers only channels
     }
@@ -205,6 +202,13 @@ final class SavedIndex implements Closeable {
   static void write(
       Path path, ArchiveLocation archive, Origin origin, Index index, @Nullable Decompressed stream)
       throws IOException {
+    StorageKind.of(path)
+        .runSheltered(() -> writeDraftAndMove(path, archive, origin, index, stream));
+  }
+
+  private static void writeDraftAndMove(
+      Path path, ArchiveLocation archive, Origin origin, Index index, @Nullable Decompressed stream)
+      throws IOException {
     refuseOtherFile(path);
     long salt = ThreadLocalRandom.current().nextLong();
     Path draft = path.resolveSibling(".tarfs-index-" + Long.toHexString(salt));
@@ -231,30 +235,9 @@ final class SavedIndex implements Closeable {
       IndexPermissions.share(draft, archive);
       outwaitClockTick(origin.stamp);
       refuseOtherFile(path);
-      install(draft, path, archive);
+      StorageKind.moveOver(draft, path);
     } finally {
       Files.deleteIfExists(draft);
-    }
-  }
-
-  /**
-   * Takes the best way that the provider has. A reader of a half-written index finds it damaged.
-   */
-  private static void install(Path draft, Path path, ArchiveLocation archive) throws IOException {
-    try {
-      TwoStepMove.replace(draft, path);
-    } catch (AtomicMoveNotSupportedException
-        | FileAlreadyExistsException
-        | RuntimeException notAtomic) {
-      try {
-        Files.move(draft, path, REPLACE_EXISTING);
-      } catch (RuntimeException noMove) {
-        Files.deleteIfExists(path);
-        try (OutputStream out = IndexPermissions.createPrivate(path)) {
-          Files.copy(draft, out);
-        }
-        IndexPermissions.share(path, archive);
-      }
     }
   }
 

@@ -15,7 +15,6 @@ import java.nio.channels.SeekableByteChannel;
 import java.nio.file.Files;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
-import java.util.concurrent.FutureTask;
 import java.util.concurrent.locks.ReentrantLock;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
@@ -189,7 +188,9 @@ public final class ChannelStore implements Store {
         interrupted |= Thread.interrupted();
         SeekableByteChannel current = channel;
         try {
-          return current.equals(spare) ? sheltered(call, current) : direct(call, current);
+          return current.equals(spare)
+              ? Shelter.call(() -> direct(call, current))
+              : direct(call, current);
         } catch (InterruptedIOException e) {
           if (attempt == MOST_REOPENS || !Thread.currentThread().isInterrupted()) {
             throw e;
@@ -206,12 +207,6 @@ public final class ChannelStore implements Store {
         Thread.currentThread().interrupt();
       }
     }
-  }
-
-  private long sheltered(Call call, SeekableByteChannel current) throws IOException {
-    FutureTask<Long> task = new FutureTask<>(() -> direct(call, current));
-    new Thread(task, "tarfs-read").start();
-    return LocalFile.await(task);
   }
 
   private long direct(Call call, SeekableByteChannel current) throws IOException {
@@ -240,14 +235,6 @@ public final class ChannelStore implements Store {
       throw e;
     } finally {
       lock.unlock();
-    }
-  }
-
-  /** Changes to a newly opened channel. Calls under way on the old one start again. */
-  public void reconnect() throws IOException {
-    SeekableByteChannel old = channel;
-    if (reopen(old)) {
-      old.close();
     }
   }
 

@@ -97,7 +97,7 @@ public final class LocalFile implements Store {
   }
 
   /** Waits through any interrupt, and keeps it for the caller. */
-  static <T> T await(Future<T> result) throws IOException {
+  private static <T> T await(Future<T> result) throws IOException {
     boolean interrupted = false;
     try {
       while (true) {

@@ -38,6 +38,7 @@ public final class ArchiveDraft implements Closeable {
       opened = location.open();
       leased = location.lease();
       ArchiveEnd.requireNoWriter(opened, location, name);
+      leased.clearDraft();
       replacement = leased.replace(false);
     } catch (Throwable e) {
       Closer.closeAfter(e, leased, opened, location);

@@ -4,15 +4,17 @@ import static io.github.tarfs.internal.base.Causes.withCause;
 
 import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.SourceStream;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
 import io.github.tarfs.internal.format.Blocks;
+import io.github.tarfs.internal.location.FileLocation;
 import io.github.tarfs.internal.location.NamedFile;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.nio.file.Files;
 import java.security.DigestOutputStream;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -80,7 +82,7 @@ public final class Image {
       if (!blob.digest().isEmpty()) {
         requireDigest(file, blob.digest(), false);
       }
-      long size = Files.size(file.path());
+      long size = FileLocation.at(file.path()).stamp().size();
       if (!blob.size().isEmpty() && !blob.size().equals(Long.toString(size))) {
         throw damaged(file, "it has " + size + " bytes, but its descriptor says " + blob.size());
       }
@@ -116,7 +118,8 @@ public final class Image {
     } catch (NoSuchAlgorithmException e) {
       throw new IOException(e);
     }
-    try (InputStream stored = new BufferedInputStream(Files.newInputStream(file.path()), 1 << 16);
+    try (Source bytes = FileLocation.at(file.path()).open();
+        InputStream stored = new BufferedInputStream(new SourceStream(bytes, 0), 1 << 16);
         InputStream in = decompress ? tarBytes(stored) : stored) {
       in.transferTo(new DigestOutputStream(OutputStream.nullOutputStream(), hash));
     } catch (CorruptStreamException e) {

@@ -3,16 +3,18 @@ package io.github.tarfs.internal.image;
 import static io.github.tarfs.internal.base.Causes.withCause;
 
 import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.bytes.Source;
+import io.github.tarfs.internal.bytes.SourceStream;
 import io.github.tarfs.internal.location.FileLocation;
 import io.github.tarfs.internal.location.NamedFile;
+import io.github.tarfs.internal.location.StorageKind;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.FileSystemException;
-import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import org.jspecify.annotations.Nullable;
 
 /** The files of a saved image, in a directory of any provider. No name leads out of it. */
@@ -50,8 +52,8 @@ public final class ImageLayout {
     return new FileSystemException(name, null, Keys.printable(problem));
   }
 
-  boolean has(String file) {
-    return Files.exists(root.resolve(file), LinkOption.NOFOLLOW_LINKS);
+  boolean has(String file) throws IOException {
+    return StorageKind.exists(root.resolve(file), LinkOption.NOFOLLOW_LINKS);
   }
 
   /** The regular file that holds the blob. */
@@ -81,7 +83,7 @@ public final class ImageLayout {
     if (!file.startsWith(root)) {
       throw outside(blob);
     }
-    if (!Files.isRegularFile(file)) {
+    if (!StorageKind.attributes(file, BasicFileAttributes.class).isRegularFile()) {
       throw failure("'" + blob.name() + "' is not a regular file");
     }
     return new NamedFile(file, prefix + Keys.printable(blob.name()), 0);
@@ -93,8 +95,10 @@ public final class ImageLayout {
 
   Json read(Blob blob) throws IOException {
     byte[] bytes;
-    try (InputStream in = Files.newInputStream(find(blob).path())) {
-      bytes = in.readNBytes(jsonBytes > MOST_JSON_BYTES ? 0 : MOST_DOCUMENT_BYTES + 1);
+    try (Source file = FileLocation.at(find(blob).path()).open()) {
+      bytes =
+          new SourceStream(file, 0)
+              .readNBytes(jsonBytes > MOST_JSON_BYTES ? 0 : MOST_DOCUMENT_BYTES + 1);
     }
     jsonBytes += bytes.length;
     if (bytes.length > MOST_DOCUMENT_BYTES) {

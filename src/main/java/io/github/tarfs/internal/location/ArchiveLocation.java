@@ -13,13 +13,17 @@ public interface ArchiveLocation extends Closeable {
   /** Opens the archive's bytes, once. The caller closes them. */
   Source open() throws IOException;
 
-  /** What the archive looked like from outside when last opened or changed through this home. */
-  FileStamp stamp();
+  /** What the archive looked like from outside when last opened or changed through this. */
+  default FileStamp stamp() {
+    return FileStamp.UNKNOWN;
+  }
 
   boolean isWritable();
 
   /** Tells whether a read costs next to nothing, as opposed to a round trip. */
-  boolean hasCheapReads();
+  default boolean hasCheapReads() {
+    return false;
+  }
 
   /** Tells, at next to no cost, whether the open file has been written to since {@link #stamp}. */
   default boolean wasWrittenTo() {
@@ -47,7 +51,9 @@ public interface ArchiveLocation extends Closeable {
   /** The right to change the archive. */
   interface Lease extends Closeable {
     /** The archive's own bytes, or null where it can only be replaced whole. */
-    @Nullable Store inPlace();
+    default @Nullable Store inPlace() {
+      return null;
+    }
 
     /** Removes the replacement that a crash may have left. */
     default void clearDraft() {}

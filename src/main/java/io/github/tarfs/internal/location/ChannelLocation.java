@@ -5,15 +5,12 @@ import io.github.tarfs.internal.bytes.BlockCache;
 import io.github.tarfs.internal.bytes.ChannelStore;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Store;
-import io.github.tarfs.internal.bytes.StoreStream;
 import io.github.tarfs.internal.bytes.SwitchableSource;
 import io.github.tarfs.internal.bytes.TempSpace;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.NonWritableChannelException;
 import java.nio.channels.SeekableByteChannel;
-import org.apache.commons.io.IOUtils;
 
 /**
  * An archive behind a user's channel. There is no name to move a new file to, so a replacement is
@@ -84,11 +81,6 @@ public final class ChannelLocation implements ArchiveLocation {
   }
 
   @Override
-  public FileStamp stamp() {
-    return FileStamp.UNKNOWN;
-  }
-
-  @Override
   public boolean isWritable() {
     boolean interrupted = Thread.interrupted();
     try {
@@ -101,11 +93,6 @@ public final class ChannelLocation implements ArchiveLocation {
         Thread.currentThread().interrupt();
       }
     }
-  }
-
-  @Override
-  public boolean hasCheapReads() {
-    return false;
   }
 
   @Override
@@ -124,7 +111,7 @@ public final class ChannelLocation implements ArchiveLocation {
 
       @Override
       public Replacement replace(boolean keepOld) throws IOException {
-        return new CopyOver(space.newStore());
+        return new SpooledDraft(space, ChannelLocation.this::copyOver);
       }
     };
   }
@@ -141,46 +128,26 @@ public final class ChannelLocation implements ArchiveLocation {
     store.close();
   }
 
-  private final class CopyOver implements Replacement {
-    private final Store draft;
-
-    CopyOver(Store draft) {
-      this.draft = draft;
-    }
-
-    @Override
-    public OutputStream output(boolean durable) {
-      return new StoreStream(draft);
-    }
-
-    @Override
-    public Source install(boolean durable) throws IOException {
-
-      Source old = view.switchToCopy(space);
-      halfWritten = true;
-      try {
-        store.fillFrom(draft);
-        if (durable) {
-          store.force();
-        }
-      } catch (Throwable e) {
-        Closer.closeAfter(
-            e,
-            () -> {
-              store.fillFrom(old);
-              halfWritten = false;
-              view.switchTo(reader());
-            });
-        throw e;
+  private Source copyOver(Store draft, boolean durable) throws IOException {
+    Source old = view.switchToCopy(space);
+    halfWritten = true;
+    try {
+      store.fillFrom(draft);
+      if (durable) {
+        store.force();
       }
-      halfWritten = false;
-      view = new SwitchableSource(reader());
-      return open();
+    } catch (Throwable e) {
+      Closer.closeAfter(
+          e,
+          () -> {
+            store.fillFrom(old);
+            halfWritten = false;
+            view.switchTo(reader());
+          });
+      throw e;
     }
-
-    @Override
-    public void close() {
-      IOUtils.closeQuietly(draft); // temporary space, which must not fail a commit that stands
-    }
+    halfWritten = false;
+    view = new SwitchableSource(reader());
+    return open();
   }
 }

@@ -2,10 +2,8 @@ package io.github.tarfs.internal.location;
 
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Store;
-import io.github.tarfs.internal.bytes.StoreStream;
 import io.github.tarfs.internal.bytes.TempSpace;
 import java.io.IOException;
-import java.io.OutputStream;
 import org.jspecify.annotations.Nullable;
 
 /** An archive that only its file system knows: in memory, or in temporary space. */
@@ -31,11 +29,6 @@ public final class DetachedLocation implements ArchiveLocation {
   }
 
   @Override
-  public FileStamp stamp() {
-    return FileStamp.UNKNOWN;
-  }
-
-  @Override
   public boolean isWritable() {
     return writable;
   }
@@ -55,26 +48,12 @@ public final class DetachedLocation implements ArchiveLocation {
 
       @Override
       public Replacement replace(boolean keepOld) throws IOException {
-        Store draft = space.newStore();
-        return new Replacement() {
-          @Override
-          public OutputStream output(boolean durable) {
-            return new StoreStream(draft);
-          }
-
-          @Override
-          public Source install(boolean durable) {
-            store = draft;
-            return draft;
-          }
-
-          @Override
-          public void close() throws IOException {
-            if (!draft.equals(store)) {
-              draft.close();
-            }
-          }
-        };
+        return new SpooledDraft(
+            space,
+            (draft, durable) -> {
+              store = draft;
+              return draft;
+            });
       }
     };
   }

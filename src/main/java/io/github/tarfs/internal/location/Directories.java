@@ -14,14 +14,13 @@ final class Directories {
 
   static void forceParentOf(Path file) throws IOException {
     Path directory = file.toAbsolutePath().getParent();
-    StorageKind kind = StorageKind.of(file);
-    if (directory == null || !StorageKind.isUnix(file) || kind == StorageKind.SFTP) {
+    if (directory == null || !StorageKind.isUnix(file)) {
       return; // Windows and most providers cannot open a directory, nor need to.
     }
     Store opened;
     try {
       opened =
-          kind == StorageKind.LOCAL
+          StorageKind.of(file).isLocal()
               ? LocalLocation.openToRead(directory)
               : ChannelStore.of(FileChannel.open(directory, READ));
     } catch (IOException | UnsupportedOperationException e) {

@@ -23,7 +23,7 @@ public record FileStamp(String key, long size, long modified, long changed) {
   static final FileStamp MISSING = new FileStamp("", -1, 0, 0);
 
   static FileStamp of(Path file) throws IOException {
-    if (StorageKind.isUnix(file) && StorageKind.of(file) == StorageKind.LOCAL) {
+    if (StorageKind.isUnixDisk(file)) {
       Map<String, Object> unix =
           Files.readAttributes(file, "unix:fileKey,size,lastModifiedTime,ctime");
       return new FileStamp(
@@ -33,7 +33,7 @@ public record FileStamp(String key, long size, long modified, long changed) {
           nanos((FileTime) Objects.requireNonNull(unix.get("ctime"))));
     }
     try {
-      return of(Files.readAttributes(file, BasicFileAttributes.class));
+      return of(StorageKind.attributes(file, BasicFileAttributes.class));
     } catch (UnsupportedOperationException e) {
       return UNKNOWN;
     }

@@ -131,7 +131,7 @@ final class LocalLocation extends RenamingLocation {
 
   @Override
   Store createSibling(Path sibling) throws IOException {
-    if (isMissing()) {
+    if (isMissing() && isUnix()) {
       LocalFile draft = DraftLock.create(sibling);
       if (draft == null) {
         throw busy();
@@ -182,16 +182,5 @@ final class LocalLocation extends RenamingLocation {
           stamp = moved.sameContent(stamp) ? moved : stamp;
         });
     return reader;
-  }
-
-  @Override
-  void closeAndStamp(Store store, IORunnable first) throws IOException {
-    try (store) {
-      if (!isUnix()) {
-        store.close(); // Windows may set the time only now
-      }
-      first.run();
-      stamp = FileStamp.of(file);
-    }
   }
 }

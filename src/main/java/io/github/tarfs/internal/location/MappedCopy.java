@@ -47,8 +47,7 @@ public final class MappedCopy {
   /** Only a local file can be mapped. Temporary space shows where it is by the stores it makes. */
   private static Path localDirectory(TempSpace space) throws IOException {
     try (Store sample = space.newStore()) {
-      return sample instanceof TemporaryFile file
-              && StorageKind.of(file.directory) == StorageKind.LOCAL
+      return sample instanceof TemporaryFile file && StorageKind.of(file.directory).isLocal()
           ? file.directory
           : Path.of(System.getProperty("java.io.tmpdir"));
     }

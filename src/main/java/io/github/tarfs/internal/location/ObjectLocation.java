@@ -12,8 +12,6 @@ import io.github.tarfs.internal.bytes.BlockCache;
 import io.github.tarfs.internal.bytes.ChannelStore;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.SourceStream;
-import io.github.tarfs.internal.bytes.Store;
-import io.github.tarfs.internal.bytes.StoreStream;
 import io.github.tarfs.internal.bytes.SwitchableSource;
 import io.github.tarfs.internal.bytes.TempSpace;
 import io.github.tarfs.internal.bytes.UnreadableSource;
@@ -27,10 +25,8 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
-import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
@@ -78,17 +74,6 @@ final class ObjectLocation extends FileLocation {
     }
   }
 
-  /** Some providers deny every access check, so only an upload can tell more. */
-  @Override
-  public boolean isWritable() {
-    return !file.getFileSystem().isReadOnly();
-  }
-
-  @Override
-  public boolean hasCheapReads() {
-    return false;
-  }
-
   static void upload(Path object, Source content) throws IOException {
     send(content, Files.newByteChannel(object, CREATE_NEW, WRITE)).close();
   }
@@ -97,6 +82,15 @@ final class ObjectLocation extends FileLocation {
   private static Closeable send(Source bytes, SeekableByteChannel channel) throws IOException {
     new SourceStream(bytes, 0).transferTo(Channels.newOutputStream(channel));
     return channel;
+  }
+
+  private Source uploadNew(Source bytes) throws IOException {
+    try {
+      upload(file, bytes);
+    } catch (FileAlreadyExistsException e) {
+      throw withCause(taken(), e);
+    }
+    return openReplaced();
   }
 
   private void uploadOver(Source bytes) throws IOException {
@@ -119,10 +113,6 @@ final class ObjectLocation extends FileLocation {
       throw e;
     }
     return new Lease() {
-      @Override
-      public @Nullable Store inPlace() {
-        return null;
-      }
 
       @Override
       public void verify(boolean written) throws IOException {
@@ -132,7 +122,7 @@ final class ObjectLocation extends FileLocation {
       @Override
       public Replacement replace(boolean keepOld) throws IOException {
         if (isMissing()) {
-          return new SpooledDraft(space.newStore());
+          return new SpooledDraft(space, (bytes, durable) -> uploadNew(bytes));
         } else if (keepOld && !copied) {
           // The rewrite reads the copy, so the object is still fetched once. Without room for it,
           // only files that are open across the commit fail.
@@ -143,9 +133,10 @@ final class ObjectLocation extends FileLocation {
               });
         }
         // There is no lock, so each writer needs a draft of its own.
-        Path draft =
-            beside(file, DRAFT + "-" + Long.toHexString(ThreadLocalRandom.current().nextLong()));
-        return canMove(draft) ? new MovedDraft(draft) : new SpooledDraft(space.newStore());
+        Path draft = Siblings.ownDraft(file);
+        return canMove(draft)
+            ? new MovedDraft(draft)
+            : new SpooledDraft(space, (bytes, durable) -> replaceBy(() -> uploadOver(bytes)));
       }
 
       @Override
@@ -162,8 +153,24 @@ final class ObjectLocation extends FileLocation {
       return true;
     } catch (IOException e) {
       return true;
-    } catch (UnsupportedOperationException e) {
+    } catch (UnsupportedOperationException | IndexOutOfBoundsException e) {
       return false;
+    }
+  }
+
+  /** Azure's provider moves nothing, and AWS's fails on a key that has no slash. */
+  static void moveOver(Path draft, Path object) throws IOException {
+    try {
+      Files.move(draft, object, REPLACE_EXISTING);
+    } catch (UnsupportedOperationException | IndexOutOfBoundsException noMove) {
+      try {
+        Files.copy(draft, object, REPLACE_EXISTING);
+      } catch (UnsupportedOperationException | IndexOutOfBoundsException noCopy) {
+        try (Source bytes = ChannelStore.ofObject(() -> Files.newByteChannel(draft, READ))) {
+          send(bytes, Files.newByteChannel(object, CREATE, TRUNCATE_EXISTING, WRITE)).close();
+        }
+      }
+      ifPermitted(() -> Files.delete(draft));
     }
   }
 
@@ -187,15 +194,6 @@ final class ObjectLocation extends FileLocation {
     return openReplaced();
   }
 
-  private Source openReplaced() {
-    try {
-      stamp = FileStamp.of(file);
-      return openFile();
-    } catch (IOException e) {
-      return new UnreadableSource(() -> e); // the commit itself has happened
-    }
-  }
-
   private final class MovedDraft implements Replacement {
     private final Path draft;
     private boolean keep;
@@ -211,24 +209,9 @@ final class ObjectLocation extends FileLocation {
 
     @Override
     public Source install(boolean durable) throws IOException {
-      return replaceBy(this::move);
-    }
-
-    private void move() throws IOException {
-      try {
-        Files.move(draft, file, REPLACE_EXISTING);
-        keep = true;
-      } catch (IOException e) {
-        // An unknown provider may delete the target first.
-        keep = Files.notExists(file);
-        throw keep
-            ? failure("the archive could not be replaced; its new content is in " + draft, e)
-            : e;
-      } catch (UnsupportedOperationException e) {
-        try (Source bytes = ChannelStore.ofObject(() -> Files.newByteChannel(draft, READ))) {
-          uploadOver(bytes);
-        }
-      }
+      Source installed = replaceBy(() -> moveIn(draft, () -> keep = true));
+      keep = true;
+      return installed;
     }
 
     @Override
@@ -236,37 +219,6 @@ final class ObjectLocation extends FileLocation {
       if (!keep) {
         ifPermitted(() -> Files.deleteIfExists(draft));
       }
-    }
-  }
-
-  private final class SpooledDraft implements Replacement {
-    private final Store draft;
-
-    SpooledDraft(Store draft) {
-      this.draft = draft;
-    }
-
-    @Override
-    public OutputStream output(boolean durable) {
-      return new StoreStream(draft);
-    }
-
-    @Override
-    public Source install(boolean durable) throws IOException {
-      if (!isMissing()) {
-        return replaceBy(() -> uploadOver(draft));
-      }
-      try {
-        upload(file, draft);
-      } catch (FileAlreadyExistsException e) {
-        throw withCause(taken(), e);
-      }
-      return openReplaced();
-    }
-
-    @Override
-    public void close() {
-      IOUtils.closeQuietly(draft); // temporary space, which must not fail a commit that stands
     }
   }
 

@@ -7,6 +7,7 @@ import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.commons.io.function.Uncheck;
 import org.jspecify.annotations.Nullable;
 
 /** The names of numbered parts, as 7-Zip and {@code split -d} give them. */
@@ -43,9 +44,9 @@ public record PartNames(Path first, String stem, int firstNumber, int digits) {
     String number = name.substring(start);
     PartNames from = new PartNames(path, stem, Integer.parseInt(number), number.length());
     int nines = number.length() / 2;
-    return Files.exists(path.resolveSibling(from.padded(1)))
+    return isThere(path.resolveSibling(from.padded(1)))
         || (number.equals("9".repeat(nines - 1) + "8" + "9".repeat(nines))
-            && Files.exists(path.resolveSibling(stem + "9".repeat(nines) + "0".repeat(nines + 2))));
+            && isThere(path.resolveSibling(stem + "9".repeat(nines) + "0".repeat(nines + 2))));
   }
 
   /** The name of a part, counting from 0. */
@@ -64,7 +65,11 @@ public record PartNames(Path first, String stem, int firstNumber, int digits) {
   }
 
   private boolean isPresent(int part) {
-    return Files.exists(first.resolveSibling(padded(part)));
+    return isThere(first.resolveSibling(padded(part)));
+  }
+
+  private static boolean isThere(Path part) {
+    return Uncheck.get(() -> StorageKind.exists(part));
   }
 
   private String padded(int part) {
@@ -98,7 +103,7 @@ public record PartNames(Path first, String stem, int firstNumber, int digits) {
   private boolean exists(int part) throws IOException {
     try {
       try {
-        return Files.readAttributes(path(part), BasicFileAttributes.class).isRegularFile();
+        return StorageKind.attributes(path(part), BasicFileAttributes.class).isRegularFile();
       } catch (UnsupportedOperationException e) {
         Files.newByteChannel(path(part)).close(); // a provider need only offer channels
         return true;

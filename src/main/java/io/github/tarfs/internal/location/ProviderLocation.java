@@ -1,30 +1,23 @@
 package io.github.tarfs.internal.location;
 
-import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import io.github.tarfs.internal.base.Closer;
-import io.github.tarfs.internal.bytes.BlockCache;
 import io.github.tarfs.internal.bytes.ChannelStore;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Store;
-import io.github.tarfs.internal.bytes.UnreadableSource;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.channels.SeekableByteChannel;
-import java.nio.file.AtomicMoveNotSupportedException;
-import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
-/**
- * An archive on a provider that renames files: in memory, over SFTP, or in a zip or another tar.
- */
+/** An archive on a provider that renames files: in memory, or in a zip or another tar. */
 final class ProviderLocation extends RenamingLocation {
   private volatile @Nullable ChannelStore reader;
 
@@ -43,9 +36,11 @@ final class ProviderLocation extends RenamingLocation {
   @Override
   Source openFile() throws IOException {
     int opened = generation;
-    ChannelStore store = ChannelStore.of(ChannelStore.channelTo(file, READ), () -> reopen(opened));
+    ChannelStore store =
+        openAsStamped(
+            () -> ChannelStore.of(ChannelStore.channelTo(file, READ), () -> reopen(opened)));
     reader = store;
-    return StorageKind.of(file) == StorageKind.SFTP ? BlockCache.ofChanging(store) : store;
+    return store;
   }
 
   /** Checks after opening, since the file can be replaced between the two. */
@@ -74,13 +69,8 @@ final class ProviderLocation extends RenamingLocation {
   }
 
   @Override
-  public boolean hasCheapReads() {
-    return false;
-  }
-
-  @Override
   @Nullable Store openLocked() throws IOException {
-    if (StorageKind.of(file) == StorageKind.ARCHIVE) {
+    if (StorageKind.of(file).storesOnClose()) {
       return null;
     }
     try {
@@ -94,42 +84,34 @@ final class ProviderLocation extends RenamingLocation {
   private SeekableByteChannel lockedChannel(int opened) throws IOException {
     verifyStill(opened);
     SeekableByteChannel channel = ChannelStore.channelTo(file, READ, WRITE);
-    boolean taken;
-    boolean interrupted = Thread.interrupted();
-    try {
-      taken = channel instanceof FileChannel locks && locks.tryLock(LOCKED_BYTE, 1, false) == null;
-    } catch (OverlappingFileLockException e) {
-      taken = true;
-    } catch (IOException | UnsupportedOperationException e) {
-      taken = false; // this provider has no locks; changes are still noticed before each write
-    } finally {
-      if (interrupted) {
-        Thread.currentThread().interrupt();
-      }
-    }
-    if (taken) {
+    if (!tryLock(channel)) {
       channel.close();
       throw busy();
     }
     return channel;
   }
 
+  /** Takes the writer's lock where the provider has locks; false if another writer has it. */
+  static boolean tryLock(SeekableByteChannel channel) {
+    boolean interrupted = Thread.interrupted();
+    try {
+      return !(channel instanceof FileChannel locks)
+          || locks.tryLock(LOCKED_BYTE, 1, false) != null;
+    } catch (OverlappingFileLockException e) {
+      return false;
+    } catch (IOException | UnsupportedOperationException e) {
+      return true; // this provider has no locks; changes are still noticed before each write
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
   @Override
   Store createSibling(Path sibling) throws IOException {
     Files.deleteIfExists(sibling);
     return createFile(sibling);
-  }
-
-  @Override
-  void moveOver(Path sibling) throws IOException {
-    try {
-      super.moveOver(sibling);
-    } catch (AtomicMoveNotSupportedException
-        | FileAlreadyExistsException
-        | UnsupportedOperationException
-        | IllegalArgumentException e) {
-      Files.move(sibling, file, REPLACE_EXISTING);
-    }
   }
 
   @Override
@@ -143,23 +125,6 @@ final class ProviderLocation extends RenamingLocation {
       old.outlast(move);
     }
     generation = next;
-    try {
-      stamp = FileStamp.of(file);
-      return openFile();
-    } catch (IOException e) {
-      return new UnreadableSource(() -> e); // the commit itself has happened
-    }
-  }
-
-  @Override
-  void closeAndStamp(Store store, IORunnable first) throws IOException {
-    // Some providers send what was written only now, and show it only to channels opened later.
-    store.close();
-    first.run();
-    stamp = FileStamp.of(file);
-    ChannelStore current = reader;
-    if (current != null) {
-      current.reconnect();
-    }
+    return openReplaced();
   }
 }

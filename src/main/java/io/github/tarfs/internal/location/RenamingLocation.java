@@ -12,16 +12,9 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.AccessMode;
-import java.nio.file.FileAlreadyExistsException;
-import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.file.attribute.BasicFileAttributeView;
-import java.nio.file.attribute.FileTime;
-import java.nio.file.attribute.PosixFileAttributeView;
-import java.nio.file.attribute.PosixFileAttributes;
-import java.util.concurrent.TimeUnit;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
@@ -33,10 +26,20 @@ abstract class RenamingLocation extends FileLocation {
    */
   static final long LOCKED_BYTE = Long.MAX_VALUE - 1;
 
+  private final boolean inTwoSteps;
+  private final Path sibling;
   private volatile boolean nameUnforced;
 
   RenamingLocation(Path file, FileStamp stamp) {
     super(file, stamp);
+    inTwoSteps = StorageKind.movesInTwoSteps(file);
+    // Without file keys, only its name tells whose a draft is.
+    sibling = inTwoSteps ? Siblings.ownDraft(file) : super.sibling();
+  }
+
+  @Override
+  public final Path sibling() {
+    return sibling;
   }
 
   @Override
@@ -58,7 +61,7 @@ abstract class RenamingLocation extends FileLocation {
       if (!isMissing()) {
         file.getFileSystem().provider().checkAccess(file, AccessMode.WRITE);
       }
-      return !file.getFileSystem().isReadOnly();
+      return super.isWritable();
     } catch (IOException | UnsupportedOperationException e) {
       return false;
     }
@@ -81,9 +84,6 @@ abstract class RenamingLocation extends FileLocation {
   /** Closes the finished sibling, has {@code move} move it, and opens it as the archive. */
   abstract Source switchTo(Path sibling, Store store, IORunnable move) throws IOException;
 
-  /** Closes the store that {@link #openLocked} gave, and takes a new stamp. */
-  abstract void closeAndStamp(Store store, IORunnable first) throws IOException;
-
   @Override
   public final Lease lease() throws IOException {
     FileLease lease = new FileLease(exclude());
@@ -101,33 +101,8 @@ abstract class RenamingLocation extends FileLocation {
     }
   }
 
-  /** Gives the sibling the archive's mode and, as far as this user may, its owner and group. */
   void copyAccess(Path sibling) throws IOException {
-    PosixFileAttributeView old = Files.getFileAttributeView(file, PosixFileAttributeView.class);
-    PosixFileAttributeView view = Files.getFileAttributeView(sibling, PosixFileAttributeView.class);
-    if (old == null || view == null) {
-      return;
-    }
-    PosixFileAttributes access = old.readAttributes();
-    // SFTP version 3 tells neither.
-    if (access.group() != null && access.owner() != null) {
-      ifPermitted(() -> view.setGroup(access.group()));
-      ifPermitted(() -> view.setOwner(access.owner()));
-    }
-    if (!view.readAttributes().permissions().equals(access.permissions())) {
-      view.setPermissions(access.permissions());
-    }
-  }
-
-  void moveOver(Path sibling) throws IOException {
-    TwoStepMove.replace(sibling, file);
-  }
-
-  private void restoreTime() throws IOException {
-    FileTime before = FileTime.from(stamp.modified(), TimeUnit.NANOSECONDS);
-    // SFTP version 3 sets both times or neither.
-    Files.getFileAttributeView(file, BasicFileAttributeView.class)
-        .setTimes(before, StorageKind.of(file) == StorageKind.SFTP ? before : null, null);
+    copyPosixAccess(file, sibling);
   }
 
   private final class FileLease implements Lease {
@@ -154,8 +129,11 @@ abstract class RenamingLocation extends FileLocation {
       ifPermitted(
           () -> {
             verifyStamp(true); // once the archive is replaced, the draft is its next writer's
-            Files.deleteIfExists(sibling());
-            TwoStepMove.clearLeftover(file);
+            if (inTwoSteps) {
+              Siblings.of(file).clear("");
+            } else {
+              Files.deleteIfExists(sibling);
+            }
           });
     }
 
@@ -173,9 +151,13 @@ abstract class RenamingLocation extends FileLocation {
       try (FileLease self = this) {
         if (self.store != null && !replaced) {
           verifyStamp(true);
-          closeAndStamp(
-              self.store,
-              undone ? () -> ifPermitted(RenamingLocation.this::restoreTime) : () -> {});
+          if (!StorageKind.isUnixDisk(file)) {
+            self.store.close(); // Windows, for one, may set the time only now
+          }
+          if (undone) {
+            ifPermitted(() -> setTime(file, stamp.modified()));
+          }
+          stamp = FileStamp.of(file);
         }
       }
     }
@@ -184,11 +166,9 @@ abstract class RenamingLocation extends FileLocation {
     public Replacement replace(boolean keepOld) throws IOException {
       Store draft;
       try {
-        draft = createSibling(sibling());
+        draft = createSibling(sibling);
       } catch (AccessDeniedException e) {
-        String reason = "this change needs a rewrite, and so a new file in the archive's directory";
-        throw withCause(
-            new AccessDeniedException(file.toString(), null, isMissing() ? null : reason), e);
+        throw noRightToDirectory(e);
       }
       return new Draft(this, draft);
     }
@@ -204,7 +184,6 @@ abstract class RenamingLocation extends FileLocation {
 
   /** The sibling. A writer that got in while our lock was down may have made its own since. */
   private final class Draft implements Replacement {
-    private final Path sibling = sibling();
     private final FileLease lease;
     private final Store store;
     private final String key = keyOfSibling();
@@ -229,14 +208,14 @@ abstract class RenamingLocation extends FileLocation {
 
     @Override
     public OutputStream output(boolean durable) {
-      boolean early = durable && StorageKind.of(file) == StorageKind.LOCAL;
+      boolean early = durable && StorageKind.of(file).isLocal();
       return new StoreStream(store, early ? new BackgroundForce(store) : null);
     }
 
     @Override
     public void prepare(boolean durable) throws IOException {
       requireOurs();
-      boolean member = StorageKind.of(file) == StorageKind.ARCHIVE;
+      boolean member = StorageKind.of(file).storesOnClose();
       if (member) {
         store.close(); // a zip has no attributes for it before that
       }
@@ -262,7 +241,7 @@ abstract class RenamingLocation extends FileLocation {
     public Source install(boolean durable) throws IOException {
       requireOurs();
       try {
-        return switchTo(sibling, store, isMissing() ? this::moveNew : this::move);
+        return switchTo(sibling, store, this::move);
       } catch (NoSuchFileException e) {
         throw gone(e);
       }
@@ -273,42 +252,19 @@ abstract class RenamingLocation extends FileLocation {
       return withCause(isMissing() || Files.exists(file) ? busy() : changed(), cause);
     }
 
-    private void moveNew() throws IOException {
-      try {
-        takeName();
-      } catch (FileAlreadyExistsException e) {
-        throw withCause(taken(), e);
-      }
-      lease.replaced = true;
-      nameUnforced = true;
-    }
-
-    /** Java's move looks for the target and then renames over it. A link is one step. */
-    private void takeName() throws IOException {
-      if (StorageKind.of(file) == StorageKind.LOCAL && StorageKind.isUnix(file)) {
-        try {
-          Files.createLink(file, sibling);
-          ifPermitted(() -> Files.delete(sibling));
-          return;
-        } catch (FileSystemException | UnsupportedOperationException e) {
-          // Some disks have no links, and any other fault shows again.
-        }
-      }
-      Files.move(sibling, file);
-    }
-
     private void move() throws IOException {
-      try {
-        moveOver(sibling);
-      } catch (IOException e) {
-        // Where a move is not atomic, it takes its target away first.
-        onlyCopy = !Files.exists(file);
-        throw onlyCopy
-            ? failure("the archive could not be replaced; its new content is in " + sibling, e)
-            : e;
+      // Those of dead creators, or of ones that can no longer have the name.
+      Siblings others = isMissing() && inTwoSteps ? Siblings.of(file).without(sibling) : null;
+      if (isMissing()) {
+        takeName(sibling);
+      } else {
+        moveIn(sibling, () -> onlyCopy = true);
       }
       lease.replaced = true;
       nameUnforced = true;
+      if (others != null) {
+        others.clear("");
+      }
     }
 
     @Override
@@ -316,7 +272,7 @@ abstract class RenamingLocation extends FileLocation {
       boolean remove = !lease.replaced && !onlyCopy && isOurs();
       Closeable removal = remove ? () -> Files.deleteIfExists(sibling) : null;
       // A creator's lock goes with its store. Other providers may show a file only once closed.
-      boolean locked = isMissing() && !key.isEmpty() && StorageKind.of(file) == StorageKind.LOCAL;
+      boolean locked = isMissing() && !key.isEmpty() && StorageKind.of(file).isLocal();
       Closer.closeAll(locked ? removal : null, store, locked ? null : removal);
     }
   }

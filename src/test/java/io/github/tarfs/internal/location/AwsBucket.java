@@ -13,11 +13,16 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileAttribute;
 import java.util.Arrays;
+import java.util.NavigableMap;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.locks.LockSupport;
 
 /** The traits of aws-java-nio-spi-for-s3. */
 final class AwsBucket extends Bucket {
+  static final int PIECE = 5 << 20;
+  private static final int PIECES_AHEAD = 49;
+
   @Override
   public String getScheme() {
     return "aws-stand-in";
@@ -50,6 +55,15 @@ final class AwsBucket extends Bucket {
   /** Does nothing, and does not say so. */
   @Override
   void setTimes() {}
+
+  /** The real one cuts the source's key at its last slash. */
+  @Override
+  public void copy(Path from, Path to, CopyOption... options) throws IOException {
+    if (name(from).lastIndexOf('/') == 0) {
+      throw new StringIndexOutOfBoundsException("begin 0, end -1");
+    }
+    super.copy(from, to, options);
+  }
 
   @Override
   public void move(Path from, Path to, CopyOption... options) throws IOException {
@@ -87,13 +101,37 @@ final class AwsBucket extends Bucket {
   private final class Download extends StandInChannel {
     private final Path path;
 
+    /** The version of the object that each fetched piece is from. */
+    private final NavigableMap<Long, Blob> pieces = new TreeMap<>();
+
     Download(Path path) {
       this.path = path;
     }
 
     @Override
     int readOn(ByteBuffer into, long at) throws IOException {
-      return get(path, into, at);
+      long piece = at / PIECE;
+      Blob blob = fetch(piece);
+      int limit = into.limit();
+      into.limit((int) Math.min(limit, into.position() + (piece + 1) * PIECE - at));
+      int count = copyRange(blob, into, at);
+      into.limit(limit);
+      pieces.headMap(piece).clear();
+      if (count > 0 && at + count - piece * PIECE > PIECE / 2) {
+        for (long next = piece + 1;
+            next <= piece + PIECES_AHEAD && next * PIECE < blob.size();
+            next++) {
+          fetch(next);
+        }
+      }
+      return count;
+    }
+
+    private Blob fetch(long piece) throws IOException {
+      if (!pieces.containsKey(piece)) {
+        pieces.put(piece, getRange(path, piece * PIECE, PIECE));
+      }
+      return pieces.get(piece);
     }
 
     /** A seek and then a read, with room between them for another thread. */

@@ -179,6 +179,14 @@ public abstract class Bucket extends StandIn {
     return count;
   }
 
+  /** The same for a provider that keeps the range, and reads from that. */
+  final Blob getRange(Path path, long at, int length) throws IOException {
+    step("GET");
+    Blob blob = find(path);
+    downloaded.addAndGet(Math.max(0, Math.min(length, blob.size() - at)));
+    return blob;
+  }
+
   static SeekableByteChannel plain(FileChannel channel) {
     return proxy(SeekableByteChannel.class, channel, (method, real) -> real.get());
   }

@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
 import java.nio.channels.SeekableByteChannel;
+import java.nio.channels.WritableByteChannel;
 import java.nio.file.AccessMode;
 import java.nio.file.CopyOption;
 import java.nio.file.DirectoryStream;
@@ -14,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.FileAttributeView;
@@ -82,8 +84,9 @@ class Relay extends StandIn {
       Path path, Set<? extends OpenOption> options, FileAttribute<?>... attributes)
       throws IOException {
     step("open");
-    return new Relayed(
-        FileChannel.open(real(path), options, attributes), Files.isDirectory(real(path)));
+    boolean directory =
+        !options.contains(StandardOpenOption.WRITE) && Files.isDirectory(real(path));
+    return new Relayed(FileChannel.open(real(path), options, attributes), directory);
   }
 
   class Relayed extends StandInChannel {
@@ -105,6 +108,12 @@ class Relay extends StandIn {
     public int write(ByteBuffer from, long at) throws IOException {
       step("write");
       return file.write(from, at);
+    }
+
+    @Override
+    public long transferTo(long at, long count, WritableByteChannel to) throws IOException {
+      step("read");
+      return file.transferTo(at, count, to);
     }
 
     @Override

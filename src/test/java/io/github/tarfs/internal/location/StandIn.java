@@ -14,7 +14,9 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import org.apache.commons.io.function.IOConsumer;
 import org.apache.commons.io.function.IORunnable;
 import org.apache.commons.io.function.IOSupplier;
 
@@ -31,6 +33,7 @@ abstract class StandIn extends FileSystemProvider {
 
   final FileSystem system = new Tree();
   private final List<String> steps = new ArrayList<>();
+  private IOConsumer<String> watcher = name -> {};
   private Fault fault;
   private int stepsToFault;
   private boolean struck;
@@ -77,8 +80,14 @@ abstract class StandIn extends FileSystemProvider {
     return taken;
   }
 
+  /** Has {@code watcher} hear of each step first. It may hold the step up, or fail it. */
+  final void watch(IOConsumer<String> watcher) {
+    this.watcher = watcher;
+  }
+
   /** Call before a step has any effect. */
   synchronized void step(String name) throws IOException {
+    watcher.accept(name);
     steps.add(name);
     if (fault != null && fault != Fault.LOST_REPLY) {
       strike(name);
@@ -191,7 +200,17 @@ abstract class StandIn extends FileSystemProvider {
     throw new UnsupportedOperationException();
   }
 
-  private final class Tree extends BareFileSystem {
+  /** What SSHD's file system would give, or null if the provider has no such thing. */
+  Object client() {
+    return null;
+  }
+
+  /** Public, for tarfs to find {@link #getClient}. */
+  public final class Tree extends BareFileSystem {
+    public Object getClient() {
+      return Objects.requireNonNullElse(client(), "no client");
+    }
+
     @Override
     public FileSystemProvider provider() {
       return StandIn.this;

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.MappedByteBuffer;
 import java.nio.channels.FileChannel;
+import java.nio.channels.FileChannel.MapMode;
 import java.nio.channels.FileLock;
 import java.nio.channels.ReadableByteChannel;
 import java.nio.channels.WritableByteChannel;
@@ -87,7 +88,7 @@ abstract class StandInChannel extends FileChannel {
   }
 
   @Override
-  public long transferTo(long at, long count, WritableByteChannel to) {
+  public long transferTo(long at, long count, WritableByteChannel to) throws IOException {
     throw new UnsupportedOperationException();
   }
 

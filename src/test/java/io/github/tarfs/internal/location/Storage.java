@@ -18,6 +18,8 @@ public enum Storage {
   POSIX_ZIP,
   SFTP_3,
   SFTP_6,
+  SFTP_WITHOUT_EXTENSIONS,
+  OPENSSH,
   WINDOWS,
   AWS,
   GOOGLE,
@@ -43,7 +45,7 @@ public enum Storage {
   }
 
   public boolean isSftp() {
-    return this == SFTP_3 || this == SFTP_6;
+    return this == SFTP_3 || this == SFTP_6 || this == SFTP_WITHOUT_EXTENSIONS || this == OPENSSH;
   }
 
   public Bucket newBucket() {
@@ -67,7 +69,8 @@ public enum Storage {
               FileSystems.newFileSystem(
                   temp.resolve("outer.zip"),
                   Map.of("create", true, "enablePosixFileAttributes", this == POSIX_ZIP)));
-      case SFTP_3, SFTP_6 -> new Site(Sftp.show(temp, this == SFTP_3 ? 3 : 6), null);
+      case SFTP_3, SFTP_6, SFTP_WITHOUT_EXTENSIONS, OPENSSH ->
+          new Site(Sftp.show(temp, this), null);
       case WINDOWS ->
           new Site(new WindowsDisk(temp.getFileSystem().provider()).path(temp.toString()), null);
       case AWS, GOOGLE, AZURE -> new Site(newBucket().path("/"), null);

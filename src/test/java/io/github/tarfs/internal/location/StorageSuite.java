@@ -18,9 +18,11 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -165,6 +167,36 @@ public enum StorageSuite {
       }
       assertEquals(Map.of("foreign", foreign), Stored.members(archive));
       assertEquals(List.of(name), Stored.names(directory));
+    }
+  },
+  AN_INDEX_IS_SAVED_BESIDE_THE_ARCHIVE_AND_KEPT_UP {
+    @Override
+    void check(Path directory, String name) throws IOException {
+      Path archive = Stored.archive(directory.resolve(name), "a", "1");
+      Path index = directory.resolve(name + ".tarfs-index");
+      byte[] first;
+      try (TarFileSystem tar =
+          TarFileSystems.open(archive, TarOptions.defaults().withIndex(true))) {
+        assertEquals(List.of(), tar.warnings());
+        first = Files.readAllBytes(index);
+        Files.writeString(tar.getPath("b"), "2");
+      }
+      assertFalse(Arrays.equals(first, Files.readAllBytes(index)));
+      try (TarFileSystem tar =
+          TarFileSystems.open(archive, TarOptions.defaults().withIndex(true))) {
+        assertEquals(Map.of("a", "1", "b", "2"), Trees.contents(tar.getPath("/")));
+        assertEquals(List.of(), tar.warnings());
+      }
+      assertEquals(List.of(name, name + ".tarfs-index"), Stored.names(directory));
+    }
+  },
+  A_MISSING_ARCHIVE_IS_CALLED_SO {
+    @Override
+    void check(Path directory, String name) {
+      Path archive = directory.resolve(name);
+      assertThrows(NoSuchFileException.class, () -> TarFileSystems.open(archive));
+      assertThrows(
+          NoSuchFileException.class, () -> TarFiles.unpack(archive, directory.resolve("out")));
     }
   },
   A_PACKED_ARCHIVE_HAS_NO_NAME_UNTIL_IT_IS_WHOLE {

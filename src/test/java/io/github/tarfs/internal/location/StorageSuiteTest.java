@@ -21,12 +21,27 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** Runs the suite and the fault trials in each place. */
 class StorageSuiteTest {
   private static final Set<Storage> SLOW =
-      Set.of(Storage.DISK, Storage.POSIX_ZIP, Storage.SFTP_3, Storage.SFTP_6, Storage.WINDOWS);
+      Set.of(
+          Storage.DISK,
+          Storage.POSIX_ZIP,
+          Storage.SFTP_3,
+          Storage.SFTP_6,
+          Storage.OPENSSH,
+          Storage.WINDOWS);
 
   @TempDir Path temp;
 
-  static Stream<Arguments> checks() {
+  static Stream<Arguments> quickChecks() {
+    return checks(false);
+  }
+
+  static Stream<Arguments> slowChecks() {
+    return checks(true);
+  }
+
+  private static Stream<Arguments> checks(boolean slow) {
     return Stream.of(Storage.values())
+        .filter(storage -> (storage.isSftp() && storage != Storage.SFTP_3) == slow)
         .flatMap(
             storage ->
                 Stream.of(StorageSuite.values())
@@ -37,15 +52,23 @@ class StorageSuiteTest {
   }
 
   @ParameterizedTest
-  @MethodSource("checks")
+  @MethodSource("quickChecks")
   void holds(Storage storage, StorageSuite check, String name) throws Exception {
     try (Storage.Site site = storage.open(temp)) {
       check.check(site.directory(), name);
     }
   }
 
+  @Tag("slow")
+  @ParameterizedTest
+  @MethodSource("slowChecks")
+  void holdsOnOtherServers(Storage storage, StorageSuite check, String name) throws Exception {
+    holds(storage, check, name);
+  }
+
   private static Stream<Arguments> trials(boolean slow) {
     return Stream.of(Storage.values())
+        .filter(storage -> storage != Storage.SFTP_WITHOUT_EXTENSIONS) // a relay hides them anyway
         .filter(storage -> SLOW.contains(storage) == slow)
         .flatMap(
             storage ->

@@ -64,11 +64,6 @@ public final class HttpLocation implements ArchiveLocation {
   }
 
   @Override
-  public boolean hasCheapReads() {
-    return false;
-  }
-
-  @Override
   public Lease lease() throws IOException {
     throw readOnly(resource);
   }
