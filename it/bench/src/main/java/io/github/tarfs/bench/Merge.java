@@ -76,18 +76,23 @@ public class Merge {
   /** The heap that the merged shards hold after a full walk, in a JVM with 256 descriptors. */
   static double heap() throws IOException {
     shardFiles();
-    return Double.parseDouble(
-        Data.run(
-            "sh",
-            "-c",
-            "ulimit -n 256 && exec \"$@\"",
-            "-",
-            Path.of(System.getProperty("java.home"), "bin", "java"),
-            "-Xmx1500m",
-            "-Dbench.data=" + System.getProperty("bench.data"),
-            "-cp",
-            System.getProperty("java.class.path"),
-            Merge.class.getName()));
+    return Double.parseDouble(withFewDescriptors(Merge.class, ""));
+  }
+
+  /** Runs a class in a JVM with 256 descriptors, and returns its output. */
+  static String withFewDescriptors(Class<?> main, String argument) throws IOException {
+    return Data.run(
+        "sh",
+        "-c",
+        "ulimit -n 256 && exec \"$@\"",
+        "-",
+        Path.of(System.getProperty("java.home"), "bin", "java"),
+        "-Xmx1500m",
+        "-Dbench.data=" + System.getProperty("bench.data"),
+        "-cp",
+        System.getProperty("java.class.path"),
+        main.getName(),
+        argument);
   }
 
   public static void main(String[] arguments) throws IOException {

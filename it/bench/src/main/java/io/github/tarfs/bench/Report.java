@@ -63,6 +63,7 @@ public final class Report {
     Report report = new Report(arguments.length == 0 ? "" : arguments[0]);
     report.firstRuns();
     report.peers();
+    report.remoteAndMerged();
     report.growth();
     report.crowd("readers", Crowd::read);
     report.crowd("listers", Crowd::list);
@@ -183,7 +184,42 @@ public final class Report {
         new Figure("B", Merge::heap).per(Many.COUNT, "B"),
         heap,
         1.5);
+
     row("Cold tarfs ls / tar -t", time("ColdStart.tarfs"), time("ColdStart.gnuTar"), NO_GOAL);
+  }
+
+  private void remoteAndMerged() throws Exception {
+    for (int size : new int[] {8, 64}) {
+      pair(
+          "Remote: rewrite " + size + " MiB over SFTP / SSHD's streams",
+          () -> SftpRewrite.race(size),
+          1.5);
+    }
+    for (String suffix : List.of(".tar", ".tar.gz")) {
+      fetched("extract", suffix, archive -> Fetched.byExtract(archive, false));
+      fetched("bin/tarfs extract", suffix, archive -> Fetched.byExtract(archive, true));
+      fetched("parallel readers", suffix, Fetched::byParallelReaders);
+    }
+    mergedExtract(48, ".tar.zst");
+    mergedExtract(300, ".tar.gz");
+  }
+
+  private interface Fetch {
+    double megabytes(Path archive) throws Exception;
+  }
+
+  private void fetched(String by, String suffix, Fetch fetch) throws Exception {
+    row(
+        "Remote: fetched of a " + suffix + " by " + by + " / its size",
+        new Figure("MB", () -> fetch.megabytes(Fetched.archive(suffix))),
+        new Figure("MB", () -> Files.size(Fetched.archive(suffix)) / 1e6),
+        1.1);
+  }
+
+  private void mergedExtract(int archives, String suffix) throws Exception {
+    IntFunction<Figure> bytes = race("MB", () -> MergedExtract.count(archives, suffix));
+    String name = "Read to extract SRC from " + archives + " merged " + suffix + " / their size";
+    row(name, bytes.apply(0), bytes.apply(1), 2.2);
   }
 
   private void growth() throws Exception {
