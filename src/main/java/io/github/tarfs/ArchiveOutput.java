@@ -12,6 +12,7 @@ import io.github.tarfs.internal.tree.Errors;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.channels.Channels;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -47,7 +48,8 @@ record ArchiveOutput(
     WriteOptions writing = resolved.writingNew(String.valueOf(archive.getFileName()), archive);
     String name = Errors.shown(archive);
     if (FileLocation.isStream(archive)) {
-      OutputStream pipe = Files.newOutputStream(archive, WRITE);
+      // The stream that Files gives would ignore an interrupt.
+      OutputStream pipe = Channels.newOutputStream(Files.newByteChannel(archive, WRITE));
       return new ArchiveOutput(name, writing, pipe, true, List.of(), null);
     }
 

@@ -14,6 +14,7 @@ import io.github.tarfs.internal.tree.Errors;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.channels.Channels;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
@@ -93,7 +94,8 @@ record OnePassReader(
     Closeable opened = null;
     try {
       if (FileLocation.isStream(archive)) {
-        InputStream pipe = Files.newInputStream(archive);
+        // The stream that Files gives would ignore an interrupt.
+        InputStream pipe = Channels.newInputStream(Files.newByteChannel(archive));
         opened = pipe;
         return open(pipe, reading(forPipe, name), cancelled, pipe);
       }

@@ -12,7 +12,6 @@ import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.util.concurrent.CountDownLatch;
-import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,6 +21,9 @@ import org.jspecify.annotations.Nullable;
  * command's own otherwise.
  */
 final class Interruption extends Thread {
+  /** A command that has not asked by then is waiting, as for a pipe or a server. */
+  private static final long MILLIS_TO_ASK = 100;
+
   /** A command that has not learnt of the signal by then is taken to be stuck. */
   private static final long MILLIS_TO_NOTICE = 1500;
 
@@ -29,12 +31,13 @@ final class Interruption extends Thread {
   private static final long MILLIS_TO_TIDY_UP = 20_000;
 
   private final ProgressBar progress;
+  private final Thread command = Thread.currentThread();
   private final CountDownLatch ended = new CountDownLatch(1);
   private volatile boolean requested;
   private volatile boolean noticed;
   private volatile boolean tidiesUp;
   private volatile @Nullable Change edit;
-  private volatile @Nullable InputStream input;
+
   private volatile int status = Status.FAILED;
   private boolean committing;
 
@@ -59,7 +62,7 @@ final class Interruption extends Thread {
 
   /**
    * From now on a signal waits for the command to tidy up. The command learns of it from {@link
-   * #isRequested}, from {@link #standardInput}, or from a rewrite on this thread.
+   * #isRequested}, from a rewrite on this thread, or by an interrupt if it is waiting.
    */
   synchronized void guard(@Nullable Change running) throws InterruptedIOException {
     check();
@@ -88,7 +91,7 @@ final class Interruption extends Thread {
             }
           }
         };
-    input = in;
+
     return new BufferedInputStream(in);
   }
 
@@ -110,11 +113,15 @@ final class Interruption extends Thread {
     if (!tidiesUp && !late) {
       return;
     }
-    IOUtils.closeQuietly(input);
+
     try {
       if (late) {
         awaitCommit();
-      } else if (!ended.await(MILLIS_TO_NOTICE, MILLISECONDS)
+        return;
+      } else if (!ended.await(MILLIS_TO_ASK, MILLISECONDS) && !noticed) {
+        command.interrupt();
+      }
+      if (!ended.await(MILLIS_TO_NOTICE, MILLISECONDS)
           && !(noticed && ended.await(MILLIS_TO_TIDY_UP, MILLISECONDS))) {
         Change running = edit;
         if (running != null) {

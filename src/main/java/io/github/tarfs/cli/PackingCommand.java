@@ -1,5 +1,6 @@
 package io.github.tarfs.cli;
 
+import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarFiles;
@@ -128,7 +129,10 @@ abstract class PackingCommand extends EditingCommand {
     try (TarWriter tar = TarFiles.newWriter(file, gathering(sources, options))) {
       pack(sources, tar, shell);
       shell.out.flush(); // output that cannot be written must fail the command first
-      shell.interruption.beginCommit();
+      // A pipe has no moment at which it takes effect, and its reader may never read on.
+      if (Files.isRegularFile(file) || !Files.exists(file)) {
+        shell.interruption.beginCommit();
+      }
       tar.finish();
     }
   }

@@ -8,9 +8,12 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.internal.commit.ArchiveWriter;
+import io.github.tarfs.testing.Archives;
+import io.github.tarfs.testing.RangeServer;
 import io.github.tarfs.testing.Tools;
 import io.github.tarfs.testing.Trees;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -84,19 +87,65 @@ class ProcessTest {
     assertEquals(before, Trees.contents(directory));
   }
 
-  @Test
+  @ParameterizedTest
+  @ValueSource(strings = {"-", "fifo"})
   @Tag("slow")
-  void aSignalEndsAWaitForInputSoThatTheCommandCanTidyUp() throws Exception {
-    Path archive = Trees.archive(directory.resolve("a.tar"), "f", "x".repeat(8 << 20));
-    Path out = Files.createDirectory(directory.resolve("out"));
-    Process process = start("extract", "-", "-C", out);
-    try (OutputStream in = process.getOutputStream()) {
+  void aSignalEndsAWaitForAPipeSoThatTheCommandCanTidyUp(String pipe) throws Exception {
+    Path archive = Trees.archive(directory.resolve("a.tar"), "a", "1", "f", "x".repeat(8 << 20));
+    Tools.run(directory, "mkfifo", "fifo");
+    Process process = start("extract", pipe, "-C", "out");
+    try (OutputStream in =
+        pipe.equals("-")
+            ? process.getOutputStream()
+            : Files.newOutputStream(directory.resolve(pipe))) {
       in.write(Files.readAllBytes(archive), 0, 6 << 20);
       in.flush();
       signal("TERM", process);
       assertEndsSilently(143, process);
     }
-    assertEquals(Map.of(), Trees.contents(out));
+    assertEquals(Map.of("a", "1"), Trees.contents(directory.resolve("out")));
+  }
+
+  @Test
+  @Tag("slow")
+  void aSignalEndsAWaitForAServerSoThatTheCommandCanTidyUp() throws Exception {
+    Path archive = Trees.archive(directory.resolve("a.tar"), "a", "1", "f", "x".repeat(32 << 20));
+    Path out = Files.createDirectory(directory.resolve("out"));
+    int stallAt = 16 << 20;
+    try (RangeServer server = RangeServer.plain()) {
+      server.fault =
+          call -> {
+            call.stalls = true;
+            if (call.start <= stallAt && stallAt < call.end) {
+              call.breakAfter = stallAt - call.start;
+            }
+          };
+      Process process =
+          start("extract", server.put("/a.tar", Files.readAllBytes(archive)), "-C", out);
+      while (process.isAlive()
+          && (Archives.names(out).size() < 2
+              || server.calls.stream().allMatch(call -> call.breakAfter == Long.MAX_VALUE))) {
+        Thread.sleep(10);
+      }
+      Thread.sleep(500); // for the last bytes before the stall
+      signal("TERM", process);
+      assertEndsSilently(143, process);
+    }
+    assertEquals(Map.of("a", "1"), Trees.contents(out));
+  }
+
+  @Test
+  @Tag("slow")
+  void aSignalEndsAPackIntoAPipeThatNobodyReads() throws Exception {
+    // More than a pipe holds, and so little that it is written only as the archive ends.
+    Files.write(directory.resolve("f"), Trees.randomBytes(1, 100_000));
+    Tools.run(directory, "mkfifo", "fifo");
+    Process process = start("create", "fifo", "f", "--compression", "gzip");
+    try (InputStream reader = Files.newInputStream(directory.resolve("fifo"))) {
+      assertEquals(1000, reader.readNBytes(1000).length);
+      signal("TERM", process);
+      assertEndsSilently(143, process);
+    }
   }
 
   @ParameterizedTest

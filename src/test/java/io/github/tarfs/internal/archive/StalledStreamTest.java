@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.archive;
 
+import io.github.tarfs.TarReader;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
@@ -12,16 +13,22 @@ import io.github.tarfs.TarOptions;
 import io.github.tarfs.TreeOptions;
 import io.github.tarfs.testing.Archives;
 import io.github.tarfs.testing.RawTar;
+import io.github.tarfs.testing.Tools;
+import io.github.tarfs.testing.Trees;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
+import java.io.RandomAccessFile;
+import java.nio.channels.ClosedByInterruptException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
@@ -35,6 +42,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Wherever a stream stalls, or has no end, an interrupt or a cancellation ends the call. */
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
@@ -50,9 +58,8 @@ class StalledStreamTest {
   private enum Call {
     UNPACK,
     UNPACK_WITH_SALVAGE,
-    FOR_EACH_MEMBER,
-    OPEN
-  }
+    UNPACK_WITH_IGNORE_ZEROS,
+    FOR_EACH_MEMBER, READER, OPEN }
 
   private void run(Call call, InputStream in) throws IOException {
     TreeOptions options = SOME.withCancellation(cancelled::get);
@@ -60,7 +67,16 @@ class StalledStreamTest {
       case UNPACK -> TarFiles.unpack(in, temp.resolve("out"), DEFAULTS, options);
       case UNPACK_WITH_SALVAGE ->
           TarFiles.unpack(in, temp.resolve("out"), DEFAULTS.withSalvage(true), options);
+      case UNPACK_WITH_IGNORE_ZEROS ->
+          TarFiles.unpack(in, temp.resolve("out"), DEFAULTS.withIgnoreZeros(true), options);
       case FOR_EACH_MEMBER -> TarFiles.forEachMember(in, (member, content) -> content.read());
+      case READER -> {
+        try (TarReader tar = TarFiles.newReader(in, DEFAULTS.withStopAtEnd(false))) {
+          while (tar.next() != null) {
+            tar.content().read();
+          }
+        }
+      }
       case OPEN -> TarFileSystems.open(in).close();
     }
   }
@@ -112,19 +128,78 @@ class StalledStreamTest {
       for (int stage : stages(bytes.length)) {
         CountDownLatch stalled = new CountDownLatch(1);
         InputStream in = stalling(bytes, stage, () -> waitForEver(stalled));
-        FutureTask<Void> task =
-            new FutureTask<>(
-                () -> {
-                  run(call, in);
-                  return null;
-                });
-        Thread thread = new Thread(task);
-        thread.start();
-        assertTrue(stalled.await(20, SECONDS), call + " at " + stage);
-        thread.interrupt();
-        Exception ended = assertThrows(ExecutionException.class, () -> task.get(20, SECONDS));
-        assertInstanceOf(InterruptedIOException.class, ended.getCause(), call + " at " + stage);
+        Throwable ended = interrupt(() -> run(call, in), () -> stalled.await(20, SECONDS));
+        assertInstanceOf(InterruptedIOException.class, ended, call + " at " + stage);
       }
+    }
+  }
+
+  /** Interrupts a call once {@code hasStalled} returns, and gives what the call then throws. */
+  private static Throwable interrupt(IORunnable call, Callable<Boolean> hasStalled)
+      throws Exception {
+    FutureTask<Void> task =
+        new FutureTask<>(
+            () -> {
+              call.run();
+              return null;
+            });
+    Thread thread = new Thread(task);
+    thread.start();
+    assertTrue(hasStalled.call());
+    thread.interrupt();
+    return assertThrows(ExecutionException.class, () -> task.get(20, SECONDS)).getCause();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void anInterruptEndsAWaitForANamedPipe(boolean packing) throws Exception {
+    Path tree = Trees.write(temp.resolve("tree"), "f", "x".repeat(4 << 20));
+    Tools.run(temp, "mkfifo", "fifo");
+    Path fifo = temp.resolve("fifo");
+    try (RandomAccessFile otherEnd = new RandomAccessFile(fifo.toFile(), "rw")) {
+      Throwable ended =
+          interrupt(
+              packing ? () -> TarFiles.pack(tree, fifo) : () -> TarFiles.unpack(fifo, tree),
+              () -> {
+                if (packing) {
+                  otherEnd.readByte();
+                } else {
+                  otherEnd.write(Archives.tar(4 << 20, "g"), 0, 2 << 20);
+                }
+                Thread.sleep(200); // until the pipe is full, or empty
+                return true;
+              });
+      assertTrue(
+          ended instanceof InterruptedIOException || ended instanceof ClosedByInterruptException,
+          ended::toString);
+    }
+    assertEquals(List.of("f"), Archives.names(tree));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"none", "gzip", "bzip2", "xz", "zstd"})
+  void anInterruptEndsAPackWhoseOutputStalls(String compression) throws Exception {
+    Path tree = Files.createDirectory(temp.resolve("tree"));
+    Files.write(tree.resolve("f"), Trees.randomBytes(1, 200_000));
+    TarOptions options = TarOptions.from(Map.of("compression", compression));
+    ByteArrayOutputStream whole = new ByteArrayOutputStream();
+    TarFiles.pack(tree, whole, options);
+    for (int stage : new int[] {0, whole.size() / 2, whole.size() - 1}) {
+      CountDownLatch stalled = new CountDownLatch(1);
+      OutputStream out =
+          new OutputStream() {
+            private int written;
+
+            @Override
+            public void write(int value) throws IOException {
+              if (++written > stage) {
+                waitForEver(stalled);
+              }
+            }
+          };
+      assertInstanceOf(
+          InterruptedIOException.class,
+          interrupt(() -> TarFiles.pack(tree, out, options), () -> stalled.await(20, SECONDS)));
     }
   }
 
@@ -146,7 +221,7 @@ class StalledStreamTest {
       for (int stage : stages(bytes.length)) {
         assertEndsAfterOneRead(call, bytes, stage, Thread.currentThread()::interrupt);
         assertTrue(Thread.interrupted(), "the flag stays set");
-        if (call == Call.UNPACK || call == Call.UNPACK_WITH_SALVAGE) {
+        if (call.name().startsWith("UNPACK")) {
           assertEndsAfterOneRead(call, bytes, stage, () -> cancelled.set(true));
           cancelled.set(false);
         }
