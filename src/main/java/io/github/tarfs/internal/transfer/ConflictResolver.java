@@ -155,7 +155,9 @@ final class ConflictResolver {
         Closer.closeAfter(e, () -> target.delete(draft));
         throw e;
       }
-      spot.directory().spellings = null;
+      if (!obstacle.directory.name.equals(spot.name())) {
+        spot.directory().spellings = null;
+      }
     }
     gained(spot);
   }
