@@ -60,6 +60,7 @@ public final class NioTarget implements TreeTarget {
   private static final int OWNER_READ = 0400;
   private static final int OWNER_WRITE = 0200;
   private static final int PERMISSION_BITS = 0777;
+  private static final int MOST_LINK_ATTEMPTS = 10;
   private static final Set<OpenOption> NEW_FILE = Set.of(CREATE_NEW, WRITE);
   private static final Set<OpenOption> NEW_DRAFT = Set.of(CREATE_NEW, WRITE, SPARSE);
 
@@ -289,7 +290,20 @@ public final class NioTarget implements TreeTarget {
       throw new SkippedEntryException(
           SkipReason.UNSUPPORTED_LINK, "the target has no hard links to symbolic links");
     }
-    link("hard", path, conflict, link -> creating(link, () -> Files.createLink(link, existing)));
+    link("hard", path, conflict, link -> creating(link, () -> addName(link, existing)));
+  }
+
+  /** Linux finds no file if another job replaces it between the look-up and the link. */
+  private static Path addName(Path link, Path existing) throws IOException {
+    for (int attempt = 1; ; attempt++) {
+      try {
+        return Files.createLink(link, existing);
+      } catch (NoSuchFileException e) {
+        if (attempt == MOST_LINK_ATTEMPTS) {
+          throw e;
+        }
+      }
+    }
   }
 
   private void link(String kind, Path path, Conflict conflict, IOConsumer<Path> create)
@@ -318,7 +332,8 @@ public final class NioTarget implements TreeTarget {
       Files.delete(path);
       attempt.accept(path);
     } else {
-      replace(path, attempt);
+      // A rename does nothing where both are names of one file, as another job may have made them.
+      Files.deleteIfExists(replace(path, attempt));
     }
   }
 
@@ -358,7 +373,8 @@ public final class NioTarget implements TreeTarget {
         });
   }
 
-  private static void replace(Path path, IOConsumer<Path> create) throws IOException {
+  /** Returns the name that the draft had. */
+  private static Path replace(Path path, IOConsumer<Path> create) throws IOException {
     Path draft = TreeTarget.draftFor(path);
     removingOnFailure(
         draft,
@@ -366,6 +382,7 @@ public final class NioTarget implements TreeTarget {
           create.accept(draft);
           moveOver(draft, path);
         });
+    return draft;
   }
 
   private static void moveOver(Path draft, Path path) throws IOException {
