@@ -1,6 +1,5 @@
 package io.github.tarfs.cli;
 
-import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarFiles;

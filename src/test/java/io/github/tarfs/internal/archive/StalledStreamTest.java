@@ -1,6 +1,5 @@
 package io.github.tarfs.internal.archive;
 
-import io.github.tarfs.TarReader;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertInstanceOf;
@@ -10,6 +9,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarFiles;
 import io.github.tarfs.TarOptions;
+import io.github.tarfs.TarReader;
 import io.github.tarfs.TreeOptions;
 import io.github.tarfs.testing.Archives;
 import io.github.tarfs.testing.RawTar;
@@ -59,7 +59,10 @@ class StalledStreamTest {
     UNPACK,
     UNPACK_WITH_SALVAGE,
     UNPACK_WITH_IGNORE_ZEROS,
-    FOR_EACH_MEMBER, READER, OPEN }
+    FOR_EACH_MEMBER,
+    READER,
+    OPEN
+  }
 
   private void run(Call call, InputStream in) throws IOException {
     TreeOptions options = SOME.withCancellation(cancelled::get);

@@ -98,9 +98,11 @@ class TreeFidelityTest {
         Path archive = Path.of(steps[i + 1]);
         Path directory = Path.of(steps[i + 2]);
         TreeResult result =
-            steps[i].equals("in")
-                ? pack(directory, archive)
-                : unpack(archive, directory, EVERYTHING);
+            switch (steps[i]) {
+              case "in" -> pack(directory, archive);
+              case "pass" -> TarFiles.unpack(archive, directory, EVERYTHING);
+              default -> unpack(archive, directory, EVERYTHING);
+            };
         assertEquals(List.of(), result.skipped());
       }
     }
@@ -210,8 +212,10 @@ class TreeFidelityTest {
         shell("tar --sort=name -cf - -C tree a a.txt b | tar -tvf -"), shell("tar -tvf ours.tar"));
   }
 
-  @Test
-  void closedDirectoriesAndFilesExtractTwiceForAUserWhoIsNotRoot() throws IOException {
+  @ParameterizedTest
+  @ValueSource(strings = {"out", "pass"})
+  @Tag("slow")
+  void closedDirectoriesAndFilesExtractTwiceForAUserWhoIsNotRoot(String step) throws IOException {
     try (TarFileSystem tar = TarFileSystems.create(temp.resolve("a.tar"))) {
       Trees.write(
           tar.getPath("/"), "plain/sub/f", "1", "frozen/f", "2", "shut", "3", "program", "4");
@@ -229,8 +233,9 @@ class TreeFidelityTest {
       shell("chmod 777 .; mkdir classes");
       List<String> copies = new ArrayList<>();
       for (String entry : System.getProperty("java.class.path").split(File.pathSeparator, -1)) {
-        if (entry.matches(
-            ".*(classes|(commons-io|junit-jupiter-api|junit-platform-commons|opentest4j)[^/]*jar)")) {
+        if (Files.isDirectory(Path.of(entry))
+            || entry.matches(
+                ".*(commons-io|junit-jupiter-api|junit-platform-commons|opentest4j)[^/]*jar")) {
           copies.add("classes/" + copies.size());
           Tools.run(temp, "cp", "-r", entry, copies.get(copies.size() - 1));
         }
@@ -242,7 +247,7 @@ class TreeFidelityTest {
     } else {
       command.addAll(List.of(Tools.java(List.of(), Child.class)));
     }
-    command.addAll(List.of("out", "a.tar", "out", "out", "a.tar", "out"));
+    command.addAll(List.of(step, "a.tar", "out", step, "a.tar", "out"));
     assertSucceeds("C", command.toArray());
 
     // The program cannot be given to root, so it must not run as the user instead.
