@@ -159,7 +159,7 @@ final class SavedIndex implements Closeable {
       long position = pagesStart;
       for (Pages section : scanned.sections()) {
         for (int number = 0; number < section.pageCount(); number++, position += STORED_PAGE) {
-          if (!Arrays.equals(load(position), 0, Pages.PAGE, section.page(number), 0, Pages.PAGE)) {
+          if (!scanned.agrees(section, number, load(position))) {
             return false;
           }
         }

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.index;
 
 import io.github.tarfs.internal.base.Option;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -83,6 +84,12 @@ public final class Index {
   /** The sections that a saved index holds, in its order. */
   public List<Pages> sections() {
     return List.of(arena.pages, members.rows, members.times, links, globals, fingerprints);
+  }
+
+  /** Tells whether a page that was saved says the same as that of one of the {@link #sections}. */
+  public boolean agrees(Pages section, int number, byte[] saved) {
+    return Arrays.equals(saved, 0, Pages.PAGE, section.page(number), 0, Pages.PAGE)
+        || (section == members.rows && MemberTable.agree(saved, section.page(number)));
   }
 
   public int fingerprint(int member) {

@@ -8,6 +8,7 @@ import io.github.tarfs.internal.format.MemberReader;
 import io.github.tarfs.internal.format.Owner;
 import io.github.tarfs.internal.format.Times;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.attribute.FileTime;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -281,5 +282,17 @@ public final class MemberTable {
 
   public long createdNanos(int member) {
     return is(member, MORE_TIMES) ? times.getLong(16L * member + 8) : modifiedNanos(member);
+  }
+
+  /** Tells whether a saved page of rows says the same as a scanned one, as far as it knows. */
+  static boolean agree(byte[] saved, byte[] scanned) {
+    ByteBuffer known = ByteBuffer.wrap(saved).order(ByteOrder.LITTLE_ENDIAN);
+    ByteBuffer found = ByteBuffer.wrap(scanned.clone()).order(ByteOrder.LITTLE_ENDIAN);
+    for (int at = BITS; at < Pages.PAGE; at += ROW) {
+      if ((known.getInt(at) & (DOTTED | UNDOTTED)) == 0) {
+        found.putInt(at, found.getInt(at) & ~(DOTTED | UNDOTTED));
+      }
+    }
+    return Arrays.equals(saved, 0, Pages.PAGE, found.array(), 0, Pages.PAGE);
   }
 }
