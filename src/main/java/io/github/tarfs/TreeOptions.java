@@ -1,23 +1,27 @@
 package io.github.tarfs;
 
+import io.github.tarfs.entry.TarEntry;
+import io.github.tarfs.internal.base.Keys;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.BooleanSupplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
  * How {@link TarFiles} copies a tree. Options are immutable; each {@code with} method returns a
  * changed copy. One that is not set has the default of the method it is passed to. Filters,
- * listeners and cancellation checks run on the thread that called that method.
+ * mappers, listeners and cancellation checks run on the thread that called that method.
  */
 public final class TreeOptions {
-  private static final TreeOptions DEFAULTS = new TreeOptions(new EnumMap<>(Key.class));
+  private static final TreeOptions DEFAULTS = new TreeOptions(new EnumMap<>(Choice.class));
 
   /** Chooses the entries to copy. */
   @FunctionalInterface
@@ -66,17 +70,24 @@ public final class TreeOptions {
      * @param source the entry
      * @param entries how many entries have been copied
      * @param bytes how much content has been dealt with, holes included
-     * @param totalBytes what {@code bytes} will come to at most if the source is an archive, else
-     *     -1
+     * @param totalBytes what {@code bytes} will come to at most, if the source is an open archive.
+     *     It is -1 for other sources, which are not walked twice, and for {@code unpack}, which
+     *     knows of no member before it comes.
      */
     void update(Path source, long entries, long bytes, long totalBytes);
   }
 
-  enum Key {
+  enum Choice {
     MEMBERS,
     EXACT_MEMBERS,
     FILTER,
     EXCLUDES,
+    PREFIX,
+    MAPPER,
+    HARD_DEREFERENCE,
+    TIMES,
+    OWNERS_BY_NAME,
+    SANITIZE,
     DEREFERENCE,
     IGNORE_FAILED_READ,
     SAME_PERMISSIONS,
@@ -93,9 +104,9 @@ public final class TreeOptions {
     MAX_BYTES
   }
 
-  private final Map<Key, Object> values;
+  private final Map<Choice, Object> values;
 
-  private TreeOptions(Map<Key, Object> values) {
+  private TreeOptions(Map<Choice, Object> values) {
     this.values = values;
   }
 
@@ -104,18 +115,23 @@ public final class TreeOptions {
     return DEFAULTS;
   }
 
-  private TreeOptions with(Key key, Object value) {
-    Map<Key, Object> changed = new EnumMap<>(values);
+  private TreeOptions with(Choice key, Object value) {
+    Map<Choice, Object> changed = new EnumMap<>(values);
     changed.put(key, Objects.requireNonNull(value));
     return new TreeOptions(changed);
   }
 
-  <T> T get(Key key, Class<T> type, T fallback) {
+  <T> T get(Choice key, Class<T> type, T fallback) {
     return type.cast(values.getOrDefault(key, fallback));
   }
 
-  <T> @Nullable T get(Key key, Class<T> type) {
+  <T> @Nullable T get(Choice key, Class<T> type) {
     return type.cast(values.get(key));
+  }
+
+  @SuppressWarnings("unchecked") // Only withMapper sets it.
+  @Nullable UnaryOperator<TarEntry> mapper() {
+    return (UnaryOperator<TarEntry>) values.get(Choice.MAPPER);
   }
 
   /**
@@ -140,7 +156,7 @@ public final class TreeOptions {
             "a member must be a relative path without \"..\": " + member);
       }
     }
-    return with(Key.MEMBERS, copy).with(Key.EXACT_MEMBERS, false);
+    return with(Choice.MEMBERS, copy).with(Choice.EXACT_MEMBERS, false);
   }
 
   /**
@@ -152,7 +168,7 @@ public final class TreeOptions {
    * @throws IllegalArgumentException if an entry has a root, or has ".." among its names
    */
   public TreeOptions withFilesFrom(List<? extends Path> entries) {
-    return withMembers(entries).with(Key.EXACT_MEMBERS, true);
+    return withMembers(entries).with(Choice.EXACT_MEMBERS, true);
   }
 
   /**
@@ -163,7 +179,7 @@ public final class TreeOptions {
    * @return the changed options
    */
   public TreeOptions withExcludes(List<String> patterns) {
-    return with(Key.EXCLUDES, List.copyOf(patterns));
+    return with(Choice.EXCLUDES, List.copyOf(patterns));
   }
 
   /**
@@ -175,7 +191,7 @@ public final class TreeOptions {
    * @return the changed options
    */
   public TreeOptions withDereference(boolean follow) {
-    return with(Key.DEREFERENCE, follow);
+    return with(Choice.DEREFERENCE, follow);
   }
 
   /**
@@ -186,7 +202,7 @@ public final class TreeOptions {
    * @return the changed options
    */
   public TreeOptions withIgnoreFailedRead(boolean ignore) {
-    return with(Key.IGNORE_FAILED_READ, ignore);
+    return with(Choice.IGNORE_FAILED_READ, ignore);
   }
 
   /**
@@ -198,7 +214,7 @@ public final class TreeOptions {
    * @return the changed options
    */
   public TreeOptions withSamePermissions(boolean same) {
-    return with(Key.SAME_PERMISSIONS, same);
+    return with(Choice.SAME_PERMISSIONS, same);
   }
 
   /**
@@ -208,7 +224,7 @@ public final class TreeOptions {
    * @return the changed options
    */
   public TreeOptions withFilter(Filter filter) {
-    return with(Key.FILTER, filter);
+    return with(Choice.FILTER, filter);
   }
 
   /**
@@ -223,7 +239,7 @@ public final class TreeOptions {
     if (count < 0) {
       throw new IllegalArgumentException("stripComponents is negative: " + count);
     }
-    return with(Key.STRIP_COMPONENTS, count);
+    return with(Choice.STRIP_COMPONENTS, count);
   }
 
   /**
@@ -234,7 +250,94 @@ public final class TreeOptions {
    * @return the changed options
    */
   public TreeOptions withStripStoredDot(boolean count) {
-    return with(Key.STRIP_STORED_DOT, count);
+    return with(Choice.STRIP_STORED_DOT, count);
+  }
+
+  /**
+   * Puts names in front of each entry's, after stripping. These directories get no members in an
+   * archive. On a disk they are made if they are missing, and no symbolic link is followed to them.
+   *
+   * @param prefix names between slashes, such as {@code app-1.0} or {@code usr/local}
+   * @return the changed options
+   * @throws IllegalArgumentException if it starts with a slash, or holds ".." or a NUL character
+   */
+  public TreeOptions withPrefix(String prefix) {
+    List<String> names = new ArrayList<>(List.of(prefix.split("/", -1)));
+    if (prefix.startsWith("/") || names.contains("..") || prefix.indexOf(0) >= 0) {
+      throw new IllegalArgumentException(
+          "a prefix must be a relative path without \"..\": " + Keys.printable(prefix));
+    }
+    names.removeAll(List.of("", "."));
+    return with(Choice.PREFIX, List.copyOf(names));
+  }
+
+  /**
+   * Shows each entry to a mapper before it is written. The mapper returns it, or a {@linkplain
+   * TarEntry#toBuilder copy} with another mode, owner, time or pax records, or null to leave it out
+   * with all below it. To change its name, type, size or link target ends the copy with an {@link
+   * IllegalArgumentException}.
+   *
+   * <p>An entry has the name that it gets below the target, after stripping and the prefix; a
+   * directory's ends with a slash. It has the pax records that {@link #withExtendedAttributes}
+   * keeps. A further name of a file comes as a hard link, and has the attributes of the first
+   * whatever is returned. {@code unpack} also shows members that a later one supersedes, and a
+   * directory both when something first goes into it and when its member comes.
+   *
+   * <p>The other options apply to the result: an extraction sets the mapper's owner only {@link
+   * #withOwners}.
+   *
+   * @param mapper the mapper
+   * @return the changed options
+   */
+  public TreeOptions withMapper(UnaryOperator<TarEntry> mapper) {
+    return with(Choice.MAPPER, mapper);
+  }
+
+  /**
+   * Makes each name of a file a file of its own, in place of a hard link. Off by default.
+   *
+   * @param separate whether to
+   * @return the changed options
+   */
+  public TreeOptions withHardDereference(boolean separate) {
+    return with(Choice.HARD_DEREFERENCE, separate);
+  }
+
+  /**
+   * Keeps modification times, or else leaves them to the target, where they are those of the copy.
+   * On by default.
+   *
+   * @param keep whether to
+   * @return the changed options
+   */
+  public TreeOptions withTimes(boolean keep) {
+    return with(Choice.TIMES, keep);
+  }
+
+  /**
+   * Gives an entry the user and group of the stored names, where the target knows them, and only
+   * otherwise the stored ids. Off by default. It makes {@link #withOwners} the default.
+   *
+   * @param byName whether to
+   * @return the changed options
+   */
+  public TreeOptions withOwnersByName(boolean byName) {
+    return with(Choice.OWNERS_BY_NAME, byName);
+  }
+
+  /**
+   * Makes a tree safe to use, much as Python's {@code data} filter does. Off by default.
+   *
+   * <p>A symbolic link is skipped and reported if it is absolute or leads out of the target, also
+   * through other links or only on its way. To tell that, links are made after all other entries.
+   * The owner may read and write each entry and enter each directory, nobody else may write, others
+   * may run only what the owner may, and the setuid, setgid and sticky bits are dropped.
+   *
+   * @param sanitize whether to
+   * @return the changed options
+   */
+  public TreeOptions withSanitize(boolean sanitize) {
+    return with(Choice.SANITIZE, sanitize);
   }
 
   /**
@@ -244,7 +347,7 @@ public final class TreeOptions {
    * @return the changed options
    */
   public TreeOptions withOverwrite(Overwrite policy) {
-    return with(Key.OVERWRITE, policy);
+    return with(Choice.OVERWRITE, policy);
   }
 
   /**
@@ -255,7 +358,7 @@ public final class TreeOptions {
    * @return the changed options
    */
   public TreeOptions withOwners(boolean keep) {
-    return with(Key.OWNERS, keep);
+    return with(Choice.OWNERS, keep);
   }
 
   /**
@@ -265,7 +368,7 @@ public final class TreeOptions {
    * @return the changed options
    */
   public TreeOptions withSetuidBits(boolean keep) {
-    return with(Key.SETUID_BITS, keep);
+    return with(Choice.SETUID_BITS, keep);
   }
 
   /**
@@ -277,7 +380,7 @@ public final class TreeOptions {
    * @return the changed options
    */
   public TreeOptions withExtendedAttributes(boolean keep) {
-    return with(Key.EXTENDED_ATTRIBUTES, keep);
+    return with(Choice.EXTENDED_ATTRIBUTES, keep);
   }
 
   /**
@@ -288,7 +391,7 @@ public final class TreeOptions {
    * @return the changed options
    */
   public TreeOptions withSpecialFiles(boolean copy) {
-    return with(Key.SPECIAL_FILES, copy);
+    return with(Choice.SPECIAL_FILES, copy);
   }
 
   /**
@@ -298,7 +401,7 @@ public final class TreeOptions {
    * @return the changed options
    */
   public TreeOptions withLinkFallback(LinkFallback fallback) {
-    return with(Key.LINK_FALLBACK, fallback);
+    return with(Choice.LINK_FALLBACK, fallback);
   }
 
   /**
@@ -308,7 +411,7 @@ public final class TreeOptions {
    * @return the changed options
    */
   public TreeOptions withProgress(Progress listener) {
-    return with(Key.PROGRESS, listener);
+    return with(Choice.PROGRESS, listener);
   }
 
   /**
@@ -319,7 +422,7 @@ public final class TreeOptions {
    * @return the changed options
    */
   public TreeOptions withCancellation(BooleanSupplier cancelled) {
-    return with(Key.CANCELLATION, cancelled);
+    return with(Choice.CANCELLATION, cancelled);
   }
 
   /**
@@ -335,7 +438,7 @@ public final class TreeOptions {
     if (limit < 0) {
       throw new IllegalArgumentException("maxBytes is negative: " + limit);
     }
-    return with(Key.MAX_BYTES, limit);
+    return with(Choice.MAX_BYTES, limit);
   }
 
   @Override

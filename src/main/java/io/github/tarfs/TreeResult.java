@@ -15,7 +15,7 @@ public final class TreeResult {
     UNSAFE_NAME,
     /** A socket, or a FIFO or device that was not asked for or could not be made. */
     SPECIAL_FILE,
-    /** A link that the target cannot hold. */
+    /** A link that the target cannot hold, or that {@link TreeOptions#withSanitize} refuses. */
     UNSUPPORTED_LINK,
     /** A hard link to a member that the archive lacks, or a file that went away during the copy. */
     MISSING,
@@ -88,14 +88,15 @@ public final class TreeResult {
     return bytes;
   }
 
-  /** {@return what was not copied, other than by choice of a filter} */
+  /** {@return what was not copied, other than by choice of a filter or mapper} */
   public List<Skipped> skipped() {
     return skipped;
   }
 
   /**
    * {@return what is worth knowing though nothing was skipped: that an extraction left entries
-   * writable by everyone, and what {@code unpack} found odd about the archive}
+   * writable by everyone, that {@code extract} was given an archive's file, and what {@code unpack}
+   * found odd about the archive}
    */
   public List<String> warnings() {
     return warnings;

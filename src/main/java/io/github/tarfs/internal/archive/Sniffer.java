@@ -49,7 +49,7 @@ public final class Sniffer {
         && (length <= NAME_BYTES || " 01234567".indexOf(block[NAME_BYTES]) >= 0);
   }
 
-  static boolean looksLikeArchive(byte[] block, int length) {
+  public static boolean looksLikeArchive(byte[] block, int length) {
     return Blocks.isHeader(block) || compression(block, length) != Compression.NONE;
   }
 

@@ -30,6 +30,12 @@ final class DirectoryMaker {
   private final IOConsumer<Spot> beforeCreation;
   private final TargetDirectory root;
 
+  /** What the top of the source goes into: the root, or the last name of the prefix. */
+  private final TargetDirectory base;
+
+  /** Whether the top of the source stands for the root. */
+  private final boolean takesTop;
+
   /** Makes the target directory if it is missing. */
   DirectoryMaker(
       Copy copy, TargetPaths paths, ConflictResolver conflicts, IOConsumer<Spot> beforeCreation)
@@ -41,13 +47,38 @@ final class DirectoryMaker {
     this.conflicts = conflicts;
     this.beforeCreation = beforeCreation;
     SourceDirectory top = copy.top;
+    takesTop = selector.takesTop() && copy.settings.prefix().isEmpty();
     root = paths.add(null, "", !Files.isDirectory(copy.to) && createRoot(top));
     root.describedBy = top;
     root.users = root.claims = 1;
     if (!root.fresh) {
       describeRoot(top);
-    } else if (selector.takesTop()) {
-      root.metadata = copy.describe(top.entry());
+    } else if (takesTop) {
+      root.metadata = copy.kept(copy.describe(top.entry()));
+    }
+    base = enterPrefix();
+  }
+
+  /**
+   * Its directories are only on the way, so they are implied, and keep what attributes they have.
+   */
+  private TargetDirectory enterPrefix() throws IOException {
+    TargetDirectory directory = root;
+    try {
+      for (String name : copy.settings.prefix()) {
+        Spot spot = new Spot(directory, name);
+        directory =
+            target.imply(paths.of(spot))
+                ? paths.add(directory, name, true)
+                : conflicts.enter(spot, copy.kept(copy.source.impliedDirectory()), true);
+        directory.describedBy = copy.top;
+        directory.users = directory.claims = 1;
+      }
+      return directory;
+    } catch (SkippedEntryException why) {
+      copy.report.skip(
+          copy.from, new SkippedEntryException(why.reason, "the prefix cannot be made", why));
+      return TargetDirectory.REFUSED;
     }
   }
 
@@ -60,8 +91,8 @@ final class DirectoryMaker {
       return true;
     }
     try {
-      if (selector.takesTop()) {
-        target.createDirectory(copy.to, copy.describe(top.entry()));
+      if (takesTop) {
+        target.createDirectory(copy.to, copy.kept(copy.describe(top.entry())));
       } else {
         Files.createDirectory(copy.to);
       }
@@ -77,10 +108,10 @@ final class DirectoryMaker {
   /** A target directory that was there keeps its attributes, which may be from an earlier copy. */
   private void describeRoot(SourceDirectory top) throws IOException {
     Entry entry = top.entry();
-    if (selector.takesTop() && root.fresh) {
-      root.metadata = copy.describe(entry);
+    if (takesTop && root.fresh) {
+      root.metadata = copy.kept(copy.describe(entry));
       target.describeDirectory(copy.to, root.metadata);
-    } else if (selector.takesTop() && (entry.metadata().mode() & OWNER_ALL) != OWNER_ALL) {
+    } else if (takesTop && (entry.metadata().mode() & OWNER_ALL) != OWNER_ALL) {
       target.openDirectory(copy.to);
     }
   }
@@ -112,7 +143,7 @@ final class DirectoryMaker {
     }
     if (known != null && !entry.isImplied() && directory.member != entry.member()) {
       try {
-        describe(directory, folder, entry, copy.describe(entry));
+        describe(directory, folder, entry, copy.metadataAt(directory.spot(), entry));
       } catch (SkippedEntryException why) {
         copy.report.skip(entry, why);
       }
@@ -146,7 +177,7 @@ final class DirectoryMaker {
 
   /** As {@link SourceDirectory#target}, also for a directory that is stripped. */
   @Nullable TargetDirectory enteredFor(SourceDirectory folder, boolean withDot) {
-    return selector.isStripped(folder.depth, withDot) ? root : folder.target(withDot);
+    return selector.isStripped(folder.depth, withDot) ? base : folder.target(withDot);
   }
 
   private TargetDirectory enter(TargetDirectory parent, SourceDirectory folder, boolean withDot)
@@ -168,7 +199,7 @@ final class DirectoryMaker {
         }
         return directory;
       }
-      Metadata metadata = copy.describe(entry);
+      Metadata metadata = copy.metadataAt(spot, entry);
       directory =
           conflicts.enter(
               spot, metadata, entry.isImplied() || !selector.takesItself(folder, entry));
@@ -218,7 +249,11 @@ final class DirectoryMaker {
     boolean described = directory.member >= 0;
     directory.member = -1;
     if (described && directory.fresh) {
-      directory.metadata = copy.kept(copy.source.impliedDirectory());
+      try {
+        directory.metadata = copy.metadataAt(directory.spot(), copy.source.impliedDirectory(), 0);
+      } catch (SkippedEntryException tooLate) {
+        return;
+      }
       target.describeDirectory(paths.of(directory), directory.metadata);
     } else if (described) {
       directory.metadata = null;

@@ -19,6 +19,7 @@ import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystems;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
@@ -49,6 +50,12 @@ final class EntryCopier implements Walker.Visitor, Closeable {
   /** Symbolic links to be copied as files, which in one pass may not have come yet. By source. */
   private final Map<Path, RefusedLink> refusedLinks = new LinkedHashMap<>();
 
+  /** Null unless links are kept from leading outside. */
+  private final @Nullable LinkGuard guard;
+
+  /** By key, what the mapper has made of the files that have several names. */
+  private final Map<Object, Metadata> mapped = new HashMap<>();
+
   private final boolean parallel;
   private long files;
 
@@ -66,6 +73,7 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     // A writer sets attributes by path, so its file must not become a link under it.
     conflicts = new ConflictResolver(copy, paths, made, pool::awaitIdle);
     directories = new DirectoryMaker(copy, paths, conflicts, pool::drainIfWriting);
+    guard = settings.sanitize() ? new LinkGuard(copy, paths, this::copyIfInside) : null;
     parallel = copy.to.getFileSystem().equals(FileSystems.getDefault());
   }
 
@@ -86,16 +94,16 @@ final class EntryCopier implements Walker.Visitor, Closeable {
       return false;
     }
     try {
-      requireWanted(entry);
+      requireCopyable(entry);
       Spot spot = new Spot(directory, entry.name());
       Job job = new Job(parent, entry, spot, paths.of(spot));
       pool.drainIfWriting(spot);
-      if (linkToEarlier(job)) {
-        return true;
-      } else if (entry.type() == EntryType.FILE) {
+      if (guard != null && entry.type() == EntryType.SYMBOLIC_LINK) {
+        guard.holdBack(job);
+      } else if (entry.type() != EntryType.FILE) {
+        copyOther(job, copy.describe(entry));
+      } else if (!linkToEarlier(job)) {
         copyFile(job, entry, ahead);
-      } else {
-        copyOther(job);
       }
       return true;
     } catch (SkippedEntryException why) {
@@ -104,7 +112,7 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     }
   }
 
-  private void requireWanted(Entry entry) throws SkippedEntryException {
+  private static void requireCopyable(Entry entry) throws SkippedEntryException {
     if (entry.kind() == Entry.Kind.SOCKET) {
       throw new SkippedEntryException(
           SkipReason.SPECIAL_FILE, "a socket, or a like kind of file, cannot be copied");
@@ -113,18 +121,15 @@ final class EntryCopier implements Walker.Visitor, Closeable {
           SkipReason.MISSING,
           "the archive lacks the target of this hard link, "
               + Keys.printable(entry.metadata().linkName()));
-    } else if (SpecialFiles.isSpecial(entry.metadata()) && !settings.specialFiles()) {
-      throw new SkippedEntryException(
-          SkipReason.SPECIAL_FILE, "FIFOs and devices were not asked for");
     }
   }
 
   private boolean linkToEarlier(Job job) throws IOException {
-    Spot earlier = made.copyOf(job.entry);
+    Spot earlier = settings.hardDereference() ? null : made.copyOf(job.entry);
     if (earlier == null) {
       return false;
     }
-    Metadata metadata = copy.kept(job.entry.metadata());
+    Metadata metadata = linkMetadata(job, earlier);
     Path existing = paths.of(earlier);
     try {
       // With names stripped, two names of a file can become one.
@@ -146,7 +151,20 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     return true;
   }
 
+  /** The mapper may leave a further name out, but the attributes are those of the first. */
+  private Metadata linkMetadata(Job job, Spot earlier) throws IOException {
+    Metadata file = job.entry.metadata();
+    if (settings.mapper() == null) {
+      return copy.kept(file);
+    }
+    Metadata link = copy.metadataAt(job.spot, file.asHardLinkTo(earlier.relativeName()), 0);
+    return mapped.getOrDefault(job.entry.key(), file.withMode(link.mode()));
+  }
+
   private void done(Job job, Metadata metadata, EntryType type, long size) {
+    if (settings.mapper() != null && job.entry.linked() && type != EntryType.HARD_LINK) {
+      mapped.put(Objects.requireNonNull(job.entry.key()), metadata);
+    }
     made.add(job.spot, job.parent, job.entry, type == EntryType.HARD_LINK);
     report.gaveMode(job.entry::path, metadata);
     report.copied(job.entry, type, size);
@@ -161,8 +179,31 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     }
   }
 
-  private void copyOther(Job job) throws IOException {
-    Metadata metadata = copy.describe(job.entry);
+  private void copyIfInside(Job link) throws IOException {
+    try {
+      Metadata described = copy.describe(link.entry);
+      if (Objects.requireNonNull(guard).leadsOutside(link.spot, described.linkName())) {
+        copy.metadataAt(link.spot, described, 0); // Nothing is said of what the mapper leaves out.
+        throw new SkippedEntryException(
+            SkipReason.UNSUPPORTED_LINK,
+            "it may lead outside the target, to " + Keys.printable(described.linkName()));
+      }
+      copyOther(link, described);
+      guard.made(link.path, described.linkName());
+    } catch (SkippedEntryException why) {
+      report.skip(link.entry, why);
+    }
+  }
+
+  private void copyOther(Job job, Metadata described) throws IOException {
+    if (linkToEarlier(job)) {
+      return;
+    }
+    Metadata metadata = copy.metadataAt(job.spot, described, 0);
+    if (SpecialFiles.isSpecial(metadata) && !settings.specialFiles()) {
+      throw new SkippedEntryException(
+          SkipReason.SPECIAL_FILE, "FIFOs and devices were not asked for");
+    }
     TreeTarget.Complaints complaints = report.complaintsAbout(job.entry.path());
     try {
       conflicts.create(
@@ -191,10 +232,11 @@ final class EntryCopier implements Walker.Visitor, Closeable {
 
   /** Gives the job's entry the content of {@code seen}, which is the same unless it is a link. */
   private void copyFile(Job job, Entry seen, @Nullable Content ahead) throws IOException {
+    Metadata before = copy.metadataAt(job.spot, seen);
     try (Content content =
         ahead != null ? ahead : Copy.ifStillThere(() -> copy.source.open(seen))) {
       Entry file = content.opened(seen);
-      Metadata metadata = copy.describe(file);
+      Metadata metadata = file.isSameVersion(seen) ? before : copy.metadataAt(job.spot, file);
       if (++files > FILES_BEFORE_THREADS
           && parallel
           && job.entry.type() == EntryType.FILE
@@ -289,6 +331,8 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     report.retract(() -> parent.path().resolve(name));
     if (!refusedLinks.isEmpty()) {
       refusedLinks.remove(parent.path().resolve(name));
+    } else if (guard != null) {
+      guard.forget(parent.path().resolve(name));
     }
   }
 
@@ -305,6 +349,9 @@ final class EntryCopier implements Walker.Visitor, Closeable {
   /** Does what had to wait until all entries were known. */
   void finish() throws IOException {
     drain();
+    if (guard != null) {
+      guard.releaseAll();
+    }
     for (RefusedLink link : refusedLinks.values()) {
       report.checkCancelled();
       try {

@@ -148,7 +148,7 @@ final class MadeFiles {
   /** From now on this counts as not made, and anything may take its name. */
   void supersede(Spot spot) throws IOException {
     Names names = bySpot.get(spot);
-    if (names != null && --names.counted > 0) {
+    if (names != null && --names.counted > 0 && !copy.settings.hardDereference()) {
       copy.report.removed(EntryType.HARD_LINK, 0);
     } else {
       Entry made = copy.target.view().read(paths.of(spot), false);

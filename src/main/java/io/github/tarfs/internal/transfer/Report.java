@@ -134,7 +134,9 @@ final class Report {
   }
 
   void skip(Path source, SkippedEntryException why) {
-    add(new Outcome.Skipped(source, why.reason, why.getMessage()));
+    if (why.reason != SkipReason.LEFT_OUT) {
+      add(new Outcome.Skipped(source, why.reason, why.getMessage()));
+    }
   }
 
   TreeTarget.Complaints complaintsAbout(Path source) {

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.transfer;
 
+import io.github.tarfs.internal.format.Metadata;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
@@ -10,15 +11,25 @@ import org.jspecify.annotations.Nullable;
 /**
  * The options of one copy, with the defaults filled in. The caller's code in them runs on the
  * caller's thread alone.
+ *
+ * @param extracts whether the source is taken for an archive that is not trusted
+ * @param prefix the names of the directories that everything goes into
  */
 public record Settings(
+    boolean extracts,
     Selection selection,
+    List<String> prefix,
+    @Nullable Mapper mapper,
     Overwrite overwrite,
     LinkFallback linkFallback,
     boolean dereference,
+    boolean hardDereference,
+    boolean sanitize,
+    boolean times,
     boolean ignoreFailedRead,
     Permissions permissions,
     boolean owners,
+    boolean ownersByName,
     boolean setuidBits,
     boolean extendedAttributes,
     boolean specialFiles,
@@ -47,6 +58,11 @@ public record Settings(
   /** The caller's judge of entries. */
   public interface Filter {
     boolean accept(Path source, BasicFileAttributes attributes) throws IOException;
+  }
+
+  /** The caller's changes to an entry, or null to leave it out. */
+  public interface Mapper {
+    @Nullable Metadata map(String name, Metadata metadata, long size) throws IOException;
   }
 
   /** Hears how far the copy has come. */

@@ -2,10 +2,22 @@ package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.internal.base.LocalNames;
 import io.github.tarfs.internal.transfer.host.Platform;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A name in a directory of the target. */
 record Spot(TargetDirectory directory, String name) {
+  /** Its path below the target, with slashes. */
+  String relativeName() {
+    Deque<String> names = new ArrayDeque<>(List.of(name));
+    for (TargetDirectory above = directory; above.parent != null; above = above.parent) {
+      names.push(above.name);
+    }
+    return String.join("/", names);
+  }
+
   /** One spot for all that a file system might take for the same. */
   Spot folded() {
     return new Spot(directory, Spellings.fold(name));

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.transfer.ends.InheritedPermissions;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** A directory of the target that the copy has made, or found to be a real directory. */
@@ -50,5 +51,10 @@ final class TargetDirectory {
     this.fresh = fresh;
     this.number = number;
     inherited = fresh && parent != null ? parent.inherited : new InheritedPermissions();
+  }
+
+  /** Not for the root. */
+  Spot spot() {
+    return new Spot(Objects.requireNonNull(parent), name);
   }
 }

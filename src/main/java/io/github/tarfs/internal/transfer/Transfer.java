@@ -3,16 +3,20 @@ package io.github.tarfs.internal.transfer;
 import static io.github.tarfs.internal.base.Causes.withCause;
 
 import io.github.tarfs.internal.archive.MemberPass;
+import io.github.tarfs.internal.archive.Sniffer;
+import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.index.NameTree;
 import io.github.tarfs.internal.transfer.ends.Entry;
 import io.github.tarfs.internal.transfer.ends.ObjectPaths;
 import io.github.tarfs.internal.transfer.ends.TreeSource;
 import io.github.tarfs.internal.transfer.ends.TreeTarget;
+import io.github.tarfs.internal.transfer.host.AttributeRestorer;
 import io.github.tarfs.internal.transfer.host.NioSource;
 import io.github.tarfs.internal.transfer.host.NioTarget;
 import io.github.tarfs.internal.transfer.host.Platform;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.nio.channels.ClosedByInterruptException;
 import java.nio.file.FileSystemException;
@@ -38,9 +42,14 @@ public final class Transfer {
     }
 
     private TreeTarget target(Settings settings) throws IOException {
-      return mount != null
-          ? new ArchiveTarget(mount, settings.owners())
-          : new NioTarget(new Platform(path), settings.owners(), settings.setuidBits());
+      if (mount != null) {
+        return new ArchiveTarget(mount, settings.owners());
+      }
+      Platform platform = new Platform(path);
+      AttributeRestorer restorer =
+          new AttributeRestorer(
+              platform, settings.owners(), settings.ownersByName(), settings.times());
+      return new NioTarget(platform, restorer, settings.setuidBits());
     }
   }
 
@@ -75,7 +84,9 @@ public final class Transfer {
   }
 
   private static TreeSource sourceAt(End from, End to, Settings settings) throws IOException {
-    boolean ownerNames = settings.owners() && !isLocal(to);
+    boolean ownerNames =
+        settings.mapper() != null
+            || (settings.owners() && (settings.ownersByName() || !isLocal(to)));
     TreeSource source =
         from.mount != null
             ? new ArchiveSource(from.mount.reader(), Selector.needsDots(settings.selection()))
@@ -91,6 +102,16 @@ public final class Transfer {
     return end.path.getFileSystem().equals(FileSystems.getDefault());
   }
 
+  private static boolean isArchive(Path file) {
+    try (InputStream in =
+        Files.isRegularFile(file) ? Files.newInputStream(file) : InputStream.nullInputStream()) {
+      byte[] block = new byte[Blocks.SIZE];
+      return Sniffer.looksLikeArchive(block, in.readNBytes(block, 0, block.length));
+    } catch (IOException e) {
+      return false; // The copy meets the same, and reports it.
+    }
+  }
+
   private static void walk(End from, End to, TreeTarget target, Settings settings, Report report)
       throws IOException {
     TreeSource source = sourceAt(from, to, settings);
@@ -100,6 +121,11 @@ public final class Transfer {
       source.read(from.path, false);
       if (selection.members() != null) {
         throw new NotDirectoryException(Errors.shown(from.path));
+      }
+      if (settings.extracts() && from.mount == null && isArchive(from.path)) {
+        report.warn(
+            Errors.shown(from.path)
+                + " has been copied as a file; TarFiles.unpack extracts an archive's members");
       }
       base = from.path.resolveSibling("");
       selection = selection.only(Objects.requireNonNull(from.path.getFileName()));

@@ -93,6 +93,7 @@ final class Unpacker {
       source.moveTo(null);
       renewOutdated();
       addImplied();
+      claimParents();
       copier.finish();
     }
   }
@@ -260,6 +261,19 @@ final class Unpacker {
     }
   }
 
+  /** A directory stays for an entry that is meant for it, also if that has been skipped. */
+  private void claimParents() {
+    for (int node = offered.nextSetBit(0); node >= 0; node = offered.nextSetBit(node + 1)) {
+      boolean withDot =
+          copy.selector.countsDots() && members.is(tree.member(node), MemberTable.DOTTED);
+      TargetDirectory directory =
+          Objects.requireNonNull(folders.get(tree.parent(node))).source.target(withDot);
+      if (directory != null && directory != TargetDirectory.REFUSED) {
+        directory.claims++;
+      }
+    }
+  }
+
   /** Adds the directories that have no member, in the order of a walk. */
   private void addImplied() throws IOException {
     Deque<Integer> nodes = new ArrayDeque<>(List.of(NameTree.ROOT));
@@ -292,7 +306,9 @@ final class Unpacker {
     }
     try {
       TreeSource view = copy.target.view();
-      return spot == null ? null : view.open(view.read(copier.paths.of(spot), false));
+      return spot == null
+          ? null
+          : Content.ofCopy(view.open(view.read(copier.paths.of(spot), false)));
     } catch (AccessDeniedException e) {
       return null; // its mode keeps us out
     }

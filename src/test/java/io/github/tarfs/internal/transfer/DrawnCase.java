@@ -12,6 +12,8 @@ import java.util.stream.Collectors;
 
 /** A small archive and options, drawn so that names repeat, change their type and meet often. */
 final class DrawnCase {
+  private static final List<String> LINKS =
+      List.of("nowhere", "nowhere", "..", "../b", "a/../..", "b/../c", ".");
   private static final List<String> PATTERNS = List.of("b", "a/b", "./a", "./b/a", "*/c", "[ab]/A");
 
   final byte[] archive;
@@ -22,6 +24,12 @@ final class DrawnCase {
   final List<String> members = new ArrayList<>();
   final List<String> excludes = new ArrayList<>();
   final boolean filters;
+  final String prefix;
+  final boolean maps;
+  final boolean hardDereference;
+  final boolean times;
+  final boolean ownersByName;
+  final boolean sanitize;
   final List<String> described = new ArrayList<>();
 
   DrawnCase(long seed) {
@@ -29,7 +37,7 @@ final class DrawnCase {
     foldsCase = random.nextInt(4) == 0;
     strip = random.nextBoolean() ? 0 : 1 + random.nextInt(4) / 3;
     stripsDot = random.nextInt(4) > 0;
-    overwrite = TreeOptions.Overwrite.values()[Math.max(0, random.nextInt(6) - 3)];
+    overwrite = List.of(TreeOptions.Overwrite.values()).get(Math.max(0, random.nextInt(6) - 3));
     filters = random.nextInt(4) == 0;
     if (random.nextInt(4) == 0) {
       excludes.add(pick(random, PATTERNS));
@@ -39,6 +47,13 @@ final class DrawnCase {
     for (int i = random.nextInt(8) - 5; i > 0; i--) {
       members.add(pick(random, names).replaceFirst(random.nextBoolean() ? "/[^/]*$" : "$", ""));
     }
+    boolean changes = random.nextBoolean();
+    prefix = changes ? pick(random, List.of("", "a", "p/q")) : "";
+    maps = changes && random.nextBoolean();
+    hardDereference = changes && random.nextBoolean();
+    times = !changes || random.nextInt(4) > 0;
+    ownersByName = changes && random.nextInt(4) == 0;
+    sanitize = changes && random.nextBoolean();
   }
 
   private static String pick(Random random, List<String> choices) {
@@ -70,7 +85,8 @@ final class DrawnCase {
         continue;
       }
       String stored = (random.nextInt(4) < dotsInFour ? "./" : "") + name;
-      String link = type == '1' && !linkable.isEmpty() ? pick(random, linkable) : "nowhere" + i;
+      String link =
+          type == '1' && !linkable.isEmpty() ? pick(random, linkable) : pick(random, LINKS);
       add(raw, type, stored, type == '1' || type == '2' ? link : "", i);
       names.add(name);
       if (type != '5') {
@@ -91,6 +107,7 @@ final class DrawnCase {
           RawTar.put(block, 100, "%07o".formatted(0700 + 4 * number + (number == 5 ? 2 : 0)));
           RawTar.put(block, 136, "%011o".formatted(1_000_000_000 + 10 * number));
           RawTar.put(block, 157, link);
+          RawTar.put(block, 265, number % 2 == 0 ? "daemon" : "no such user");
         });
   }
 
@@ -99,7 +116,13 @@ final class DrawnCase {
         TreeOptions.defaults()
             .withStripComponents(strip)
             .withStripStoredDot(stripsDot)
-            .withOverwrite(overwrite);
+            .withOverwrite(overwrite)
+            .withPrefix(prefix)
+            .withHardDereference(hardDereference)
+            .withTimes(times)
+            .withOwnersByName(ownersByName)
+            .withSanitize(sanitize);
+    options = maps ? options.withMapper(DrawnCase::map) : options;
     options = excludes.isEmpty() ? options : options.withExcludes(excludes);
     if (!members.isEmpty()) {
       options = options.withMembers(members.stream().map(source::getPath).toList());
@@ -108,6 +131,16 @@ final class DrawnCase {
         ? options.withFilter(
             (path, file) -> file.isDirectory() ? !path.endsWith("a/c") : file.size() % 3 != 1)
         : options;
+  }
+
+  boolean changesEntries() {
+    return !prefix.isEmpty() || maps || hardDereference || !times || sanitize;
+  }
+
+  private static TarEntry map(TarEntry entry) {
+    return entry.name().matches(".*b/(a/|c)")
+        ? null
+        : entry.toBuilder().mode(entry.mode() ^ 0050).build();
   }
 
   /** A name of the archive, as a member or as a directory above one, and where it goes. */
@@ -153,8 +186,13 @@ final class DrawnCase {
             stripsDot ? " with the dot" : "",
             members,
             excludes,
-            overwrite,
-            filters ? ", filtered" : "",
+            overwrite + " into '" + prefix + "'",
+            (filters ? ", filtered" : "")
+                + (maps ? ", mapped" : "")
+                + (hardDereference ? ", no hard links" : "")
+                + (times ? "" : ", touched")
+                + (ownersByName ? ", by name" : "")
+                + (sanitize ? ", sanitized" : ""),
             foldsCase ? ", folding case" : "");
   }
 }

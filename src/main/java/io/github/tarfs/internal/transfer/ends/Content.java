@@ -32,6 +32,31 @@ public interface Content extends Closeable {
     };
   }
 
+  /** The bytes of a copy that stands in for an entry, and has no say in what that is like. */
+  static Content ofCopy(Content copy) {
+    return new Content() {
+      @Override
+      public void fill(long position, ByteBuffer into) throws IOException {
+        copy.fill(position, into);
+      }
+
+      @Override
+      public boolean hasHoles(long size) throws IOException {
+        return copy.hasHoles(size);
+      }
+
+      @Override
+      public @Nullable SparseMap data() throws IOException {
+        return copy.data();
+      }
+
+      @Override
+      public void close() throws IOException {
+        copy.close();
+      }
+    };
+  }
+
   /** Reads until {@code into} is full or the file ends. */
   void fill(long position, ByteBuffer into) throws IOException;
 

@@ -59,6 +59,14 @@ public record Entry(
     return new Entry(other, name, metadata, size, key, linked, member, kind);
   }
 
+  /** Tells whether two looks at a file have shown the same. */
+  public boolean isSameVersion(Entry other) {
+    return size == other.size
+        && metadata.mode() == other.metadata.mode()
+        && metadata.modified().equals(other.metadata.modified())
+        && metadata.owner().equals(other.metadata.owner());
+  }
+
   public boolean isDirectory() {
     return type() == EntryType.DIRECTORY;
   }

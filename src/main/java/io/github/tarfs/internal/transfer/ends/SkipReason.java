@@ -9,5 +9,8 @@ public enum SkipReason {
   MISSING,
   SELF,
   ATTRIBUTE,
-  UNREADABLE
+  UNREADABLE,
+
+  /** By the caller's own choice, so it is not reported. */
+  LEFT_OUT
 }

@@ -7,7 +7,6 @@ import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.ExtendedAttributes;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Modes;
-import io.github.tarfs.internal.format.Owner;
 import io.github.tarfs.internal.transfer.ends.InheritedPermissions;
 import io.github.tarfs.internal.transfer.ends.SkippedEntryException;
 import io.github.tarfs.internal.transfer.ends.TreeTarget;
@@ -16,9 +15,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFileAttributeView;
 import java.nio.file.attribute.UserDefinedFileAttributeView;
-import java.nio.file.attribute.UserPrincipalLookupService;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
@@ -26,20 +23,18 @@ import org.jspecify.annotations.Nullable;
 public final class AttributeRestorer {
   public static final int SET_ID_BITS = 06000;
 
-  /** The id above this one is -1, which means "no change" to {@code chown}. */
-  private static final long MOST_ID = 0xfffffffeL;
-
   private static final LinkOption[] FOLLOW = {};
   private static final LinkOption[] NO_FOLLOW = {NOFOLLOW_LINKS};
 
   private final Platform platform;
-  private final boolean owners;
-  private final TimeRestorer times;
+  private final @Nullable OwnerRestorer owners;
+  private final @Nullable TimeRestorer times;
 
-  AttributeRestorer(Platform platform, boolean owners) {
+  /** Owners and times that are not asked for stay as the target makes them. */
+  public AttributeRestorer(Platform platform, boolean owners, boolean byName, boolean times) {
     this.platform = platform;
-    this.owners = owners;
-    times = new TimeRestorer(platform);
+    this.owners = owners ? new OwnerRestorer(platform, byName) : null;
+    this.times = times ? new TimeRestorer(platform) : null;
   }
 
   /**
@@ -71,11 +66,16 @@ public final class AttributeRestorer {
       }
     }
     if (link && platform.remote) {
-      complaints.add("the time could not be set (it would go to what the link points at)");
+      if (times != null) {
+        complaints.add("the time could not be set (it would go to what the link points at)");
+      }
       return;
     }
-    boolean owned = !owners || setOwner(path, metadata.owner(), initial, links, complaints);
-    attempt("the time", complaints, () -> times.restore(path, metadata, links));
+    boolean owned =
+        owners == null || owners.restore(path, metadata.owner(), initial, links, complaints);
+    if (times != null) {
+      attempt("the time", complaints, () -> times.restore(path, metadata, links));
+    }
     // The mode comes last: chown clears bits, and the steps above need to read or write the file.
     // A program must not come to run as whoever copied it in place of its owner.
     int mode = owned ? metadata.mode() : metadata.mode() & ~SET_ID_BITS;
@@ -105,67 +105,6 @@ public final class AttributeRestorer {
         .write(name, ByteBuffer.wrap(value));
   }
 
-  /** Returns whether the file now has that owner and group. */
-  private boolean setOwner(
-      Path path,
-      Owner owner,
-      InheritedPermissions.@Nullable Permissions initial,
-      LinkOption[] links,
-      TreeTarget.Complaints complaints) {
-    if (!platform.unix || owner.uid() < 0) {
-      return platform.posix && setOwnerByName(path, owner, links);
-    }
-    boolean group =
-        (initial != null && Integer.toUnsignedLong(initial.gid()) == owner.gid())
-            || setId(path, "gid", owner.gid(), links, complaints);
-    boolean user =
-        (initial != null && Integer.toUnsignedLong(initial.uid()) == owner.uid())
-            || setId(path, "uid", owner.uid(), links, complaints);
-    return group && user;
-  }
-
-  private static boolean setId(
-      Path path, String name, long id, LinkOption[] links, TreeTarget.Complaints complaints) {
-    if (id > MOST_ID) {
-      complaints.add("the " + name + " " + id + " is more than this system can hold");
-      return false;
-    }
-    try {
-      Files.setAttribute(path, "unix:" + name, (int) id, links);
-      return true;
-    } catch (IOException e) {
-      // Only root may give files away, and the others expect to own their copies.
-      if (Superuser.IS_US) {
-        complaints.add(
-            "the "
-                + name
-                + " "
-                + id
-                + " could not be set ("
-                + SkippedEntryException.causeOf(e)
-                + ")");
-      }
-      return false;
-    }
-  }
-
-  private boolean setOwnerByName(Path path, Owner owner, LinkOption[] links) {
-    try {
-      UserPrincipalLookupService names = platform.system.getUserPrincipalLookupService();
-      PosixFileAttributeView view =
-          Files.getFileAttributeView(path, PosixFileAttributeView.class, links);
-      if (!owner.group().isEmpty()) {
-        view.setGroup(names.lookupPrincipalByGroupName(owner.group()));
-      }
-      if (!owner.user().isEmpty()) {
-        view.setOwner(names.lookupPrincipalByName(owner.user()));
-      }
-      return !owner.group().isEmpty() && !owner.user().isEmpty();
-    } catch (IOException | UnsupportedOperationException e) {
-      return false; // The name means nothing here, or is not ours to give.
-    }
-  }
-
   int mode(Path path) throws IOException {
     return platform.unix
         ? (Integer) Files.getAttribute(path, "unix:mode") & Metadata.MODE_BITS
@@ -177,19 +116,6 @@ public final class AttributeRestorer {
       Files.setAttribute(path, "unix:mode", mode);
     } else if (platform.posix) {
       Files.setPosixFilePermissions(path, Modes.permissions(mode));
-    }
-  }
-
-  /** Looked up when a change of owner is first refused. */
-  private static final class Superuser {
-    static final boolean IS_US = isUs();
-
-    private static boolean isUs() {
-      try {
-        return Files.getAttribute(Path.of("/proc/self"), "unix:uid").equals(0);
-      } catch (IOException e) {
-        return "root".equals(System.getProperty("user.name"));
-      }
     }
   }
 }

@@ -302,7 +302,7 @@ public final class NioSource implements TreeSource {
           return now.size() != opened.size()
               || (time != null && !time.equals(opened.metadata().modified()));
         }
-      } catch (NoSuchFileException e) {
+      } catch (FileSystemException e) {
         // What is open has no name any more, like a file that has been replaced.
       }
       return channel instanceof SeekableByteChannel file

@@ -76,10 +76,10 @@ public final class NioTarget implements TreeTarget {
   private final Map<Path, Integer> formerModes = new HashMap<>();
 
   /** Unless {@code exactSetgid}, a directory keeps the setgid bit that the disk gives it. */
-  public NioTarget(Platform platform, boolean owners, boolean exactSetgid) {
+  public NioTarget(Platform platform, AttributeRestorer restorer, boolean exactSetgid) {
     this.platform = platform;
     this.exactSetgid = exactSetgid;
-    restorer = new AttributeRestorer(platform, owners);
+    this.restorer = restorer;
     view = new NioSource(platform, false);
   }
 
@@ -207,26 +207,27 @@ public final class NioTarget implements TreeTarget {
     }
   }
 
+  /** {@code file} is {@code path} or its draft. */
   private void writeLocal(
       InheritedPermissions inherited,
+      Path file,
       Path path,
-      Path finalName,
       Metadata metadata,
       Filler filler,
       Complaints complaints)
       throws IOException {
     int needed = metadata.extras().records().isEmpty() ? OWNER_READ : OWNER_READ | OWNER_WRITE;
     int mode = (metadata.mode() & PERMISSION_BITS) | needed;
-    Set<OpenOption> options = path.equals(finalName) ? NEW_FILE : NEW_DRAFT;
-    FileChannel channel = creating(path, () -> FileChannel.open(path, options, withMode(mode)));
+    Set<OpenOption> options = file.equals(path) ? NEW_FILE : NEW_DRAFT;
+    FileChannel channel = creating(file, () -> FileChannel.open(file, options, withMode(mode)));
     removingOnFailure(
-        path,
+        file,
         () -> {
           try (channel) {
-            filler.fill(new ChannelSink(channel, finalName));
+            filler.fill(new ChannelSink(channel, path));
           }
           restorer.restore(
-              path, metadata, platform.unix ? inherited.of(path, mode) : null, complaints);
+              file, metadata, platform.unix ? inherited.of(file, mode) : null, complaints);
         });
   }
 
