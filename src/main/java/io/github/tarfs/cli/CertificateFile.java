@@ -71,7 +71,7 @@ final class CertificateFile implements X509TrustManager {
     // Bundles also hold comments, and sometimes keys, at which the parser would stop.
     Matcher blocks =
         Pattern.compile("-----BEGIN CERTIFICATE-----[^-]*-----END CERTIFICATE-----")
-            .matcher(Files.readString(Host.path(file), ISO_8859_1));
+            .matcher(SavedText.decode(Files.readAllBytes(Host.path(file)), false));
     while (blocks.find()) {
       trusted.setCertificateEntry(
           Integer.toString(blocks.start()),

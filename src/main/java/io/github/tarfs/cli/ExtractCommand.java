@@ -69,26 +69,17 @@ final class ExtractCommand extends ReadingCommand {
     if (fromInput && address.equals(transfer.filesFrom)) {
       throw new IllegalArgumentException("the archive and the list cannot both be standard input");
     }
-    List<String> listed = transfer.listed(paths, shell);
+    String list = transfer.list(paths, shell);
     Path file = ArchiveArgument.fileOf(address, shell);
     Path to = directory != null ? directory : shell.path(".");
-    // A stream cannot go back for a file that was left out, when a hard link to it comes.
-    boolean takesAll =
-        transfer.excluded.isEmpty() && transfer.overwrite != TreeOptions.Overwrite.KEEP;
-    boolean onePass =
-        paths.isEmpty()
-            && listed == null
-            && !image
-            && !salvage
-            && !ignoreZeros
-            && (file == null
-                ? fromInput && takesAll
-                : indexOf(shell, file) == null && (takesAll || Files.isRegularFile(file)));
+    boolean choosesEntries = !paths.isEmpty() || list != null;
+    boolean looksAhead = image || salvage || ignoreZeros;
+    boolean onePass = !choosesEntries && !looksAhead && suitsOnePass(file, fromInput, shell);
     if (!onePass && stopAtEnd && (file == null || !Files.isRegularFile(file))) {
       throw new IllegalArgumentException(
           "--stop-at-end works only where a whole archive is extracted in one pass");
     } else if (!onePass) {
-      return extract(listed, to, shell);
+      return extract(list, to, shell);
     }
     TarOptions reading = options(shell).withStopAtEnd(stopAtEnd);
     shell.interruption.guard(null);
@@ -102,11 +93,20 @@ final class ExtractCommand extends ReadingCommand {
     return transfer.status();
   }
 
+  /** A stream cannot go back for a file that was left out, when a hard link to it comes. */
+  private boolean suitsOnePass(@Nullable Path file, boolean fromInput, Shell shell) {
+    boolean takesAll =
+        transfer.excluded.isEmpty() && transfer.overwrite != TreeOptions.Overwrite.KEEP;
+    return file == null
+        ? fromInput && takesAll
+        : indexOf(shell, file) == null && (takesAll || Files.isRegularFile(file));
+  }
+
   private TreeOptions treeOptions(Path from, Shell shell) {
     TreeOptions options =
         transfer
             .options(from, shell, false)
-            .withOwners(owners || preserve)
+            .withOwners(owners || preserve || transfer.entries.setsOwners())
             .withSetuidBits(setuid || preserve)
             .withSpecialFiles(specialFiles || preserve)
             .withExtendedAttributes(transfer.xattrs || preserve);
@@ -124,9 +124,13 @@ final class ExtractCommand extends ReadingCommand {
     transfer.report(result, this, shell);
   }
 
-  private int extract(@Nullable List<String> listed, Path to, Shell shell) throws IOException {
+  private int extract(@Nullable String list, Path to, Shell shell) throws IOException {
     try (ArchiveArgument operand =
-        read(shell, ArchiveArgument.Wanted.toResolve(listed != null ? listed : paths))) {
+        read(
+            shell,
+            list != null
+                ? ArchiveArgument.Wanted.CONTAINER
+                : ArchiveArgument.Wanted.toResolve(paths))) {
       refuseNoBytes(operand.archive());
       Path from = operand.path();
       List<Path> chosen = Selection.of(from, paths);
@@ -135,8 +139,11 @@ final class ExtractCommand extends ReadingCommand {
       }
       TreeOptions options = treeOptions(from, shell);
       List<Path> members = new ArrayList<>();
-      if (listed != null) {
-        listed.forEach(name -> members.add(operand.archive().getPath(Selection.relative(name))));
+      if (list != null) {
+        for (String name :
+            transfer.names(list, name -> operand.path().resolve(Selection.relative(name)))) {
+          members.add(operand.archive().getPath(Selection.relative(name)));
+        }
         options = options.withFilesFrom(members);
       } else if (!chosen.equals(List.of(from))) {
         for (Path entry : chosen) {

@@ -8,7 +8,10 @@ import java.io.IOException;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.UserPrincipal;
+import java.nio.file.attribute.UserPrincipalLookupService;
 import java.util.Arrays;
+import org.apache.commons.io.function.IOFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -63,6 +66,20 @@ final class Host {
     return NAMES_ARE_BYTES && path.getFileSystem().equals(FileSystems.getDefault())
         ? LocalNames.text(path)
         : path.toString();
+  }
+
+  /** The id of a user or group, which Java shows only as the hash code of its principal. */
+  static @Nullable Long idOf(String name, boolean isGroup) {
+    UserPrincipalLookupService accounts = FileSystems.getDefault().getUserPrincipalLookupService();
+    IOFunction<String, UserPrincipal> find =
+        isGroup ? accounts::lookupPrincipalByGroupName : accounts::lookupPrincipalByName;
+    try {
+      UserPrincipal named = find.apply(name);
+      int id = named.hashCode();
+      return find.apply(Integer.toString(id)).equals(named) ? Integer.toUnsignedLong(id) : null;
+    } catch (IOException e) {
+      return null;
+    }
   }
 
   @SuppressWarnings("SystemConsoleNull") // It can be null, on the oldest and the newest Java.

@@ -76,13 +76,15 @@ abstract class PackingCommand extends EditingCommand {
 
   @Override
   final int run(Shell shell) throws IOException {
-    List<String> listed = transfer.listed(paths, shell);
+    Path base = directory != null ? directory : shell.path("");
+    String list = transfer.list(paths, shell);
+    List<String> listed =
+        list == null ? null : transfer.names(list, name -> base.resolve(Host.path(name)));
     if (listed == null && paths.isEmpty()) {
       throw new IllegalArgumentException("name a PATH to pack, or give --files-from");
     } else if (paths.contains(ArchiveArgument.STANDARD_STREAM) != (inputName != null)) {
       throw new IllegalArgumentException("the PATH - and --name go together");
     }
-    Path base = directory != null ? directory : shell.path("");
     List<String> names = new ArrayList<>(listed != null ? listed : paths);
     if (inputName != null) {
       names.removeAll(List.of(ArchiveArgument.STANDARD_STREAM));

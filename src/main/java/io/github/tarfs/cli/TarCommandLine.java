@@ -37,7 +37,14 @@ final class TarCommandLine {
           Map.entry("--keep-old-files", 'k'),
           Map.entry("--sparse", 'S'));
   private static final List<String> WITH_VALUE =
-      List.of("--exclude", "--strip-components", "--format", "--header");
+      List.of(
+          "--exclude",
+          "--strip-components",
+          "--format",
+          "--header",
+          "--owner",
+          "--group",
+          "--mtime");
 
   /** What tarfs does unasked. */
   private static final List<String> DEFAULTS =
@@ -128,6 +135,7 @@ final class TarCommandLine {
     } else if (writes || has('x')) {
       words.add(has('x') ? "extract" : has('c') ? "create" : "add");
       addIf(has('v'), words, "-v");
+      addIf(has('m') && !writes, words, "--touch");
       addIf(has('p') && !writes, words, "-p");
       addIf(has('k') && !writes, words, "--overwrite", "keep");
       addIf(has('h') && writes, words, "--dereference");

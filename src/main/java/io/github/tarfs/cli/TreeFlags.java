@@ -1,19 +1,22 @@
 package io.github.tarfs.cli;
 
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TreeOptions;
 import io.github.tarfs.TreeResult;
-import io.github.tarfs.internal.base.NameCharset;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.commons.io.function.Uncheck;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** What {@code add} and {@code extract} share: their options, progress and report. */
@@ -64,12 +67,14 @@ final class TreeFlags {
   @Option(names = "--null", order = 26, description = "The names in that list end with NUL.")
   boolean nullEnded;
 
+  @Mixin EntryFlags entries = new EntryFlags();
+
   private long entriesBefore;
   private long bytesBefore;
   private int status = Status.DONE;
 
-  /** The names that {@code --files-from} lists, or null without that flag. */
-  @Nullable List<String> listed(List<String> paths, Shell shell) throws IOException {
+  /** The text that {@code --files-from} gives, or null without that flag. */
+  @Nullable String list(List<String> paths, Shell shell) throws IOException {
     if (filesFrom == null) {
       if (nullEnded) {
         throw new IllegalArgumentException("--null goes with --files-from");
@@ -79,22 +84,36 @@ final class TreeFlags {
       throw new IllegalArgumentException("give either a PATH or --files-from");
     }
     String text =
-        NameCharset.UTF8.decode(
+        SavedText.decode(
             filesFrom.equals(ArchiveArgument.STANDARD_STREAM)
                 ? shell.standardInput().readAllBytes()
-                : Files.readAllBytes(shell.path(filesFrom)));
+                : Files.readAllBytes(shell.path(filesFrom)),
+            nullEnded);
     if (!nullEnded && text.indexOf(0) >= 0) {
       throw new IllegalArgumentException("the list holds NUL bytes; give --null");
     }
-    return Arrays.stream(text.split(nullEnded ? "\0" : "\n", -1))
-        .filter(name -> !name.isEmpty())
-        .toList();
+    return text;
+  }
+
+  /** The names in that text, given where each would be found. */
+  List<String> names(String list, Function<String, Path> finder) {
+    return SavedText.names(
+        list,
+        nullEnded,
+        name -> {
+          try {
+            return Files.exists(finder.apply(name), NOFOLLOW_LINKS);
+          } catch (InvalidPathException e) {
+            return false;
+          }
+        });
   }
 
   /** The options for a copy whose entries are named by their paths below {@code from}. */
   TreeOptions options(Path from, Shell shell, boolean outputIsTaken) {
     TreeOptions options =
-        TreeOptions.defaults()
+        entries
+            .addTo(TreeOptions.defaults())
             .withStripComponents(strip)
             .withStripStoredDot(true)
             .withOverwrite(overwrite)
@@ -165,10 +184,10 @@ final class TreeFlags {
     }
 
     @Override
-    public void update(Path source, long entries, long bytes, long totalBytes) {
-      shell.progress.update(entriesBefore + entries, bytesBefore + bytes, totalBytes);
-      if (verbose && entries > named) {
-        named = entries;
+    public void update(Path source, long count, long bytes, long totalBytes) {
+      shell.progress.update(entriesBefore + count, bytesBefore + bytes, totalBytes);
+      if (verbose && count > named) {
+        named = count;
         String name = Text.name(name(from, source));
         if (outputIsTaken) {
           shell.showError(name + "\n");

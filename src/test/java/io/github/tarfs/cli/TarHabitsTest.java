@@ -300,7 +300,8 @@ class TarHabitsTest extends CommandTestBase {
         "-c -z -f out src | create --compression gzip out src",
         "xf a.tar -C dest --strip-components=1 | extract a.tar -C dest --strip-components=1",
         "--extract --file=a.tar | extract a.tar",
-        "xf a.tar --wildcards *.o --owner=0 | extract a.tar '*.o'  # tarfs extract has no --owner",
+        "xf a.tar --wildcards *.o --acls | extract a.tar '*.o'  # tarfs extract has no --acls",
+        "xmf a.tar --owner 0 | extract --touch a.tar --owner 0",
         "cf a.tar --no-recursion -T list | create a.tar -T list",
         "cf a.tar a -C y b | create a.tar -C DIR PATH...  # and tarfs add for each further -C,"
             + " since one applies to all paths",
