@@ -54,7 +54,7 @@ record ArchiveOutput(
     }
 
     FileLocation location =
-        options.get(OptionKey.CREATION) != null || !FileLocation.exists(archive)
+        options.isOn(OptionKey.NEW_ONLY) || !FileLocation.exists(archive)
             ? FileLocation.missing(archive, resolved.tempSpace())
             : FileLocation.at(
                 archive, Opener.requireRegularFile(archive, name), resolved.tempSpace());

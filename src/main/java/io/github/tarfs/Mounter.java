@@ -72,7 +72,7 @@ final class Mounter {
     WriteOptions writing = resolved.writing(String.valueOf(archive.getFileName()));
     if (options.isOn(OptionKey.CREATE)) {
       requireCreatable();
-      if (options.get(OptionKey.CREATION) != null) {
+      if (options.isOn(OptionKey.NEW_ONLY)) {
         resolved.writingNew(String.valueOf(archive.getFileName()), archive);
         return mountAt(FileLocation.missing(archive, tempSpace()), archive, owned, writing);
       }

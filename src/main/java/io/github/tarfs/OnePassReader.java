@@ -4,7 +4,10 @@ import io.github.tarfs.internal.archive.MemberPass;
 import io.github.tarfs.internal.archive.Opener;
 import io.github.tarfs.internal.archive.ReadOptions;
 import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.base.Gauge;
 import io.github.tarfs.internal.base.Option;
+import io.github.tarfs.internal.bytes.GaugedSource;
+import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.format.Times;
 import io.github.tarfs.internal.location.FileLocation;
 import io.github.tarfs.internal.location.SplitLocation;
@@ -108,7 +111,9 @@ record OnePassReader(
       if (archive.getFileSystem() instanceof TarFileSystem outer) {
         ownFiles.addAll(outer.origin.files());
       }
-      MemberPass pass = MemberPass.of(location.open(), reading.at(location), cancelled);
+      Gauge gauge = forFile.get(OptionKey.GAUGE);
+      Source file = gauge == null ? location.open() : new GaugedSource(location.open(), gauge);
+      MemberPass pass = MemberPass.of(file, reading.at(location), cancelled);
       return new OnePassReader(
           pass, ownFiles, Times.ofNanos(location.stamp().modified()), location);
     } catch (Throwable e) {

@@ -7,7 +7,7 @@ import io.github.tarfs.TarOptions.AccessMode;
 import io.github.tarfs.TarOptions.Compression;
 import io.github.tarfs.TarOptions.Format;
 import io.github.tarfs.TarOptions.Sparse;
-import io.github.tarfs.internal.base.Creation;
+import io.github.tarfs.internal.base.Gauge;
 import io.github.tarfs.internal.base.InternalKeys;
 import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.base.Urls;
@@ -58,8 +58,9 @@ final class OptionKey<T> {
   static final OptionKey<String> TAG = key("tag", String.class);
   static final OptionKey<String> PLATFORM = key("platform", String.class);
   static final OptionKey<Boolean> VERIFY_DIGESTS = key("verifyDigests", Boolean.class);
-  static final OptionKey<Creation> CREATION = key(Creation.KEY, Creation.class);
+  static final OptionKey<Boolean> NEW_ONLY = key(InternalKeys.NEW_ONLY, Boolean.class);
   static final OptionKey<Path> OUTPUT_FILE = key(InternalKeys.OUTPUT_FILE, Path.class);
+  static final OptionKey<Gauge> GAUGE = key(InternalKeys.GAUGE, Gauge.class);
   static final OptionKey<Boolean> GATHER = key(InternalKeys.GATHER, Boolean.class);
   static final OptionKey<Boolean> UNLISTED = key(TarUri.UNLISTED, Boolean.class);
 
@@ -95,7 +96,7 @@ final class OptionKey<T> {
       parsed = path(value);
     } else if (type == Instant.class) {
       parsed = instant(value);
-    } else if (this == CREATION) {
+    } else if (this == GAUGE) {
       parsed = value;
     } else if (this == ENCODING) {
       parsed = charset(value);

@@ -2,7 +2,6 @@ package io.github.tarfs;
 
 import io.github.tarfs.TarOptions.AccessMode;
 import io.github.tarfs.internal.base.Closer;
-import io.github.tarfs.internal.base.Creation;
 import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.bytes.ArraySource;
 import io.github.tarfs.internal.bytes.MemoryStore;
@@ -69,8 +68,7 @@ public final class TarFileSystems {
   public static void edit(Path archive, Action action, TarOptions options) throws IOException {
     Objects.requireNonNull(action);
     boolean isNew = options.isOn(OptionKey.CREATE) && !FileLocation.exists(archive);
-    TarFileSystem system =
-        open(archive, isNew ? options.with(OptionKey.CREATION, Creation.NEW_ONLY) : options);
+    TarFileSystem system = open(archive, isNew ? options.with(OptionKey.NEW_ONLY, true) : options);
     try {
       action.apply(system);
     } catch (Throwable e) {

@@ -25,7 +25,7 @@ final class TreeSpool implements Closeable {
                 OptionKey.INDEX,
                 OptionKey.SALVAGE,
                 OptionKey.CREATE,
-                OptionKey.CREATION,
+                OptionKey.NEW_ONLY,
                 OptionKey.COMPRESSION_LEVEL)
             .withAccessMode(TarOptions.AccessMode.READ_WRITE)
             .withCompression(TarOptions.Compression.NONE);

@@ -3,7 +3,6 @@ package io.github.tarfs.cli;
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarOptions;
-import io.github.tarfs.internal.base.Creation;
 import io.github.tarfs.internal.base.InternalKeys;
 import java.io.Closeable;
 import java.io.IOException;
@@ -204,7 +203,7 @@ final class ArchiveArgument implements Closeable {
 
   /** Options with which an archive is never replaced, and is not there before its commit. */
   static TarOptions newOnly(TarOptions options) {
-    return with(options, Creation.KEY, Creation.NEW_ONLY);
+    return with(options, InternalKeys.NEW_ONLY, true);
   }
 
   /** Sets an option by its key; null is its default. */

@@ -1,5 +1,6 @@
 package io.github.tarfs.cli;
 
+import io.github.tarfs.TarOptions;
 import io.github.tarfs.TreeOptions;
 import io.github.tarfs.entry.TarEntry;
 import java.nio.file.attribute.FileTime;
@@ -75,6 +76,26 @@ final class EntryFlags {
     return owner != null || group != null || ownersByName;
   }
 
+  boolean changesNewFiles() {
+    return !prefix.isEmpty() || maps();
+  }
+
+  private boolean maps() {
+    return owner != null || group != null || mtime != null;
+  }
+
+  /** The options of a reproducible archive, which has one time and no owner but 0. */
+  TarOptions fixing(TarOptions options) {
+    if ((owner != null && account("--owner", owner, false).id != 0)
+        || (group != null && account("--group", group, true).id != 0)
+        || touch) {
+      throw new IllegalArgumentException(
+          "--reproducible goes with no --touch, and no --owner or --group but 0");
+    }
+    Instant time = time();
+    return time == null ? options : options.withReproducibleTime(time);
+  }
+
   TreeOptions addTo(TreeOptions options) {
     TreeOptions all =
         options
@@ -83,10 +104,10 @@ final class EntryFlags {
             .withOwnersByName(ownersByName)
             .withHardDereference(hardDereference)
             .withSanitize(sanitize);
-    return owner == null && group == null && mtime == null ? all : all.withMapper(mapper());
+    return maps() ? all.withMapper(mapper()) : all;
   }
 
-  UnaryOperator<TarEntry> mapper() {
+  private UnaryOperator<TarEntry> mapper() {
     Account user = owner == null ? null : account("--owner", owner, false);
     Account team = group == null ? null : account("--group", group, true);
     Instant time = time();
@@ -117,7 +138,7 @@ final class EntryFlags {
   }
 
   /** A time without a zone is local, as for GNU tar. */
-  @Nullable Instant time() {
+  private @Nullable Instant time() {
     if (mtime == null) {
       return null;
     } else if (touch) {

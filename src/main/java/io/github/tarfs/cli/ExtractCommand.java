@@ -4,6 +4,7 @@ import io.github.tarfs.TarFiles;
 import io.github.tarfs.TarOptions;
 import io.github.tarfs.TreeOptions;
 import io.github.tarfs.TreeResult;
+import io.github.tarfs.internal.base.InternalKeys;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -81,7 +82,9 @@ final class ExtractCommand extends ReadingCommand {
     } else if (!onePass) {
       return extract(list, to, shell);
     }
-    TarOptions reading = options(shell).withStopAtEnd(stopAtEnd);
+    TarOptions reading =
+        ArchiveArgument.with(
+            options(shell).withStopAtEnd(stopAtEnd), InternalKeys.GAUGE, shell.progress);
     shell.interruption.guard(null);
     shell.progress.stage("Extracting");
     TreeOptions options = treeOptions(Path.of(""), shell);

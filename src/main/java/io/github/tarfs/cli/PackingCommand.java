@@ -6,6 +6,7 @@ import io.github.tarfs.TarFiles;
 import io.github.tarfs.TarOptions;
 import io.github.tarfs.TarWriter;
 import io.github.tarfs.TreeOptions;
+import io.github.tarfs.TreeResult;
 import io.github.tarfs.internal.base.InternalKeys;
 import java.io.IOException;
 import java.io.InputStream;
@@ -67,7 +68,8 @@ abstract class PackingCommand extends EditingCommand {
 
   @Override
   TarOptions options(Shell shell) {
-    TarOptions options = super.options(shell);
+    TarOptions options =
+        reproducible ? transfer.entries.fixing(super.options(shell)) : super.options(shell);
     return compression == null ? options : options.withCompression(compression);
   }
 
@@ -150,17 +152,28 @@ abstract class PackingCommand extends EditingCommand {
       TreeOptions tree = treeOptions(group, shell, writesToOutput());
       transfer.report(tar.addTree(group.from(), tree), this, shell);
     }
-    if (inputName == null) {
-      return;
+    if (inputName != null) {
+      copyInput(inputName, tar::addTree, shell);
     }
-    // As a tree of one file, it meets the names before it by the same rules as any other.
+  }
+
+  private interface Copier {
+    TreeResult copy(Path from, TreeOptions options) throws IOException;
+  }
+
+  /** As a tree of one file, standard input goes by the same rules as any other. */
+  private void copyInput(String name, Copier copier, Shell shell) throws IOException {
     TarOptions writable = options(shell).withAccessMode(TarOptions.AccessMode.READ_WRITE);
     try (TarFileSystem input = TarFileSystems.open(InputStream.nullInputStream(), writable)) {
       try {
-        Path file = addInput(input.getPath(""), inputName, shell).normalize();
+        Path file = addInput(input.getPath(""), name, shell).normalize();
         TreeOptions only =
-            TreeOptions.defaults().withMembers(List.of(file)).withOverwrite(transfer.overwrite);
-        transfer.report(tar.addTree(input.getPath("/"), only), this, shell);
+            transfer
+                .entries
+                .addTo(TreeOptions.defaults())
+                .withMembers(List.of(file))
+                .withOverwrite(transfer.overwrite);
+        transfer.report(copier.copy(input.getPath("/"), only), this, shell);
       } finally {
         input.rollback();
       }
@@ -178,7 +191,9 @@ abstract class PackingCommand extends EditingCommand {
         TreeOptions tree = treeOptions(group, shell, edit.operand.isStream());
         transfer.report(TarFiles.copyTree(group.from(), to, tree), this, shell);
       }
-      if (inputName != null) {
+      if (inputName != null && transfer.entries.changesNewFiles()) {
+        copyInput(inputName, (from, tree) -> TarFiles.copyTree(from, to, tree), shell);
+      } else if (inputName != null) {
         addInput(to, inputName, shell);
       }
       edit.commit();

@@ -2,6 +2,7 @@ package io.github.tarfs.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.github.tarfs.internal.base.Gauge;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Locale;
@@ -11,7 +12,7 @@ import java.util.concurrent.locks.LockSupport;
  * One line on a terminal that shows how long work is going. Short work never shows it. Whoever
  * prints while it may be up holds its monitor and calls {@link #erase}.
  */
-final class ProgressBar {
+final class ProgressBar implements Gauge {
   private static final long DELAY_NANOS = 500_000_000;
   private static final long FRAME_NANOS = 100_000_000;
   private static final int WIDTH = 20;
@@ -32,6 +33,7 @@ final class ProgressBar {
   private volatile long entries;
   private volatile long bytes;
   private volatile long total;
+  private volatile double shareOfFile;
 
   ProgressBar(OutputStream terminal, boolean enabled) {
     this.terminal = terminal;
@@ -43,6 +45,7 @@ final class ProgressBar {
     label = doing;
     started = System.nanoTime();
     update(0, 0, -1);
+    shareOfFile = -1;
     if (enabled && !ticking) {
       ticking = true;
       Thread ticker = new Thread(this::tick, "progress");
@@ -56,6 +59,11 @@ final class ProgressBar {
     entries = entriesDone;
     bytes = bytesDone;
     total = totalBytes;
+  }
+
+  @Override
+  public void reached(long position, long size) {
+    shareOfFile = size > 0 ? (double) position / size : -1;
   }
 
   /** Removes the bar for good. */
@@ -82,17 +90,21 @@ final class ProgressBar {
   private synchronized boolean draw() {
     if (enabled) {
       drawn = true;
+      double share = total > 0 ? (double) bytes / total : shareOfFile;
       print(
-          ERASE + NO_WRAP + line(label, entries, bytes, total, System.nanoTime() - started) + WRAP);
+          ERASE
+              + NO_WRAP
+              + line(label, entries, bytes, Math.min(1, share), System.nanoTime() - started)
+              + WRAP);
     }
     return enabled;
   }
 
-  static String line(String label, long entries, long bytes, long total, long nanos) {
+  /** {@code share} is negative if it is unknown. */
+  static String line(String label, long entries, long bytes, double share, long nanos) {
     StringBuilder line = new StringBuilder(label).append(" [");
     double seconds = Math.max(nanos, 1) / 1e9;
-    double share = total > 0 ? Math.min(1, (double) bytes / total) : 0;
-    if (total > 0) {
+    if (share >= 0) {
       int filled = (int) (share * WIDTH);
       line.append("#".repeat(filled)).append("-".repeat(WIDTH - filled));
       line.append("] ").append((int) (share * 100)).append('%');
@@ -102,7 +114,7 @@ final class ProgressBar {
       line.append("-".repeat(left)).append("#".repeat(RUNNER)).append("-".repeat(room - left));
       line.append(']');
     }
-    if (entries > 0 && total <= 0) {
+    if (entries > 0 && share < 0) {
       line.append("  ").append(Text.count(entries, "file"));
     }
     if (bytes > 0) {

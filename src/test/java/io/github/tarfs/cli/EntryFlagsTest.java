@@ -77,6 +77,23 @@ class EntryFlagsTest extends CommandTestBase {
   }
 
   @Test
+  void aReproducibleArchiveTakesTheTimeAndNoOtherOwner() throws IOException {
+    assertEquals(7000, only("--reproducible,--mtime=@7,--owner=0").lastModifiedTime().toMillis());
+    fails(2, "no --owner or --group but 0", "create b.tar f --reproducible --group=5");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"create", "add"})
+  void standardInputTakesTheFlagsToo(String command) throws IOException {
+    sample();
+    assertEquals(
+        "", pipe(new byte[3], command + " -q a.tar - --name n --prefix p --owner 7").err());
+    assertTrue(
+        Tools.run(directory, "tar", "tvf", "a.tar", "--numeric-owner", "p/n")
+            .matches("\\S+ 7/0 +3 .*\\s"));
+  }
+
+  @Test
   void extractTakesTheSameFlags() throws IOException {
     Files.write(
         file("a.tar"),

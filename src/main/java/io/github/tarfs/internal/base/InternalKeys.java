@@ -24,5 +24,11 @@ public final class InternalKeys {
         }
       };
 
+  /** An option: the archive has no name until it is committed, and fails if that is taken. */
+  public static final String NEW_ONLY = "io.github.tarfs.internal.newOnly";
+
+  /** An option: a {@link Gauge} for one pass. */
+  public static final String GAUGE = "io.github.tarfs.internal.gauge";
+
   private InternalKeys() {}
 }

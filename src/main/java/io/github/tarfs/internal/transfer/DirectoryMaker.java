@@ -189,6 +189,7 @@ final class DirectoryMaker {
     Spot spot = new Spot(parent, entry.name());
     try {
       beforeCreation.accept(spot);
+      Metadata metadata = copy.metadataAt(spot, entry);
       TargetDirectory directory;
       if (selector.isUnnamed(folder, entry) && target.imply(paths.of(spot))) {
         directory = paths.add(parent, entry.name(), true);
@@ -199,7 +200,6 @@ final class DirectoryMaker {
         }
         return directory;
       }
-      Metadata metadata = copy.metadataAt(spot, entry);
       directory =
           conflicts.enter(
               spot, metadata, entry.isImplied() || !selector.takesItself(folder, entry));

@@ -28,40 +28,40 @@ class LinkGuardTest {
   private static final int CASES = Integer.getInteger("tarfs.links.cases", 200);
 
   /**
-   * Extracts each case with the data filter, skipping what that refuses. The filter judges a link
-   * by what is there so far, so it keeps some that leave through a later one, and its trees differ
-   * there.
+   * The data filter judges a link by what is there so far, so a later link can make it wrong. Here
+   * it is asked about each link in our finished tree, and must agree on all but those in a loop.
    */
   private static final String JUDGE =
       """
       import os, shutil, tarfile
-      def links(top):
-          return {os.path.relpath(p, top) for d, a, b in os.walk(top) for n in a + b
-                  if os.path.islink(p := os.path.join(d, n))}
-      def outside(top):
-          return {n for n in links(top)
-                  if os.path.commonpath([top, os.path.realpath(os.path.join(top, n))]) != top}
-      def skipping(member, top):
-          try:
-              tarfile.data_filter(member, top)
-              return member
-          except tarfile.FilterError:
-              return None
-      def all_resolve(top):
-          return all(os.path.exists(os.path.join(top, n)) for n in links(top))
-      same = 0
+      def loops(top, name):
+          at, names, followed = top, name.split('/'), 0
+          while names and followed < 100:
+              at = os.path.normpath(os.path.join(at, names.pop(0)))
+              if os.path.islink(at):
+                  at, names = os.path.dirname(at), os.readlink(at).split('/') + names
+                  followed += 1
+          return followed == 100
+      agreed = 0
       for case in sorted(os.listdir('.')):
-          at = lambda name: os.path.realpath(os.path.join(case, name))
-          with tarfile.open(at('a.tar')) as tar:
-              tar.extractall(at('python'), filter=skipping)
-              tar.extractall(at('whole'), filter='fully_trusted')
-          ours = links(at('ours'))
-          assert not outside(at('ours')), (case, outside(at('ours')))
-          if not outside(at('whole')) and all_resolve(at('whole')):
-              assert ours == links(at('whole')), (case, [(m.name, m.linkname) for m in tar], ours)
-          same += ours == links(at('python'))
+          top = os.path.realpath(case + '/ours')
+          for link in tarfile.open(case + '/a.tar').getmembers()[2:]:
+              path = os.path.join(top, link.name)
+              kept = os.path.islink(path)
+              if kept:
+                  assert (os.path.realpath(path) + '/').startswith(top + '/'), (case, link.name)
+                  os.unlink(path)
+              try:
+                  accepted = bool(tarfile.data_filter(link, top))
+              except tarfile.FilterError:
+                  accepted = False
+              os.symlink(link.linkname, path)
+              assert kept == accepted or loops(top, link.name), (case, link.name, kept)
+              agreed += kept == accepted
+              if not kept:
+                  os.unlink(path)
           shutil.rmtree(case)
-      print(same)
+      print(agreed)
       """;
 
   @TempDir Path temp;
@@ -79,9 +79,9 @@ class LinkGuardTest {
       Path archive = Files.write(work.resolve("a.tar"), draw(new Random(seed * 7919L)));
       skipped += TarFiles.unpack(archive, work.resolve("ours"), SANITIZE).skipped().size();
     }
-    int same = Integer.parseInt(Tools.run(temp, "python3", "-c", JUDGE).strip());
-    System.out.printf("%d of %d trees as Python's; %d links skipped%n", same, CASES, skipped);
-    assertTrue(same > CASES * 0.85 && skipped > CASES / 4, same + " and " + skipped);
+    int agreed = Integer.parseInt(Tools.run(temp, "python3", "-c", JUDGE).strip());
+    System.out.printf("%d links judged as by Python; %d skipped%n", agreed, skipped);
+    assertTrue(agreed > 3 * CASES && skipped > CASES / 4, agreed + " and " + skipped);
   }
 
   private static byte[] draw(Random random) {
