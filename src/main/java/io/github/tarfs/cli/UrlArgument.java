@@ -1,7 +1,7 @@
 package io.github.tarfs.cli;
 
+import io.github.tarfs.internal.base.Urls;
 import java.net.URI;
-import java.net.URISyntaxException;
 
 /** Arguments that are HTTP URLs, whose user info and query no message may show. */
 final class UrlArgument {
@@ -23,15 +23,7 @@ final class UrlArgument {
   }
 
   static URI parse(String argument) {
-    try {
-      return new URI(argument.replace(" ", "%20"));
-    } catch (URISyntaxException e) {
-      throw malformed(e.getReason());
-    }
-  }
-
-  private static IllegalArgumentException malformed(String reason) {
-    return new IllegalArgumentException("the URL is malformed: " + reason);
+    return Urls.create(argument.replace(" ", "%20"));
   }
 
   /** Cleans a message that quotes arguments as they were typed. */
