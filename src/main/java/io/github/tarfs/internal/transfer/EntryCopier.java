@@ -5,6 +5,7 @@ import static io.github.tarfs.internal.base.Causes.withCause;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.transfer.ends.Content;
 import io.github.tarfs.internal.transfer.ends.ContentCopier;
 import io.github.tarfs.internal.transfer.ends.Entry;
@@ -17,7 +18,6 @@ import io.github.tarfs.internal.tree.Errors;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
-import java.nio.file.FileSystems;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -74,7 +74,7 @@ final class EntryCopier implements Walker.Visitor, Closeable {
     conflicts = new ConflictResolver(copy, paths, made, pool::awaitIdle);
     directories = new DirectoryMaker(copy, paths, conflicts, pool::drainIfWriting);
     guard = settings.sanitize() ? new LinkGuard(copy, paths, this::copyIfInside) : null;
-    parallel = copy.to.getFileSystem().equals(FileSystems.getDefault());
+    parallel = StorageKind.of(copy.to).isLocal();
   }
 
   @Override

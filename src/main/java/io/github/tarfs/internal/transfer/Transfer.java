@@ -6,6 +6,7 @@ import io.github.tarfs.internal.archive.MemberPass;
 import io.github.tarfs.internal.archive.Sniffer;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.index.NameTree;
+import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.transfer.ends.Entry;
 import io.github.tarfs.internal.transfer.ends.ObjectPaths;
 import io.github.tarfs.internal.transfer.ends.TreeSource;
@@ -20,7 +21,6 @@ import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.nio.channels.ClosedByInterruptException;
 import java.nio.file.FileSystemException;
-import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
@@ -99,7 +99,7 @@ public final class Transfer {
   }
 
   private static boolean isLocal(End end) {
-    return end.path.getFileSystem().equals(FileSystems.getDefault());
+    return StorageKind.of(end.path).isLocal();
   }
 
   private static boolean isArchive(Path file) {

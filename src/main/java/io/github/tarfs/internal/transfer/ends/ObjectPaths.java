@@ -23,7 +23,7 @@ public final class ObjectPaths {
   private ObjectPaths() {}
 
   private static boolean isInStore(Path path) {
-    return StorageKind.of(path) == StorageKind.OBJECT_STORE;
+    return StorageKind.of(path).holdsObjects();
   }
 
   public static String withoutSlash(String text) {

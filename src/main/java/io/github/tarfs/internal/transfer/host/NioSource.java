@@ -8,7 +8,6 @@ import io.github.tarfs.internal.format.ExtendedAttributes;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.Modes;
 import io.github.tarfs.internal.format.Owner;
-import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.transfer.ends.Content;
 import io.github.tarfs.internal.transfer.ends.ContentCopier;
 import io.github.tarfs.internal.transfer.ends.Entry;
@@ -175,7 +174,7 @@ public final class NioSource implements TreeSource {
               .withOwner(new Owner(-1, -1, nameOf(posix.owner()), nameOf(posix.group())));
     }
     // An object's key may be a hash of its content.
-    Object key = platform.kind == StorageKind.OBJECT_STORE ? null : file.fileKey();
+    Object key = platform.kind.holdsObjects() ? null : file.fileKey();
     // Without a link count, any file with a key may turn up again.
     boolean linked = type == EntryType.FILE && key != null;
     return entry(path, name, metadata, file.size(), key, linked, file.isOther());

@@ -2,8 +2,6 @@ package io.github.tarfs.internal.transfer.host;
 
 import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
-import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
-import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.SPARSE;
 import static java.nio.file.StandardOpenOption.WRITE;
@@ -29,7 +27,6 @@ import java.nio.channels.ClosedByInterruptException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.WritableByteChannel;
 import java.nio.file.AccessDeniedException;
-import java.nio.file.AtomicMoveNotSupportedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -118,7 +115,7 @@ public final class NioTarget implements TreeTarget {
 
   @Override
   public void createDirectory(Path path, Metadata metadata) throws IOException {
-    if (platform.kind == StorageKind.OBJECT_STORE) {
+    if (platform.kind.holdsObjects()) {
       requireFree(path); // there, making a directory succeeds whatever has its name
     }
     // Until it has its owner and mode, it is open to us and writable by nobody else.
@@ -145,8 +142,7 @@ public final class NioTarget implements TreeTarget {
           && Files.isExecutable(directory)
           && Files.isReadable(directory));
     }
-    // An access check over SFTP looks at no permissions.
-    return platform.kind == StorageKind.SFTP && (restorer.mode(directory) & OWNER_ALL) != OWNER_ALL;
+    return platform.kind.grantsAllAccess() && (restorer.mode(directory) & OWNER_ALL) != OWNER_ALL;
   }
 
   @Override
@@ -391,18 +387,7 @@ public final class NioTarget implements TreeTarget {
     if (Files.isDirectory(old, NOFOLLOW_LINKS)) {
       Files.delete(old);
     }
-    try {
-      if (StorageKind.of(path) == StorageKind.OBJECT_STORE) {
-        Files.move(draft, path, REPLACE_EXISTING);
-      } else {
-        Files.move(draft, path, ATOMIC_MOVE, REPLACE_EXISTING);
-      }
-    } catch (AtomicMoveNotSupportedException e) {
-      Files.move(draft, path, REPLACE_EXISTING);
-    } catch (UnsupportedOperationException e) {
-      Files.copy(draft, path, REPLACE_EXISTING);
-      Files.delete(draft);
-    }
+    StorageKind.moveOver(draft, path);
   }
 
   private static void removingOnFailure(Path path, IORunnable step) throws IOException {

@@ -54,13 +54,13 @@ public final class Platform {
     system = path.getFileSystem();
     Set<String> views = system.supportedFileAttributeViews();
     kind = StorageKind.of(path);
-    remote = kind == StorageKind.SFTP || kind == StorageKind.OBJECT_STORE;
-    local = kind == StorageKind.LOCAL;
+    remote = kind.isRemote();
+    local = kind.isLocal();
     unix = local && views.contains("unix");
     linux = unix && OS_NAME.equals("Linux");
-    posix = views.contains("posix") && (kind != StorageKind.OBJECT_STORE || honoursPosix(path));
+    posix = views.contains("posix") && (!kind.holdsObjects() || honoursPosix(path));
     userAttributes = views.contains("user");
-    forbidden = system.getSeparator().equals("\\") ? Pattern.compile(NOT_FOR_WINDOWS) : null;
+    forbidden = StorageKind.isWindows(path) ? Pattern.compile(NOT_FOR_WINDOWS) : null;
   }
 
   /** Google's provider offers the view, and refuses each use of it. */

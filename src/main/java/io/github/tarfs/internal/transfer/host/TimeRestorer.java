@@ -1,7 +1,6 @@
 package io.github.tarfs.internal.transfer.host;
 
 import io.github.tarfs.internal.format.Metadata;
-import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.transfer.ends.ObjectPaths;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -37,7 +36,7 @@ final class TimeRestorer {
     FileTime time = metadata.modified();
     Instant instant = time.toInstant();
     long second = instant.getEpochSecond();
-    if (!canBeGiven(second)) {
+    if (!platform.kind.takesTime(second)) {
       throw new IOException("the target cannot hold " + time);
     }
     // The JDK passes a fraction before 1970 in a form that is refused, and then sets 1970.
@@ -47,7 +46,7 @@ final class TimeRestorer {
         platform.unix && second < 0 ? FileTime.from(second, TimeUnit.SECONDS) : time,
         links);
     boolean ordinary = instant.isAfter(FIRST_ORDINARY) && instant.isBefore(LAST_ORDINARY);
-    if ((ordinary && platform.kind != StorageKind.OBJECT_STORE) || time.equals(held)) {
+    if ((ordinary && !platform.kind.holdsObjects()) || time.equals(held)) {
       return;
     }
     FileTime kept = Files.getLastModifiedTime(ObjectPaths.locate(path), links);
@@ -56,17 +55,6 @@ final class TimeRestorer {
     } else if (!ordinary) {
       held = time;
     }
-  }
-
-  /** Tells what no look at the file afterwards could. */
-  private boolean canBeGiven(long second) {
-    return switch (platform.kind) {
-      // zipfs shows any time until it is closed, and then stores 32 bits of it.
-      case ARCHIVE -> second >= 0 && second <= 0xffffffffL;
-      // Version 3 has 32 bits, whose sign servers disagree on. Apache's never answers a later stat.
-      case SFTP -> second >= 0 && second <= Integer.MAX_VALUE;
-      default -> true;
-    };
   }
 
   private void set(Path path, Metadata metadata, FileTime time, LinkOption[] links)
@@ -80,8 +68,8 @@ final class TimeRestorer {
     if (view == null) {
       throw new UnsupportedOperationException("the target keeps no times");
     }
-    // SFTP version 3 sets both times or neither. On a disk, giving both saves looking one up.
-    boolean both = platform.local || platform.kind == StorageKind.SFTP;
+    // On a disk, giving both saves looking one up.
+    boolean both = platform.local || platform.kind.setsTimesInPairs();
     view.setTimes(time, both ? FileTime.fromMillis(System.currentTimeMillis()) : null, null);
   }
 }
