@@ -122,7 +122,8 @@ final class SftpDraft implements Closeable {
     try {
       closeStream();
     } finally {
-      if (!kept) {
+      // After an open that fails, SSHD's server can give two files one handle.
+      if (!kept && Files.exists(path)) {
         FileLocation.ifPermitted(() -> open(WRITE, TRUNCATE_EXISTING));
       }
     }

@@ -43,6 +43,9 @@ public final class Sftp implements Closeable {
     if (storage == Storage.SFTP_WITHOUT_EXTENSIONS) {
       SftpModuleProperties.OPENSSH_EXTENSIONS.set(server, "fsync@openssh.com=1");
     }
+    // With the default of 4, an open that fails in one test can give two files of the next one
+    // handle.
+    SftpModuleProperties.FILE_HANDLE_SIZE.set(server, 16);
     CoreModuleProperties.TCP_NODELAY.set(server, true);
     server.start();
     client.setHostConfigEntryResolver(HostConfigEntryResolver.EMPTY);
