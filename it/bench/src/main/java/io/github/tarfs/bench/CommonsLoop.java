@@ -25,7 +25,7 @@ final class CommonsLoop {
 
   private CommonsLoop() {}
 
-  private static InputStream decoded(Path archive) throws IOException {
+  static InputStream decoded(Path archive) throws IOException {
     InputStream in = new BufferedInputStream(Files.newInputStream(archive), BUFFER);
     String name = archive.toString();
     return switch (name.substring(name.lastIndexOf('.'))) {

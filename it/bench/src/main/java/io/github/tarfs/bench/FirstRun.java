@@ -134,6 +134,32 @@ final class FirstRun {
             check));
   }
 
+  /** TarWriter and Commons Compress's stream. The time includes reading or making the members. */
+  static double[] writeEntries(String data) throws IOException {
+    String source = Entries.source(data);
+    long expected = EntryLoops.Members.of(source).digest();
+    IOConsumer<Path> check =
+        archive -> {
+          Data.check(expected, EntryLoops.commonsRead(archive));
+          Files.delete(archive);
+        };
+    return race(
+        data,
+        checked(to -> job("write", source, to), check),
+        checked(to -> job("commonsWrite", source, to), check));
+  }
+
+  /** TarReader and Commons Compress's stream. */
+  static double[] readEntries(String data) throws IOException {
+    Path archive = Entries.archive(data);
+    long expected = EntryLoops.Members.of(Entries.source(data)).digest();
+    IOConsumer<String> check = digest -> Data.check(expected, Long.parseLong(digest));
+    return race(
+        ".none",
+        checked(unused -> check.accept(job("read", archive, "")), unused -> {}),
+        checked(unused -> check.accept(job("commonsRead", archive, "")), unused -> {}));
+  }
+
   /** bin/tarfs and bsdtar, listing lz4. */
   static double[] list() throws IOException {
     Path archive = archive(".tar.lz4");

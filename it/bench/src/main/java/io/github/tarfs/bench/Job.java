@@ -27,6 +27,10 @@ public final class Job {
       case "zipStat" -> stat(FileSystems.newFileSystem(from), arguments[2]);
       case "commonsUnpack" -> CommonsLoop.unpack(from, to);
       case "commonsPack" -> CommonsLoop.pack(from, to);
+      case "write" -> EntryLoops.write(EntryLoops.Members.of(arguments[1]), to);
+      case "commonsWrite" -> EntryLoops.commonsWrite(EntryLoops.Members.of(arguments[1]), to);
+      case "read" -> System.out.print(EntryLoops.read(from));
+      case "commonsRead" -> System.out.print(EntryLoops.commonsRead(from));
       default -> throw new IllegalArgumentException(arguments[0]);
     }
   }

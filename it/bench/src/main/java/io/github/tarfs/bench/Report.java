@@ -64,6 +64,7 @@ public final class Report {
     report.firstRuns();
     report.peers();
     report.remoteAndMerged();
+    report.entries();
     report.growth();
     report.crowd("readers", Crowd::read);
     report.crowd("listers", Crowd::list);
@@ -220,6 +221,18 @@ public final class Report {
     IntFunction<Figure> bytes = race("MB", () -> MergedExtract.count(archives, suffix));
     String name = "Read to extract SRC from " + archives + " merged " + suffix + " / their size";
     row(name, bytes.apply(0), bytes.apply(1), 2.2);
+  }
+
+  private void entries() throws Exception {
+    for (String data : List.of("SRC.tar", "SRC.tar.gz", "MANY.tar", "MANY.tar.gz")) {
+      String writer = "TarWriter " + data + " / Commons stream";
+      String reader = "TarReader " + data + " / Commons stream";
+      String chosen = " data=" + data;
+      row(writer, time("Entries.write" + chosen), time("Entries.commonsWrite" + chosen), 0.67);
+      row(reader, time("Entries.read" + chosen), time("Entries.commonsRead" + chosen), 0.67);
+      pair("First run: " + writer, () -> FirstRun.writeEntries(data), 0.8);
+      pair("First run: " + reader, () -> FirstRun.readEntries(data), 0.8);
+    }
   }
 
   private void growth() throws Exception {
