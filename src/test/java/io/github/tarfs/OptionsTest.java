@@ -41,8 +41,8 @@ class OptionsTest {
     Map<String, String> strings = new HashMap<>();
     for (String pair :
         ("create=true accessMode=readWrite encoding=latin1 compression=gzip index=i"
-             + " ignoreZeros=TRUE salvage=false preciseTimes=true reproducible=false durable=false"
-             + " tempDirectory=t maxEntries=5 maxExpandedBytes=2199023255552 unknown=ignored")
+                + " ignoreZeros=TRUE salvage=false preciseTimes=true reproducible=false durable=false"
+                + " tempDirectory=t maxEntries=5 maxExpandedBytes=2199023255552 unknown=ignored")
             .split(" ", -1)) {
       strings.put(pair.substring(0, pair.indexOf('=')), pair.substring(pair.indexOf('=') + 1));
     }

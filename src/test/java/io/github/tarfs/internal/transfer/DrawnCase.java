@@ -5,10 +5,14 @@ import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarEntry;
 import io.github.tarfs.testing.RawTar;
 import java.nio.file.FileSystem;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Random;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** A small archive and options, drawn so that names repeat, change their type and meet often. */
 final class DrawnCase {
@@ -175,6 +179,15 @@ final class DrawnCase {
     return uses.stream()
         .anyMatch(
             use -> !use.stays && uses.stream().anyMatch(other -> use.meets(other, foldsCase)));
+  }
+
+  /** The other one: one pass follows no link on the way to a member. */
+  boolean choosesThroughLink(FileSystem tar) {
+    return members.stream()
+        .flatMap(
+            member ->
+                Stream.iterate(tar.getPath(member).getParent(), Objects::nonNull, Path::getParent))
+        .anyMatch(Files::isSymbolicLink);
   }
 
   @Override

@@ -100,11 +100,13 @@ class RoutesAgreeTest {
         scanned, extract(drawn, archive, indexed, targets.resolve("indexed")), "by the index");
     assertEquals(ofPath, ofStream, "of a stream");
     try (TarFileSystem tar = TarFileSystems.open(archive)) {
-      if (!drawn.supersededMeetsAnother(tar.members())) {
+      if (!drawn.supersededMeetsAnother(tar.members()) && !drawn.choosesThroughLink(tar)) {
         assertEquals(scanned, ofPath, "in one pass");
         compared++;
       }
-      if (scanned.failure.isEmpty() && gnuTarShouldAgree(drawn, tar.members())) {
+      if (scanned.failure.isEmpty()
+          && !drawn.choosesThroughLink(tar)
+          && gnuTarShouldAgree(drawn, tar.members())) {
         judgeByGnuTar(drawn, archive, targets.resolve("scanned"));
       }
     }
