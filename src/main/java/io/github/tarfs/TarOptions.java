@@ -211,6 +211,18 @@ public final class TarOptions {
   /**
    * Keeps a saved index in a file, which is made or replaced as needed.
    *
+   * <p>It is saved after a scan, after a rewrite, and on closing after appends, but not under
+   * {@code salvage} or for an archive that is compressed more than once. If it cannot be saved, the
+   * archive works without it and {@link TarFileSystem#warnings} says why. It replaces only a
+   * regular file that is empty, starts like an index, or is no archive and has a name that ends in
+   * {@code index} or {@code idx}. It is read through a symbolic link, but never saved through or
+   * over one.
+   *
+   * <p>It gets the archive's group and its read and write permissions. It stays its owner's alone
+   * if the archive has no permissions or lies on another provider, or if the group cannot be set
+   * and not everyone may read the archive. An index that allows more than the archive loses the
+   * excess on opening. Access control lists and the permissions of directories are not considered.
+   *
    * @param index the file
    * @return the changed options
    */

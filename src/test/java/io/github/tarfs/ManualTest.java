@@ -4,16 +4,19 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.github.tarfs.testing.RangeServer;
 import io.github.tarfs.testing.Tools;
 import io.github.tarfs.testing.Trees;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.MessageDigest;
+import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
-import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -22,14 +25,20 @@ import org.junit.jupiter.api.io.TempDir;
 class ManualTest {
   private static final String PROGRAM =
       """
+      import static java.nio.charset.StandardCharsets.UTF_8;
       import io.github.tarfs.*;
       import io.github.tarfs.entry.*;
       import java.io.InputStream;
       import java.io.OutputStream;
-      import java.net.URI;
+      import java.net.*;
       import java.nio.file.*;
-      import java.util.Map;
+      import java.security.*;
+      import java.time.Instant;
+      import java.util.*;
       import java.util.stream.Stream;
+      import org.apache.commons.compress.archivers.tar.*;
+      import org.apache.commons.compress.compressors.gzip.*;
+      import org.apache.commons.io.function.Uncheck;
 
       class Examples {
         public static void main(String[] arguments) throws Exception {
@@ -40,30 +49,22 @@ class ManualTest {
 
   @TempDir Path temp;
 
-  private static List<MatchResult> find(String pattern, Path page) throws IOException {
-    return Pattern.compile(pattern, Pattern.DOTALL)
-        .matcher(Files.readString(page))
-        .results()
-        .toList();
+  private static List<Path> pages() throws IOException {
+    try (Stream<Path> docs = Files.list(Path.of("docs"))) {
+      return Stream.concat(
+              Stream.of(Path.of("README.md"), Path.of("it/bench/README.md")), docs.sorted())
+          .toList();
+    }
   }
 
-  private List<String> runExamplesOf(String page) throws IOException {
-    String examples =
-        find("```java\n(.*?)```", Path.of(page)).stream()
-            .map(block -> "{" + block.group(1) + "}")
-            .collect(Collectors.joining());
-    Path source =
-        Files.writeString(temp.resolve("Examples.java"), PROGRAM.replace("EXAMPLES", examples));
-    Path java = Path.of(System.getProperty("java.home"), "bin", "java");
-    Tools.Result result =
-        Tools.attempt(temp, Map.of(), java, "-cp", System.getProperty("java.class.path"), source);
-    assertEquals(0, result.exit(), result.err());
-    return result.out().lines().toList();
+  private static List<String> find(String pattern, String text) {
+    return Pattern.compile(pattern).matcher(text).results().map(found -> found.group(1)).toList();
   }
 
+  /** An example's "prints" comments say what it writes to standard output. */
   @Test
-  void theReadmeExamples() throws IOException {
-    Trees.write(temp, "docs/guide/a.md", "text");
+  void everyExampleRunsAndPrintsWhatItSays() throws Exception {
+    Trees.write(temp.resolve("site"), "index.html", "Welcome", "css/main.css", "p {}");
     Path image =
         Trees.write(
             temp.resolve("image"),
@@ -73,33 +74,60 @@ class ManualTest {
             "{}");
     Trees.archive(image.resolve("layer.tar"), "etc/os-release", "Alpine");
     TarFiles.pack(image, temp.resolve("alpine.tar"));
-    assertEquals(
-        List.of("/", "/VERSION", "/docs", "/docs/guide", "/docs/guide/a.md", "1.0", "Alpine"),
-        runExamplesOf("README.md"));
-    assertEquals(Trees.contents(temp.resolve("docs")), Trees.contents(temp.resolve("unpacked")));
-    assertEquals(Trees.contents(temp.resolve("docs")), Trees.contents(temp.resolve("copy")));
+    TarFiles.pack(temp.resolve("site"), temp.resolve("served.tar.gz"));
+    byte[] served = Files.readAllBytes(temp.resolve("served.tar.gz"));
+    String hash = HexFormat.of().formatHex(MessageDigest.getInstance("SHA-256").digest(served));
+
+    StringBuilder examples = new StringBuilder();
+    for (Path page : pages()) {
+      for (String block : find("(?s)```java\n(.*?)```", Files.readString(page))) {
+        examples.append("{").append(block).append("}");
+      }
+    }
+    try (RangeServer server = RangeServer.plain()) {
+      String code =
+          examples
+              .toString()
+              .replace(
+                  "https://example.org/site.tar.gz", server.put("/site.tar.gz", served).toString());
+      assertFalse(code.contains("https:"), "an example would leave this machine");
+      Path source =
+          Files.writeString(temp.resolve("Examples.java"), PROGRAM.replace("EXAMPLES", code));
+      Path java = Path.of(System.getProperty("java.home"), "bin", "java");
+      String classes = System.getProperty("java.class.path");
+      Tools.Result result =
+          Tools.attempt(temp, Map.of(), java, "-XX:TieredStopAtLevel=1", "-cp", classes, source);
+      assertEquals(0, result.exit(), result.err());
+      assertEquals(
+          find("// prints (.*)", code.replace("prints its hash", "prints " + hash)),
+          result.out().lines().toList());
+    }
+    for (String copy : List.of("copy", "www", "staging", "restored")) {
+      assertEquals(Trees.contents(temp.resolve("site")), Trees.contents(temp.resolve(copy)), copy);
+    }
   }
 
   @Test
-  void theUsageExamples() throws IOException {
-    String nested =
-        "tar:tar:" + temp.toRealPath().resolve("data.tar").toUri() + "!/layer.tar.gz!/f";
-    assertEquals(
-        List.of("hello", "true", "notes.txt true 6", "notes.txt false 7", "1000", nested),
-        runExamplesOf("docs/usage.md"));
-  }
-
-  @Test
-  void everyLinkLeadsToAFile() throws IOException {
-    try (Stream<Path> docs = Files.list(Path.of("docs"))) {
-      for (Path page : Stream.concat(docs, Stream.of(Path.of("README.md"))).toList()) {
-        for (MatchResult link : find("\\]\\(([^):#]+)[#)]", page)) {
-          assertTrue(
-              Files.exists(page.resolveSibling(link.group(1))),
-              page + " links to " + link.group(1));
+  void everyLinkLeadsToAFileAndAHeading() throws IOException {
+    List<String> checked = new ArrayList<>();
+    for (Path page : pages()) {
+      for (String link : find("\\]\\(([^):]+)\\)", Files.readString(page))) {
+        String[] parts = link.split("#", -1);
+        Path target = parts[0].isEmpty() ? page : page.resolveSibling(parts[0]);
+        assertTrue(Files.exists(target), page + " links to " + link);
+        if (parts.length > 1) {
+          assertTrue(anchors(target).contains(parts[1]), page + " links to " + link);
+          checked.add(link);
         }
       }
     }
-    assertFalse(find("\\]\\(docs/", Path.of("README.md")).isEmpty());
+    assertFalse(checked.isEmpty());
+  }
+
+  private static List<String> anchors(Path page) throws IOException {
+    return find("(?m)^#+ (.*)", Files.readString(page)).stream()
+        .map(
+            title -> title.toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9 -]", "").replace(' ', '-'))
+        .toList();
   }
 }

@@ -4,7 +4,7 @@ import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.location.FileStamp;
 import io.github.tarfs.internal.location.http.HttpLocation;
 
-/** How far a saved index is believed. {@link #of} is the table in docs/saved-index.md. */
+/** How far a saved index is believed. {@link #of} is the table in docs/stored-formats.md. */
 public enum IndexFit {
   /** Not at all: the archive is scanned. */
   STALE,

@@ -20,7 +20,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The rows of the table in docs/saved-index.md. */
+/** The rows of the table in docs/stored-formats.md. */
 class IndexFitTest {
   private static final FileStamp LOCAL = new FileStamp("(dev=1,ino=7)", 10240, 5_123_456_789L, 6);
 
