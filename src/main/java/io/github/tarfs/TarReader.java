@@ -66,6 +66,7 @@ public final class TarReader implements Closeable {
    *     a closing checksum shows only in place of the null
    * @throws IOException if reading fails, a limit is passed, or the reader has failed or is closed
    */
+  @SuppressWarnings("exports") // JSpecify is needed to build tarfs, not to use it.
   public @Nullable TarEntry next() throws IOException {
     if (closed) {
       throw new IOException("the reader is closed");

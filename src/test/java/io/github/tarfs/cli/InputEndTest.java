@@ -47,6 +47,11 @@ class InputEndTest extends CommandTestBase {
           public int read() {
             throw new AssertionError("this read would wait for ever");
           }
+
+          @Override
+          public int read(byte[] into, int offset, int length) {
+            return read();
+          }
         };
     InputStream in = new SequenceInputStream(new ByteArrayInputStream(tar), keptOpen);
     OutputStream nowhere = OutputStream.nullOutputStream();

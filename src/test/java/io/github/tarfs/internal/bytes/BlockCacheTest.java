@@ -70,7 +70,7 @@ class BlockCacheTest {
     try (Source cache = BlockCache.ofFixed(source)) {
       read(cache, 8, 24 << 20);
     }
-    assertTrue(source.fetched <= 1.1 * (8 * 24 << 20), () -> "fetched " + source.fetched);
+    assertTrue(source.fetched <= 1.1 * ((8 * 24) << 20), () -> "fetched " + source.fetched);
   }
 
   @Test

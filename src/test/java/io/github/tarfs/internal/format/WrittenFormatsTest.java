@@ -145,11 +145,13 @@ class WrittenFormatsTest {
         Trees.write(
             temp.resolve("control"),
             "control",
-            "Package: sample\n"
-                + "Version: 1\n"
-                + "Architecture: all\n"
-                + "Maintainer: Nobody\n"
-                + "Description: sample\n");
+            """
+            Package: sample
+            Version: 1
+            Architecture: all
+            Maintainer: Nobody
+            Description: sample
+            """);
     TarFiles.pack(data, temp.resolve("data.tar.gz"), options("format", "gnu"));
     TarFiles.pack(control, temp.resolve("control.tar.gz"), options("format", "gnu"));
     Files.writeString(temp.resolve("debian-binary"), "2.0\n");
