@@ -1,5 +1,6 @@
 package io.github.tarfs;
 
+import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarEntry;
 import io.github.tarfs.internal.base.Closer;
@@ -135,6 +136,13 @@ public final class TarWriter implements Closeable {
     SparseMap sparse = unread == null ? null : writer.options().storedMap(unread.sparse);
     HeaderWriter.Description member = describe(entry, size, sparse);
     byte[] header = writer.encode(member);
+    if (entry.type() == EntryType.LABEL
+        && header.length > Blocks.SIZE
+        && !(entry instanceof HeaderEntry)) {
+      // bsdtar would apply the extended header to the next member.
+      throw Entries.bad(
+          entry, "a LABEL holds no pax record, and only a name, owner and time that ustar can");
+    }
     state = State.BUSY;
     try {
       writer.begin(header, member);
