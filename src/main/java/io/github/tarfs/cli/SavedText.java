@@ -44,8 +44,11 @@ final class SavedText {
   static List<String> names(String list, boolean nullEnded, Predicate<String> exists) {
     List<String> names = new ArrayList<>();
     for (String line : list.split(nullEnded ? "\0" : "\n", -1)) {
+      String unended = line.endsWith("\r") ? line.substring(0, line.length() - 1) : line;
       if (nullEnded || !line.contains("\r") || exists.test(line)) {
         names.add(nullEnded && !line.startsWith(BOM) ? line : meant(line, exists));
+      } else if (unended.contains("\r") && exists.test(unended)) {
+        names.add(unended); // such as the "Icon\r" of macOS
       } else {
         Arrays.stream(line.split("\r", -1)).forEach(part -> names.add(meant(part, exists)));
       }

@@ -141,6 +141,8 @@ class EntryFlagsTest extends CommandTestBase {
     Trees.write(directory, "a", "", "a\r", "", " b", "", "b", "", "c", "");
     assertEquals("", pipe("a\r\n b\r\nc\r\n".getBytes(UTF_8), "create -q a.tar -T -").err());
     assertEquals(List.of("a\r", " b", "c"), Trees.memberNames(file("a.tar")));
+    assertEquals("", pipe("a\r\r\nc\r\n".getBytes(UTF_8), "create -q c.tar -T -").err());
+    assertEquals(List.of("a\r", "c"), Trees.memberNames(file("c.tar")));
     assertTrue(
         pipe("a\0b\0c\0a\0b\0".getBytes(UTF_8), "create b.tar -T -").err().contains("--null"));
     assertTrue(
