@@ -61,7 +61,7 @@ public final class TarFileSystems {
    * @param archive a path on any provider. With the option {@code create} it may be missing, and is
    *     then made by the commit.
    * @param action makes the changes. Whatever it throws is passed on, and the changes since its
-   *     last own {@link TarFileSystem#commit commit} are dropped.
+   *     last own {@link TarFileSystem#commit commit} are dropped. Closing the archive commits too.
    * @param options how to open the archive
    * @throws IOException if the archive cannot be read, or the action or the commit fails
    */

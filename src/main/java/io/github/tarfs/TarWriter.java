@@ -1,6 +1,5 @@
 package io.github.tarfs;
 
-import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarEntry;
 import io.github.tarfs.internal.base.Closer;
@@ -10,6 +9,7 @@ import io.github.tarfs.internal.bytes.Store;
 import io.github.tarfs.internal.bytes.StoreStream;
 import io.github.tarfs.internal.commit.ArchiveWriter;
 import io.github.tarfs.internal.commit.WriteOptions;
+import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.HeaderWriter;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
@@ -43,7 +43,8 @@ import org.jspecify.annotations.Nullable;
  * <p>Only {@link #finish} makes the archive whole. An entry whose fields cannot be stored is
  * refused before any of it is written, and the writer can go on. After any other failure it can
  * only be closed. Under {@link TarOptions#withReproducible reproducible} each member gets that
- * option's owner, mode and time, but the order stays that of the calls.
+ * option's owner, mode and time, and loses its holes and the pax records that the option leaves
+ * out; but every member is written, in the order of the calls.
  *
  * @see TarFiles#newWriter(OutputStream, TarOptions)
  * @see TarFiles#newWriter(Path, TarOptions)

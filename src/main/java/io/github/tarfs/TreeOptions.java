@@ -255,7 +255,8 @@ public final class TreeOptions {
 
   /**
    * Puts names in front of each entry's, after stripping. These directories get no members in an
-   * archive. On a disk they are made if they are missing, and no symbolic link is followed to them.
+   * archive, unless it is reproducible or nothing goes into them. On a disk they are made if they
+   * are missing, and no symbolic link is followed to them.
    *
    * @param prefix names between slashes, such as {@code app-1.0} or {@code usr/local}
    * @return the changed options
@@ -284,7 +285,8 @@ public final class TreeOptions {
    * directory both when something first goes into it and when its member comes.
    *
    * <p>The other options apply to the result: an extraction sets the mapper's owner only {@link
-   * #withOwners}.
+   * #withOwners}. An owner's id and name are separate fields. Change both, since tar programs go by
+   * the name where they know it.
    *
    * @param mapper the mapper
    * @return the changed options
@@ -329,9 +331,10 @@ public final class TreeOptions {
    * Makes a tree safe to use, much as Python's {@code data} filter does. Off by default.
    *
    * <p>A symbolic link is skipped and reported if it is absolute or leads out of the target, also
-   * through other links or only on its way. To tell that, links are made after all other entries.
-   * The owner may read and write each entry and enter each directory, nobody else may write, others
-   * may run only what the owner may, and the setuid, setgid and sticky bits are dropped.
+   * through other links or only on its way. To tell that, links are made after all other entries,
+   * and so {@code pack} stores them last, also in a reproducible archive. The owner may read and
+   * write each entry and enter each directory, nobody else may write, others may run only what the
+   * owner may, and the setuid, setgid and sticky bits are dropped.
    *
    * @param sanitize whether to
    * @return the changed options

@@ -28,6 +28,7 @@ class ManualTest {
       import static java.nio.charset.StandardCharsets.UTF_8;
       import io.github.tarfs.*;
       import io.github.tarfs.entry.*;
+      import java.io.ByteArrayInputStream;
       import java.io.InputStream;
       import java.io.OutputStream;
       import java.net.*;
