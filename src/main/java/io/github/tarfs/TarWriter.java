@@ -50,6 +50,9 @@ import org.jspecify.annotations.Nullable;
  * @see TarFiles#newWriter(Path, TarOptions)
  */
 public final class TarWriter implements Closeable {
+  /** Keeps the memory of a long run of {@link #add} bounded. */
+  private static final int MOST_DIRECTORIES = 10_000;
+
   private enum State {
     READY,
     /** A member or tree is under way. */
@@ -64,6 +67,7 @@ public final class TarWriter implements Closeable {
   private final ArchiveWriter writer;
   private final Checks checks;
   private StoredTypes treeNames = new StoredTypes(true);
+  private int directories;
   private State state = State.READY;
   private @Nullable Throwable failure;
 
@@ -117,8 +121,8 @@ public final class TarWriter implements Closeable {
   }
 
   /**
-   * Adds a member as it is given, fractions of a second included. No parent is added and nothing is
-   * remembered, so a name may come twice, and a hard link's target is not looked for. A sparse file
+   * Adds a member as it is given, fractions of a second included. No parent is added and no name is
+   * checked, so a name may come twice, and a hard link's target is not looked for. A sparse file
    * keeps its holes if the content is the unread {@link TarReader#content} of a reader.
    *
    * @param entry the member
@@ -151,6 +155,10 @@ public final class TarWriter implements Closeable {
         writer.writeContent(unread.takeAll(), sparse);
       } else {
         copy(entry, content);
+      }
+      if (entry.type() == EntryType.DIRECTORY && directories < MOST_DIRECTORIES) {
+        directories++;
+        treeNames.putDirectory(entry.name());
       }
     } catch (Throwable e) {
       fail(e);
@@ -258,7 +266,9 @@ public final class TarWriter implements Closeable {
    * Adds a tree as {@link TarFiles#pack(Path, Path, TarOptions, TreeOptions) pack} does. Where it
    * comes to a name that an earlier tree has, directories merge, and else {@link
    * TreeOptions#withOverwrite overwrite} decides; a member is replaced by a later one of its name.
-   * That takes about 30 bytes of memory for each name. Hard links are found within each tree.
+   * That takes about 30 bytes of memory for each name. Hard links are found within each tree. Of
+   * the members from {@link #add(TarEntry) add}, only the first 10,000 directories count as earlier
+   * names.
    *
    * @param from the directory whose contents to add, or any other file
    * @param tree what to copy, and how

@@ -1,5 +1,21 @@
 package io.github.tarfs;
 
+import static io.github.tarfs.entry.EntryType.DIRECTORY;
+import static io.github.tarfs.entry.EntryType.FILE;
+import static io.github.tarfs.entry.EntryType.HARD_LINK;
+import static io.github.tarfs.entry.EntryType.SYMBOLIC_LINK;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertNotEquals;
+import static org.junit.jupiter.api.Assertions.assertSame;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.github.tarfs.TarOptions.Compression;
+import io.github.tarfs.TarOptions.Format;
+import io.github.tarfs.TreeOptions.Overwrite;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarEntry;
 import io.github.tarfs.testing.Archives;
@@ -23,31 +39,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.commons.io.function.IOConsumer;
+import org.apache.commons.io.input.BrokenInputStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.provider.ValueSource;
-import static io.github.tarfs.entry.EntryType.DIRECTORY;
-import static io.github.tarfs.entry.EntryType.FILE;
-import static io.github.tarfs.entry.EntryType.HARD_LINK;
-import static io.github.tarfs.entry.EntryType.SYMBOLIC_LINK;
-import static java.nio.charset.StandardCharsets.US_ASCII;
-import static org.junit.jupiter.api.Assertions.assertArrayEquals;
-import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertFalse;
-import static org.junit.jupiter.api.Assertions.assertNotEquals;
-import static org.junit.jupiter.api.Assertions.assertSame;
-import static org.junit.jupiter.api.Assertions.assertThrows;
-import static org.junit.jupiter.api.Assertions.assertTrue;
-
-import io.github.tarfs.TarOptions.Compression;
-import io.github.tarfs.TarOptions.Format;
-import io.github.tarfs.TreeOptions.Overwrite;
-import org.apache.commons.io.input.BrokenInputStream;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TarWriterTest {
   private static final TarOptions PLAIN = TarOptions.defaults().withDurable(false);
@@ -118,7 +118,7 @@ class TarWriterTest {
         Arguments.of(PLAIN, file("bad").type(SYMBOLIC_LINK), "linkName"),
         Arguments.of(PLAIN, file("bad").type(HARD_LINK).linkName("a\0"), "linkName"),
         Arguments.of(PLAIN, file("bad").devMinor(1), "devMinor"),
-Arguments.of(PLAIN, file("bad").type(EntryType.LABEL).uid(1 << 30), "owner"),
+        Arguments.of(PLAIN, file("bad").type(EntryType.LABEL).uid(1 << 30), "owner"),
         Arguments.of(PLAIN, file("bad").paxHeaders(Map.of("a=b", "c")), "a=b"),
         Arguments.of(PLAIN, file("bad").paxHeaders(Map.of("atime", "noon")), "atime"),
         Arguments.of(gnu.withEncoding(US_ASCII), file("badé"), "name in US-ASCII"),
@@ -223,7 +223,8 @@ Arguments.of(PLAIN, file("bad").type(EntryType.LABEL).uid(1 << 30), "owner"),
     Tools.require("tar", "bsdtar", "python3");
     for (IOConsumer<TarWriter> mishap : mishaps()) {
       Files.write(temp.resolve("left"), leftBy(mishap, codec));
-      for (String command : List.of("tar -tf left", "bsdtar -tf left", "python3 -m tarfile -t left")) {
+      for (String command :
+          List.of("tar -tf left", "bsdtar -tf left", "python3 -m tarfile -t left")) {
         assertNotEquals(
             0, Tools.attempt(temp, Map.of(), (Object[]) command.split(" ", -1)).exit(), command);
       }
@@ -374,6 +375,20 @@ Arguments.of(PLAIN, file("bad").type(EntryType.LABEL).uid(1 << 30), "owner"),
                   tar.addTree(one, strict);
                   tar.addTree(two, strict);
                 }));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aPrefixLeavesAnAddedDirectoryAlone(boolean reproducible) throws IOException {
+    Path empty = Files.createDirectory(temp.resolve("empty"));
+    Path archive =
+        written(
+            PLAIN.withReproducible(reproducible),
+            tar -> {
+              tar.add(TarEntry.builder("./data", DIRECTORY).mode(0700).build());
+              tar.addTree(empty, ALL.withPrefix("data"));
+            });
+    assertEquals(List.of("./data/"), Trees.memberNames(archive));
   }
 
   @Test

@@ -1,7 +1,9 @@
 package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.index.CleanName;
 import io.github.tarfs.internal.transfer.ends.Content;
 import io.github.tarfs.internal.transfer.ends.Entry;
 import io.github.tarfs.internal.transfer.ends.TreeSource;
@@ -26,6 +28,13 @@ public final class StoredTypes implements TreeSource {
   void put(Path path, @Nullable EntryType type) {
     if (types != null) {
       types.put(0, path.toString(), type);
+    }
+  }
+
+  /** Notes a directory that is stored apart from any tree, under its name as stored. */
+  public void putDirectory(String name) {
+    if (types != null) {
+      types.put(0, "/" + Keys.text(CleanName.of(Keys.of(name)).key()), EntryType.DIRECTORY);
     }
   }
 
