@@ -284,6 +284,9 @@ public final class TreeOptions {
    * whatever is returned. {@code unpack} also shows members that a later one supersedes, and a
    * directory both when something first goes into it and when its member comes.
    *
+   * <p>A missing target directory that is to get the source's attributes comes as {@code ./}. For
+   * it, null only withholds those attributes.
+   *
    * <p>The other options apply to the result: an extraction sets the mapper's owner only {@link
    * #withOwners}. An owner's id and name are separate fields. Change both, since tar programs go by
    * the name where they know it.

@@ -102,6 +102,13 @@ final class Copy {
     return kept(mapped);
   }
 
+  /** What a target directory that the copy makes is to have. It cannot be left out. */
+  Metadata metadataOfRoot(Entry top) throws IOException {
+    Settings.Mapper mapper = settings.mapper();
+    Metadata mapped = mapper == null ? describe(top) : mapper.map("./", describe(top), 0);
+    return kept(mapped != null ? mapped : source.impliedDirectory());
+  }
+
   /** As far as the settings keep it. */
   Metadata kept(Metadata metadata) {
     Metadata timed = settings.times() ? metadata : metadata.withModified(started);

@@ -48,13 +48,15 @@ final class DirectoryMaker {
     this.beforeCreation = beforeCreation;
     SourceDirectory top = copy.top;
     takesTop = selector.takesTop() && copy.settings.prefix().isEmpty();
-    root = paths.add(null, "", !Files.isDirectory(copy.to) && createRoot(top));
+    boolean missing = !Files.isDirectory(copy.to);
+    Metadata metadata = missing && takesTop ? copy.metadataOfRoot(top.entry()) : null;
+    root = paths.add(null, "", missing && createRoot(top, metadata));
     root.describedBy = top;
     root.users = root.claims = 1;
     if (!root.fresh) {
       describeRoot(top);
-    } else if (takesTop) {
-      root.metadata = copy.kept(copy.describe(top.entry()));
+    } else {
+      root.metadata = metadata;
     }
     base = enterPrefix();
   }
@@ -82,7 +84,7 @@ final class DirectoryMaker {
     }
   }
 
-  private boolean createRoot(SourceDirectory top) throws IOException {
+  private boolean createRoot(SourceDirectory top, @Nullable Metadata metadata) throws IOException {
     Path parent = copy.to.toAbsolutePath().getParent();
     if (parent != null && !Files.isDirectory(parent)) {
       target.createParents(parent);
@@ -91,8 +93,8 @@ final class DirectoryMaker {
       return true;
     }
     try {
-      if (takesTop) {
-        target.createDirectory(copy.to, copy.kept(copy.describe(top.entry())));
+      if (metadata != null) {
+        target.createDirectory(copy.to, metadata);
       } else {
         Files.createDirectory(copy.to);
       }
@@ -109,7 +111,7 @@ final class DirectoryMaker {
   private void describeRoot(SourceDirectory top) throws IOException {
     Entry entry = top.entry();
     if (takesTop && root.fresh) {
-      root.metadata = copy.kept(copy.describe(entry));
+      root.metadata = copy.metadataOfRoot(entry);
       target.describeDirectory(copy.to, root.metadata);
     } else if (takesTop && (entry.metadata().mode() & OWNER_ALL) != OWNER_ALL) {
       target.openDirectory(copy.to);

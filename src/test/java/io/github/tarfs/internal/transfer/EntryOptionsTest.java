@@ -162,6 +162,19 @@ class EntryOptionsTest {
   }
 
   @ParameterizedTest
+  @EnumSource(names = {"UNPACK", "COPY_TREE", "EXTRACT"})
+  void aNewTargetGetsNoAttributesPastTheMapper(Call call) throws IOException {
+    Files.setAttribute(tree, "unix:mode", 0777);
+    out = temp.resolve("mapped");
+    run(call, DEFAULTS.withMapper(entry -> entry.toBuilder().mode(0750).build()));
+    assertEquals(0750, unix(".", "mode") & 07777);
+    out = temp.resolve("refused");
+    run(call, DEFAULTS.withMapper(entry -> entry.name().equals("z") ? entry : null));
+    assertEquals(0755, unix(".", "mode") & 07777);
+    assertEquals(Map.of("z", "last"), Trees.contents(out));
+  }
+
+  @ParameterizedTest
   @EnumSource
   void aLinkToAFileThatTheMapperLeavesOutGetsItsContent(Call call) throws IOException {
     run(call, DEFAULTS.withMapper(entry -> entry.name().equals("d/a") ? null : entry));
