@@ -14,6 +14,15 @@ import picocli.CommandLine.Command;
       "  git ls-files -z | tarfs create src.tar --null --files-from -"
     })
 final class CreateCommand extends PackingCommand {
+  /** Replacing the file behind these would leave whoever has opened it with an empty one. */
+  private static final List<String> OUTPUT_NAMES =
+      List.of("/dev/stdout", "/dev/fd/1", "/proc/self/fd/1");
+
+  @Override
+  boolean writesToOutput() {
+    return super.writesToOutput() || OUTPUT_NAMES.contains(address);
+  }
+
   @Override
   void write(List<Sources> sources, Shell shell) throws IOException {
     if (writesToOutput()) {

@@ -99,7 +99,7 @@ abstract class PackingCommand extends EditingCommand {
     return transfer.status();
   }
 
-  final boolean writesToOutput() {
+  boolean writesToOutput() {
     return address.equals(ArchiveArgument.STANDARD_STREAM);
   }
 

@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.github.tarfs.testing.Archives;
 import io.github.tarfs.testing.RawTar;
 import io.github.tarfs.testing.Tools;
 import io.github.tarfs.testing.Trees;
@@ -18,6 +19,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
@@ -58,6 +60,24 @@ class IncompleteWorkTest extends CommandTestBase {
     String said = pipe(Files.readAllBytes(file("a.tar")), line).err();
     assertTrue(said.lines().count() == 1 && said.contains("does not apply the deletions"), said);
     assertEquals(Trees.contents(file("d")), Trees.contents(file("out/d")));
+  }
+
+  /** A new file under that name would leave the caller holding an empty one. */
+  @Test
+  @EnabledOnOs(OS.LINUX)
+  @Tag("slow")
+  void standardOutputIsWrittenToAlsoByItsName() throws Exception {
+    Trees.write(directory, "f", "x");
+    Path output = Files.createFile(file("output"));
+    try (InputStream held = Files.newInputStream(output)) {
+      Process process =
+          Tools.process((Object[]) Tools.java(List.of(), Main.class, "create", "/dev/stdout", "f"))
+              .directory(directory.toFile())
+              .redirectOutput(output.toFile())
+              .start();
+      assertEquals(Status.DONE, process.waitFor());
+      assertEquals(Set.of("f"), Archives.tree(held.readAllBytes()).keySet());
+    }
   }
 
   /** Containers often run root without the right to give files away. */
