@@ -18,6 +18,8 @@ import io.github.tarfs.internal.tree.Errors;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -242,7 +244,8 @@ final class EntryCopier implements Walker.Visitor, Closeable {
           && job.entry.type() == EntryType.FILE
           && !job.entry.linked()
           && WriterPool.takes(file)
-          && report.hasRoomFor(file.size())) {
+          && report.hasRoomFor(file.size())
+          && !wouldWaitForStream(job)) {
         pool.add(new WriterPool.SmallFile(job, metadata), content, (int) file.size());
         report.reserve(file.size());
       } else {
@@ -252,6 +255,14 @@ final class EntryCopier implements Walker.Visitor, Closeable {
         report.complaintsAbout(job.entry.path()).add("it changed while it was read");
       }
     }
+  }
+
+  /** The pool leaves a name that is taken to this thread, which a stream may keep waiting. */
+  private boolean wouldWaitForStream(Job job) {
+    return kept != null
+        && (job.spot.directory().fresh
+            ? made.isSuperseded(job.spot) || made.originOf(job.spot) != null
+            : Files.exists(job.path, LinkOption.NOFOLLOW_LINKS));
   }
 
   private void write(Job job, Entry file, Content content, Metadata metadata) throws IOException {

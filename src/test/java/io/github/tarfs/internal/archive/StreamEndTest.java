@@ -13,6 +13,7 @@ import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.testing.Archives;
 import io.github.tarfs.testing.Logged;
 import io.github.tarfs.testing.RawTar;
+import io.github.tarfs.testing.Trees;
 import io.github.tarfs.testing.Trickle;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -203,6 +204,24 @@ class StreamEndTest {
       assertThrows(AssertionError.class, () -> visit(keptOpen(sent.toByteArray()), DEFAULTS));
     }
     assertEquals(List.of("request"), seen);
+  }
+
+  /** After 300 files, small ones are left to other threads, which replace nothing. */
+  @Test
+  void aFileThatReplacesAnotherIsDeliveredBeforeTheWait() throws IOException {
+    RawTar tar = new RawTar();
+    for (int i = 0; i < 300; i++) {
+      tar.file("d/" + i, "first");
+    }
+    Trees.write(temp, "f", "old");
+    byte[] sent = tar.file("d/0", "second").file("f", "new").bytes();
+    IORunnable look =
+        () -> {
+          seen.add(Files.readString(temp.resolve("d/0")));
+          seen.add(Files.readString(temp.resolve("f")));
+        };
+    TarFiles.unpack(then(sent, look), temp);
+    assertEquals(List.of("second", "new"), seen.subList(0, 2));
   }
 
   @Test
