@@ -78,9 +78,9 @@ final class ConflictResolver {
       if (found.isDirectory()) {
         return merge(spot, found);
       }
-      removeForDirectory(spot, found, onlyOnTheWay);
+      giveUpForDirectory(spot, found, onlyOnTheWay);
       try {
-        target.createDirectory(path, metadata);
+        target.replaceByDirectory(path, metadata);
       } catch (FileAlreadyExistsException again) {
         Entry other = view.read(path, false); // another job was quicker
         if (!other.isDirectory()) {
@@ -105,7 +105,7 @@ final class ConflictResolver {
   }
 
   /** Of a file and a directory of the copy that come to one name, the directory stays. */
-  private void removeForDirectory(Spot spot, Entry found, boolean onlyOnTheWay) throws IOException {
+  private void giveUpForDirectory(Spot spot, Entry found, boolean onlyOnTheWay) throws IOException {
     Spot taken =
         made.asMade(
             isAlias(spot) ? new Spot(spot.directory(), spellings(spot).behind(spot.name())) : spot);
@@ -126,7 +126,7 @@ final class ConflictResolver {
     } else {
       requireReplaceable(spot, found);
     }
-    made.delete(taken);
+    made.forget(taken);
     if (!taken.equals(spot)) {
       spot.directory().spellings = null;
     }

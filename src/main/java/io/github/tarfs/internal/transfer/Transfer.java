@@ -117,8 +117,8 @@ public final class Transfer {
     TreeSource source = sourceAt(from, to, settings);
     Settings.Selection selection = settings.selection();
     Path base = from.path;
-    if (!Files.isDirectory(from.path)) {
-      source.read(from.path, false);
+    // The first says no also where it could not look.
+    if (!Files.isDirectory(from.path) && !source.read(from.path, false).isDirectory()) {
       if (selection.members() != null) {
         throw new NotDirectoryException(Errors.shown(from.path));
       }

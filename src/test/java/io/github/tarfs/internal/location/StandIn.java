@@ -196,7 +196,8 @@ abstract class StandIn extends FileSystemProvider {
   }
 
   @Override
-  public void setAttribute(Path path, String name, Object value, LinkOption... options) {
+  public void setAttribute(Path path, String name, Object value, LinkOption... options)
+      throws IOException {
     throw new UnsupportedOperationException();
   }
 

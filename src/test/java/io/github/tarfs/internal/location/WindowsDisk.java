@@ -250,7 +250,7 @@ public final class WindowsDisk extends Relay {
     }
   }
 
-  private static final class Overlapped extends AsynchronousFileChannel {
+  static final class Overlapped extends AsynchronousFileChannel {
     private final FileChannel file;
 
     Overlapped(FileChannel file) {

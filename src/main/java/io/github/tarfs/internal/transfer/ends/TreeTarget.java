@@ -58,6 +58,12 @@ public interface TreeTarget {
   /** Throws {@link FileAlreadyExistsException} if the name is taken. */
   void createDirectory(Path path, Metadata metadata) throws IOException;
 
+  /** The same in place of an entry that is no directory. */
+  default void replaceByDirectory(Path path, Metadata metadata) throws IOException {
+    delete(path);
+    createDirectory(path, metadata);
+  }
+
   /** Has a directory exist with no entry of its own, if the target can and the name is free. */
   default boolean imply(Path directory) throws IOException {
     return false;

@@ -123,6 +123,32 @@ public final class NioTarget implements TreeTarget {
         path, () -> Files.createDirectory(path, withMode(OWNER_ALL | (metadata.mode() & 0055))));
   }
 
+  /** No rename puts a directory over a file, so the file has a second name until there is one. */
+  @Override
+  public void replaceByDirectory(Path path, Metadata metadata) throws IOException {
+    Path spare = TreeTarget.draftFor(path);
+    try {
+      if (platform.linux || (platform.local && Files.isRegularFile(path, NOFOLLOW_LINKS))) {
+        Files.createLink(spare, path);
+      }
+    } catch (FileSystemException | UnsupportedOperationException e) {
+      // The disk has no hard links, or another job has replaced the file.
+    }
+    try {
+      TreeTarget.super.replaceByDirectory(path, metadata);
+    } catch (IOException e) {
+      Closer.closeAfter(
+          e,
+          () -> {
+            if (Files.exists(spare, NOFOLLOW_LINKS)) {
+              createdInPlace(path, () -> Files.delete(spare), name -> Files.move(spare, name));
+            }
+          });
+      throw e;
+    }
+    Files.deleteIfExists(spare);
+  }
+
   @Override
   public void openDirectory(Path path) throws IOException {
     if (isClosedToUs(path)) {
