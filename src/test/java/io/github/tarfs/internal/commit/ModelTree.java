@@ -2,6 +2,7 @@ package io.github.tarfs.internal.commit;
 
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
@@ -102,6 +103,49 @@ final class ModelTree {
     }
   }
 
+  /** Changes that chance seldom brings together, meant to be all that a commit has. */
+  void changeAwkwardly() throws IOException {
+    String first = "a" + random.nextInt(40);
+    String second = "b" + random.nextInt(40);
+    if (entries.containsKey(first) || entries.containsKey(second)) {
+      return;
+    }
+    switch (random.nextInt(3)) {
+      case 0 -> { // a gap before next to nothing
+        write(first, new byte[1]);
+        if (random.nextBoolean()) {
+          write(second, new byte[0]);
+        } else {
+          Files.createDirectory(tar.getPath(second));
+          entries.put(second, new Entry(null));
+        }
+        delete(first);
+      }
+      case 1 -> { // a header that grows, and pushes an open file forwards
+        write(first);
+        byte[] data = new byte[largest];
+        random.nextBytes(data);
+        write(second, data);
+        channels.put(FileChannel.open(tar.getPath(second), READ, WRITE), entries.get(second));
+        Files.setAttribute(tar.getPath(first), "user:note", new byte[1200]);
+      }
+      default -> { // a sparse member that is cut
+        byte[] data = new byte[2 * HOLE + 1];
+        data[HOLE] = 1;
+        data[2 * HOLE] = 2;
+        try (FileChannel file = FileChannel.open(tar.getPath(first), CREATE_NEW, WRITE)) {
+          file.write(ByteBuffer.wrap(data, HOLE, 1), HOLE);
+          file.write(ByteBuffer.wrap(data, 2 * HOLE, 1), 2 * HOLE);
+        }
+        int cut = random.nextInt(data.length);
+        try (FileChannel file = FileChannel.open(tar.getPath(first), WRITE)) {
+          file.truncate(cut);
+        }
+        entries.put(first, new Entry(Arrays.copyOf(data, cut)));
+      }
+    }
+  }
+
   private String anyName() {
     if (!entries.isEmpty() && random.nextBoolean()) {
       return List.copyOf(entries.keySet()).get(random.nextInt(entries.size()));
@@ -175,7 +219,10 @@ final class ModelTree {
   }
 
   private void write(String name) throws IOException {
-    byte[] data = data();
+    write(name, data());
+  }
+
+  private void write(String name, byte[] data) throws IOException {
     try (OutputStream out = Files.newOutputStream(tar.getPath(name))) {
       int piece = 1 + largest / (1 + random.nextInt(20));
       for (int at = 0; at < data.length; at += piece) {

@@ -90,6 +90,11 @@ class StagingModelTest {
           case 0, 1, 2 -> commit(random.nextInt(3) > 0);
           case 3 -> changeUnderFaultsOrRollBack();
           case 4 -> writeOutDuringChanges();
+          case 5 -> {
+            commit(false);
+            model.changeAwkwardly();
+            commit(true);
+          }
           default -> change();
         }
       }
@@ -179,9 +184,10 @@ class StagingModelTest {
   /** Notes a failed force, after which the changes can only be rolled back. */
   private void watchedCommit(boolean[] forceFailed) throws IOException {
     Disk.Fate faults = disk.fate;
+    int stepsPerLook = random.nextInt(4) == 0 ? 1 : 20;
     disk.fate =
         step -> {
-          if (random.nextInt(20) == 0) {
+          if (random.nextInt(stepsPerLook) == 0) {
             model.compareChannels(); // as another thread might, while their bytes move
           }
           Result result = faults.of(step);
