@@ -12,6 +12,7 @@ import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.location.ArchiveLocation;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.concurrent.ThreadLocalRandom;
 import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IORunnable;
 
@@ -80,7 +81,9 @@ final class Tail implements StagingArea {
     this.archive = archive;
     this.lease = lease;
     this.file = file;
-    this.fileIdentity = ArchiveEnd.fileIdentity(location);
+    long identity = ArchiveEnd.fileIdentity(location);
+    // Without one, two writers in a process could not tell their markers apart.
+    this.fileIdentity = identity != 0 ? identity : ThreadLocalRandom.current().nextLong();
     this.isLocal = location.hasCheapReads();
     this.durable = durable;
     this.start = archive.index().end();
@@ -147,7 +150,7 @@ final class Tail implements StagingArea {
     if (marker >= position
         && marker - position <= next.remaining() - Blocks.SIZE
         && next.slice(next.position() + (int) (marker - position), Blocks.SIZE)
-            .equals(MarkerOwner.markerAt(start, marker, fileIdentity).encode())) {
+            .equals(markerAt(marker).encode())) {
       throw new IOException("the archive is being copied into itself; leave it out of the copy");
     }
   }
@@ -190,7 +193,7 @@ final class Tail implements StagingArea {
   }
 
   private void writeMarker(long position) throws IOException {
-    file.write(position, MarkerOwner.markerAt(start, position, fileIdentity).encode());
+    file.write(position, markerAt(position).encode());
   }
 
   /** Puts the marker at {@code wanted} or, if the file cannot grow so far, nearer {@code least}. */
@@ -245,9 +248,23 @@ final class Tail implements StagingArea {
     if (!touched) {
       lease.verify(false);
     }
-    if (!endStands() || file.size() != length) {
+    if (!endStands() || file.size() != length || !markerStands()) {
       throw archive.changed();
     }
+  }
+
+  /** A writer that took us for dead can leave the same length, with a marker of its own. */
+  private boolean markerStands() throws IOException {
+    if (marker < 0) {
+      return true;
+    }
+    ByteBuffer block = ByteBuffer.allocate(Blocks.SIZE);
+    file.readUpTo(marker, block);
+    return block.flip().equals(markerAt(marker).encode());
+  }
+
+  private AppendMarker markerAt(long position) {
+    return MarkerOwner.markerAt(start, position, fileIdentity);
   }
 
   private boolean endStands() throws IOException {
@@ -267,8 +284,7 @@ final class Tail implements StagingArea {
 
   private boolean isMarkerLast() throws IOException {
     AppendMarker found = AppendMarker.find(file, start);
-    return found != null
-        && found.equals(MarkerOwner.markerAt(start, found.position(), fileIdentity));
+    return found != null && found.equals(markerAt(found.position()));
   }
 
   /** The commit point: shows all that was written, as an archive of {@code size} bytes. */

@@ -11,10 +11,13 @@ import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarFiles;
 import io.github.tarfs.TarOptions;
+import io.github.tarfs.testing.Archives;
 import io.github.tarfs.testing.Trees;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.channels.ClosedByInterruptException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.CopyOption;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -34,7 +37,9 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.sshd.server.session.ServerSession;
+import org.apache.sshd.sftp.server.DirectoryHandle;
 import org.apache.sshd.sftp.server.FileHandle;
+import org.apache.sshd.sftp.server.Handle;
 import org.apache.sshd.sftp.server.SftpEventListener;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -42,6 +47,7 @@ import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -160,6 +166,39 @@ class SftpTest {
         assertThrows(FileSystemException.class, () -> Files.delete(late.getPath("b")));
       }
     }
+  }
+
+  /** Their drafts cannot keep them apart, and their markers lie in the same place. */
+  @ParameterizedTest
+  @CsvSource({"create, true", "create, false", "list, true", "list, false"})
+  void writersThatCannotSeeEachOtherDoNotMixTheirBytes(String denied, boolean firstGoesOn)
+      throws IOException {
+    Path local = Stored.archive(temp.resolve("a.tar"), "a", "1");
+    String content = Stored.noise(2, 600_000);
+    try (Sftp server = new Sftp(Storage.SFTP_3)) {
+      server.listen(
+          new SftpEventListener() {
+            @Override
+            public void opening(ServerSession session, String id, Handle handle)
+                throws IOException {
+              if (denied.equals("list")
+                  ? handle instanceof DirectoryHandle
+                  : handle.getFile().toString().contains(".tarfs-new")) {
+                throw new AccessDeniedException(denied);
+              }
+            }
+          });
+      TarFileSystem first = TarFileSystems.open(server.connect(local));
+      Archives.put(first, "first", 300_000);
+      try (TarFileSystem second = TarFileSystems.open(server.connect(local))) {
+        Files.writeString(second.getPath("second"), content, StandardCharsets.ISO_8859_1);
+        if (firstGoesOn) {
+          assertThrows(FileSystemException.class, () -> Archives.put(first, "more", 300_000));
+        }
+        assertThrows(FileSystemException.class, first::close);
+      }
+    }
+    assertTrue(Map.of("a", "1", "second", content).equals(Stored.members(local)));
   }
 
   @Test
