@@ -6,13 +6,11 @@ import io.github.tarfs.internal.location.ArchiveLocation;
 import io.github.tarfs.internal.location.FileStamp;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
-import org.jspecify.annotations.Nullable;
 
 /** An archive on an HTTP server, which can only be read. */
 public final class HttpLocation implements ArchiveLocation {
   private final HttpResource resource;
   private volatile FileStamp stamp = FileStamp.UNKNOWN;
-  private volatile @Nullable HttpFile opened;
 
   public HttpLocation(HttpResource resource) {
     this.resource = resource;
@@ -28,7 +26,7 @@ public final class HttpLocation implements ArchiveLocation {
   public Source open() throws IOException {
     resource.requireClient();
     HttpFile file = HttpFile.open(resource);
-    opened = file;
+    resource.opened.add(file);
     stamp = file.stamp();
     // A scan fetches most bytes before anyone reads a member.
     return file.isHeld() ? file : BlockCache.ofFixed(file, resource.space, resource.maxDownload);
@@ -36,10 +34,7 @@ public final class HttpLocation implements ArchiveLocation {
 
   @Override
   public void endWaits() {
-    HttpFile file = opened;
-    if (file != null) {
-      file.endRequests();
-    }
+    resource.opened.forEach(HttpFile::endRequests);
   }
 
   /** Its key is the ETag, as the server wrote it. */

@@ -7,6 +7,8 @@ import java.io.IOException;
 import java.net.URI;
 import java.nio.file.FileSystemException;
 import java.time.Duration;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 
 /** A file on a server, and how to ask for it. Until it is opened, java.net.http is not needed. */
 public final class HttpResource {
@@ -16,6 +18,9 @@ public final class HttpResource {
   final RequestHeaders headers;
   final TempSpace space;
   final long maxDownload;
+
+  /** The files that have been opened from this and those made {@link #at} it, such as an index. */
+  final Queue<HttpFile> opened;
 
   /** The longest wait for a connection, for a reply, for more of its body, or before a retry. */
   final Duration timeout;
@@ -29,6 +34,17 @@ public final class HttpResource {
 
   HttpResource(
       URI url, RequestHeaders headers, TempSpace space, long maxDownload, Duration timeout) {
+    this(url, headers, space, maxDownload, timeout, new ConcurrentLinkedQueue<>());
+  }
+
+  private HttpResource(
+      URI url,
+      RequestHeaders headers,
+      TempSpace space,
+      long maxDownload,
+      Duration timeout,
+      Queue<HttpFile> opened) {
+    this.opened = opened;
     this.url = Urls.extended(url, "");
     this.headers = headers.withUserOf(url);
     this.space = space;
@@ -43,7 +59,8 @@ public final class HttpResource {
         Urls.isSameOrigin(url, other) ? headers : RequestHeaders.NONE,
         space,
         maxDownload,
-        timeout);
+        timeout,
+        opened);
   }
 
   /** The file whose name is this one's and {@code suffix}, asked for with the same query. */

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.location.http;
 
+import static java.nio.file.StandardWatchEventKinds.ENTRY_CREATE;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -163,6 +164,29 @@ class StalledServerTest {
   void behindAScan() throws IOException {
     open("a.tar", true);
     assertWaitsEnd(Stall.BEFORE_THE_REPLY, 3, () -> Files.size(tar.getPath("missing")));
+  }
+
+  /** Watching takes the lock that closing needs, and holds it while it looks the name up. */
+  @Test
+  void behindAPublishedIndex() throws IOException {
+    Path local = temp.resolve("a.tar");
+    try (TarFileSystem made =
+        TarFileSystems.create(local, TarOptions.defaults().withDurable(false))) {
+      for (int i = 0; i < 500; i++) {
+        Files.createDirectory(made.getPath(i + "x".repeat(5000)));
+      }
+    }
+    URI url = server.put("/a", Files.readAllBytes(local));
+    TarFileSystems.open(url, TarOptions.defaults().withIndex(temp.resolve("idx"))).close();
+    server.put("/a.tarfs-index", Files.readAllBytes(temp.resolve("idx")));
+    tar = TarFileSystems.open(url, TarOptions.defaults().withIndex(true));
+    server.calls.clear();
+    server.fault = call -> server.hang();
+    Path directory = tar.getPath(300 + "x".repeat(5000));
+    Waiter watcher = Waiter.start(() -> directory.register(tar.newWatchService(), ENTRY_CREATE));
+    WebServer.await(() -> !server.calls.isEmpty());
+    assertTimeoutPreemptively(SOON, tar::close);
+    watcher.failure();
   }
 
   @Test
