@@ -34,7 +34,10 @@ final class Redirects {
             + escape(parts.group(2), ILLEGAL_IN_PATH)
             + escape(parts.group(3), ILLEGAL_IN_QUERY);
     try {
-      return Urls.extended(Urls.parse(from.resolve(reference).toString()), "");
+      // It would also keep the dots that lead above the root.
+      String url =
+          from.resolve(reference).toString().replaceFirst("^(\\w+://[^/?]*)(/\\.\\.)+/", "$1/");
+      return Urls.extended(Urls.parse(url), "");
     } catch (IllegalArgumentException e) {
       return null;
     }

@@ -20,6 +20,7 @@ class RedirectsTest {
           ../x|{y}^`"<>\\\\         -> http://h.invalid/x%7C%7By%7D%5E%60%22%3C%3E%5C%5C
           /100%.tar?p=5%&q=%2F    -> http://h.invalid/100%25.tar?p=5%25&q=%2F
           ?k[]=é|+/?#a#[b         -> http://h.invalid/d/a.tar?k[]=%C3%A9%7C+/?
+          ../../../x/..y          -> http://h.invalid/x/..y
           //other.invalid         -> http://other.invalid/
           HTTPS://[::1]:8443/[x]  -> https://[::1]:8443/%5Bx%5D
           ftp://h.invalid/a       -> null
