@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A whole file in temporary space, for a server that gives no ranges. */
 record Download(Store bytes, Version version) {
-  /** How often a reply may be cut without having come further than an earlier one. */
+  /** So many replies that come no further than an earlier one still count as progress. */
   private static final int MOST_SETBACKS = 5;
 
   /**
@@ -40,8 +40,8 @@ record Download(Store bytes, Version version) {
           bytes.truncate(0);
           if (reached >= furthest + Retries.LEAST_YIELD) {
             furthest = reached;
-          } else if (reached > 0 && ++setbacks == MOST_SETBACKS) {
-            throw retries.givingUp(e);
+          } else if (reached > 0 && ++setbacks > MOST_SETBACKS) {
+            reached = 0;
           }
           retries.after(e, reached);
         }

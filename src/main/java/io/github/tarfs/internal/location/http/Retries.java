@@ -64,7 +64,7 @@ final class Retries {
     return failure.isCausedBy(UnresolvedAddressException.class) ? 0 : timeout / 2;
   }
 
-  IOException givingUp(TransientException failure) {
+  private IOException givingUp(TransientException failure) {
     String reason = failure.getMessage() + (tries > 0 ? "; tried " + (tries + 1) + " times" : "");
     return withCause(requester.resource.failure(reason), failure.getCause());
   }

@@ -204,13 +204,25 @@ class HttpFileTest {
         };
     readAll();
     assertEquals(8, server.calls.size());
+  }
 
+  @Test
+  @Tag("slow")
+  void aDownloadThatGetsNoFurtherIsGivenUpByTime() throws IOException {
+    server.fault =
+        call -> {
+          call.ignoreRange();
+          call.breakAfter = server.calls.size() < 10 ? 40_000 : Long.MAX_VALUE;
+        };
+    readAll();
+
+    timeout = Duration.ofMillis(600);
     server.fault =
         call -> {
           call.ignoreRange();
           call.breakAfter = 40_000;
         };
-    fails("cut short", this::readAll);
+    fails("; tried ", this::readAll);
   }
 
   @Test
