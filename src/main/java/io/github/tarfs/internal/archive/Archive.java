@@ -128,6 +128,9 @@ public class Archive {
 
   void scan(Window window) throws IOException {
     ArchiveScanner scanner = new ArchiveScanner(index, plain, window, compression, options);
+    if (hasCheapReads()) {
+      scanner.allowThreads();
+    }
     tailWarnings = scanner.run(globalsAt(index.end));
     doubtful = scanner.foundOnlyOtherBytes();
   }
@@ -188,13 +191,7 @@ public class Archive {
     if (fit != IndexFit.CONFIRMED) {
       throw new StaleIndexException("only the archive's size and time vouch for the saved index");
     }
-    if (restored) {
-      for (Pages section : index.sections()) {
-        for (int page = 0; page < section.pageCount(); page++) {
-          section.page(page);
-        }
-      }
-    }
+    index.sections().forEach(Pages::load);
   }
 
   /** Warns of a scan that a published index should have saved, since no scan will renew that. */

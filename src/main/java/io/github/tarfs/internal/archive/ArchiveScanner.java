@@ -5,6 +5,7 @@ import static io.github.tarfs.internal.base.Causes.withCause;
 import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.base.Option;
+import io.github.tarfs.internal.base.Scale;
 import io.github.tarfs.internal.bytes.ForwardSource;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Window;
@@ -14,6 +15,7 @@ import io.github.tarfs.internal.format.AppendMarker;
 import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.format.MemberReader;
 import io.github.tarfs.internal.index.Arena;
+import io.github.tarfs.internal.index.CleanName;
 import io.github.tarfs.internal.index.Index;
 import io.github.tarfs.internal.index.NameTree;
 import io.github.tarfs.internal.index.StoredNames;
@@ -42,6 +44,9 @@ public final class ArchiveScanner implements MemberReader.Listener {
 
   /** One look could fall between a writer's rollback and its next try at the same bytes. */
   private static final int LOOKS = 2;
+
+  /** After so many entries, it is decided anew whether to read ahead. */
+  private static final int STRETCH = 1 << 14;
 
   /** What pixz puts after the end blocks begins so: a list of where the members are. */
   private static final byte[] PIXZ_INDEX = HexFormat.of().parseHex("a64c322ed614aedb");
@@ -79,6 +84,13 @@ public final class ArchiveScanner implements MemberReader.Listener {
   private boolean streamFailed;
   private boolean allowsTrailer;
   private boolean forgets;
+  private boolean allowsThreads;
+  private @Nullable ScanAhead ahead;
+  private ScanAhead.@Nullable Guess lastGuess;
+
+  // Where the stretch starts that tells whether reading ahead pays.
+  private long stretchStart;
+  private long stretchEntries;
 
   /** Where the latest header that was found starts, or -1. */
   private long lastHeader = -1;
@@ -96,6 +108,8 @@ public final class ArchiveScanner implements MemberReader.Listener {
     this.builder = new TreeBuilder(index, reader::warn);
     this.leftovers = new Leftovers(source, options);
     this.position = index.end;
+    this.stretchStart = position;
+    this.stretchEntries = index.entries;
   }
 
   @Override
@@ -105,6 +119,7 @@ public final class ArchiveScanner implements MemberReader.Listener {
 
   @Override
   public void global(long from, long to) {
+    stopThreads(); // they read under the earlier records
     if (!forgets) {
       index.addGlobal(from, to);
     }
@@ -125,17 +140,42 @@ public final class ArchiveScanner implements MemberReader.Listener {
     allowsTrailer = true;
   }
 
+  /** Lets {@link #run} use other cores. The source must be plain, and cheap to read. */
+  void allowThreads() {
+    allowsThreads = true;
+  }
+
   /** Scans, and returns the warnings about how the archive ends. */
   public List<String> run(Map<String, String> globals) throws IOException {
     reader.setGlobals(globals);
     try {
       begin();
       while (next()) {
-        // Each member goes into the index.
+        if (allowsThreads && index.entries - stretchEntries >= Scale.of(STRETCH)) {
+          decideOnThreads();
+        }
       }
       return finish();
     } finally {
+      stopThreads();
       window.clear();
+    }
+  }
+
+  private void decideOnThreads() throws IOException {
+    if (!ScanAhead.pays(index.entries - stretchEntries, position - stretchStart)) {
+      stopThreads();
+    } else if (ahead == null) {
+      ahead = ScanAhead.of(source, position, options, reader.globals());
+    }
+    stretchStart = position;
+    stretchEntries = index.entries;
+  }
+
+  private void stopThreads() {
+    if (ahead != null) {
+      ahead.close();
+      ahead = null;
     }
   }
 
@@ -284,6 +324,11 @@ public final class ArchiveScanner implements MemberReader.Listener {
   }
 
   private boolean step() throws IOException {
+    ScanAhead.Guess guess = ahead == null ? null : ahead.at(position);
+    if (guess != null) {
+      return addGuess(guess);
+    }
+    lastGuess = null;
     try {
       return switch (reader.read(position)) {
         case MEMBER -> addMember();
@@ -352,10 +397,25 @@ public final class ArchiveScanner implements MemberReader.Listener {
     }
     requireWhole();
     place();
+    addFingerprint(fingerprint);
+    return advance();
+  }
+
+  private boolean addGuess(ScanAhead.Guess guess) {
+    int previous =
+        lastGuess != null && lastGuess.table() == guess.table() ? lastGuess.member() : -1;
+    lastGuess = guess;
+    int member = index.members().copy(guess.table(), guess.member(), previous);
+    node = builder.add(member, guess.name(), null, NameTree.NONE);
+    state = State.AT_MEMBER;
+    addFingerprint(guess.fingerprint());
+    return advanceTo(guess.end());
+  }
+
+  private void addFingerprint(int fingerprint) {
     if (options.hasIndex()) {
       index.fingerprints.putInt(index.fingerprints.grow(Integer.BYTES), fingerprint);
     }
-    return advance();
   }
 
   private void requireWhole() throws IOException {
@@ -366,7 +426,9 @@ public final class ArchiveScanner implements MemberReader.Listener {
 
   private boolean place() throws IOException {
     if (forgets) {
-      if (TreeBuilder.nameOf(reader).hadDotDot()) {
+      CleanName name = TreeBuilder.nameOf(reader);
+      reader.fields().warnOfInvalidNumbers();
+      if (name.hadDotDot()) {
         reader.warn("its name holds '..'");
       }
       index.entries++;
@@ -388,8 +450,12 @@ public final class ArchiveScanner implements MemberReader.Listener {
   }
 
   private boolean advance() {
+    return advanceTo(reader.nextOffset());
+  }
+
+  private boolean advanceTo(long next) {
     lastHeader = position;
-    position = reader.nextOffset();
+    position = next;
     index.end = position;
     return true;
   }

@@ -42,7 +42,7 @@ public final class Loader {
     this.rawUsers = rawUsers;
     this.location = location;
     this.options = options;
-    this.rawWindow = Window.ofFile(raw, location.hasCheapReads());
+    this.rawWindow = Window.ofFile(raw);
   }
 
   /** Takes over {@code raw}, and closes it on failure. */

@@ -222,10 +222,12 @@ final class SavedIndex implements Closeable {
         out.writeInt(Fingerprints.of(head, head.length));
         out.write(head);
         long position = PREAMBLE + (long) head.length;
+        byte[] page = new byte[Pages.PAGE];
         for (Pages section : index.sections()) {
           for (int number = 0; number < section.pageCount(); number++, position += STORED_PAGE) {
-            out.write(section.page(number), 0, Pages.PAGE);
-            out.writeInt(checksum(section.page(number), salt + position));
+            section.copyPage(number, page);
+            out.write(page);
+            out.writeInt(checksum(page, salt + position));
           }
         }
         if (stream != null) {

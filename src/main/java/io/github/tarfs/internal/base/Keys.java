@@ -3,9 +3,6 @@ package io.github.tarfs.internal.base;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
-import java.nio.ByteOrder;
 import java.util.Arrays;
 
 /**
@@ -13,12 +10,6 @@ import java.util.Arrays;
  * character. Every string has exactly one key, whatever the archive's charset.
  */
 public final class Keys {
-  public static final VarHandle LONGS =
-      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
-
-  private static final long LOW_BITS = 0x0101010101010101L;
-  private static final long HIGH_BITS = 0x8080808080808080L;
-
   private Keys() {}
 
   public static byte[] of(String name) {
@@ -60,15 +51,26 @@ public final class Keys {
   }
 
   public static boolean isAscii(byte[] bytes, int from, int to) {
-    long seen = 0;
-    int i = from;
-    for (; i <= to - Long.BYTES; i += Long.BYTES) {
-      seen |= (long) LONGS.get(bytes, i);
-    }
-    for (; i < to; i++) {
+    int seen = 0;
+    for (int i = from; i < to; i++) {
       seen |= bytes[i];
     }
-    return (seen & HIGH_BITS) == 0;
+    return seen >= 0;
+  }
+
+  /** Up to four bytes from {@code at}, the first as the lowest, with zeros from {@code to} on. */
+  public static int word(byte[] bytes, int at, int to) {
+    if (to - at >= Integer.BYTES) {
+      return (bytes[at] & 0xff)
+          | (bytes[at + 1] & 0xff) << 8
+          | (bytes[at + 2] & 0xff) << 16
+          | bytes[at + 3] << 24;
+    }
+    int word = 0;
+    for (int i = to - 1; i >= at; i--) {
+      word = word << 8 | (bytes[i] & 0xff);
+    }
+    return word;
   }
 
   /** The index of the next {@code wanted}, or the array's length. */
@@ -79,14 +81,6 @@ public final class Keys {
   /** The index of the next {@code wanted} before {@code to}, or {@code to}. */
   public static int indexOf(byte[] bytes, int from, int to, char wanted) {
     int i = from;
-    for (; i <= to - Long.BYTES; i += Long.BYTES) {
-      // A match becomes a zero byte, and the lowest zero byte is the first to borrow.
-      long word = (long) LONGS.get(bytes, i) ^ (wanted * LOW_BITS);
-      long zeros = (word - LOW_BITS) & ~word & HIGH_BITS;
-      if (zeros != 0) {
-        return i + Long.numberOfTrailingZeros(zeros) / Byte.SIZE;
-      }
-    }
     while (i < to && bytes[i] != wanted) {
       i++;
     }

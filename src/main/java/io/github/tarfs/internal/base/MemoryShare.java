@@ -49,4 +49,11 @@ public final class MemoryShare {
       return fits;
     }
   }
+
+  /** As {@link #trySet}, for what is held long. That leaves half of the budget to work. */
+  public boolean tryKeep(long bytes) {
+    synchronized (HOLDERS) {
+      return bytes - held <= room() - BUDGET / 2 && trySet(bytes);
+    }
+  }
 }

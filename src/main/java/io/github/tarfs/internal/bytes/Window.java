@@ -2,7 +2,6 @@ package io.github.tarfs.internal.bytes;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import org.jspecify.annotations.Nullable;
 
 /**
  * One thread's buffered view of an archive. Its reads grow while the positions asked for lie close
@@ -16,14 +15,9 @@ public final class Window {
   /** A gap that is cheaper to seek over than to copy. */
   private static final int JUMP = 16 << 10;
 
-  /** Reading ahead takes a direct buffer, which only the collector gives back. */
-  private static final long WORTH_READING_AHEAD = 32 << 20;
-
   private final Source source;
   private ByteBuffer bytes = ByteBuffer.allocate(0);
-  private long bytesRead;
-  private boolean near;
-  private @Nullable ReadAhead ahead;
+
   private long start;
   private int length;
   private int nextRead = LEAST;
@@ -36,15 +30,11 @@ public final class Window {
     this.source = source;
   }
 
-  /**
-   * A window on a source that knows its size at once, which saves reading to find the end. If it is
-   * {@code near}, a long run of small members is read ahead, by a thread that runs until {@link
-   * #clear}.
-   */
-  public static Window ofFile(Source file, boolean near) {
+  /** A window on a source that knows its size at once, which saves reading to find the end. */
+  public static Window ofFile(Source file) {
     Window window = new Window(file);
     window.knownSize = 0;
-    window.near = near;
+
     return window;
   }
 
@@ -62,14 +52,10 @@ public final class Window {
     mostRead = buffer.capacity();
   }
 
-  /** Drops all that has been read and stops reading ahead, so that the next bytes are fresh. */
+  /** Drops all that has been read, so that the next bytes are fresh. */
   public void clear() {
     length = 0;
     nextRead = LEAST;
-    if (ahead != null) {
-      ahead.stop();
-      ahead = null;
-    }
   }
 
   /** Tells whether the byte at {@code position} can be had without a read. */
@@ -127,23 +113,9 @@ public final class Window {
         return;
       }
     }
-    int taken = ahead == null ? 0 : ahead.take(position, bytes);
-    if (ahead != null && taken > 0) {
-      start = ahead.start();
-      length = taken;
-    } else {
-      bytes = bytes.capacity() < count ? ByteBuffer.allocate(count) : bytes;
-      start = position;
-      length = 0;
-      length = Math.max(0, source.read(position, bytes.clear().limit(count)));
-    }
-    bytesRead += length;
-    if (near && count == MOST && bytesRead > WORTH_READING_AHEAD) {
-      if (ahead == null) {
-        ahead = new ReadAhead(source);
-        bytes = ByteBuffer.allocate(Math.max(length, ReadAhead.STRETCH)).put(bytes.flip());
-      }
-      ahead.request(start + length);
-    }
+    bytes = bytes.capacity() < count ? ByteBuffer.allocate(count) : bytes;
+    start = position;
+    length = 0;
+    length = Math.max(0, source.read(position, bytes.clear().limit(count)));
   }
 }

@@ -22,6 +22,11 @@ public record HeapBudget(long heap) {
     return Math.max(5L << 20, Math.min(heap / 8, 64L << 20));
   }
 
+  /** For all that a stream decodes to, if other jobs leave room. */
+  public long wholeStream() {
+    return heap / 8;
+  }
+
   /** For the decoders of one archive. */
   public long coders() {
     return heap / 4;

@@ -2,8 +2,8 @@ package io.github.tarfs.internal.format;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.bytes.Buffers;
+import java.util.zip.Adler32;
 
 /** Facts about whole 512-byte blocks: sizes, magic and checksums. */
 public final class Blocks {
@@ -19,8 +19,6 @@ public final class Blocks {
   static final byte[] GNU_MAGIC = "ustar  \0".getBytes(US_ASCII);
   private static final byte[] ANY_MAGIC = "ustar".getBytes(US_ASCII);
   private static final byte[] STAR_MAGIC = "tar\0".getBytes(US_ASCII);
-
-  private static final long EVEN_BYTES = 0x00ff00ff00ff00ffL;
 
   private Blocks() {}
 
@@ -71,15 +69,17 @@ public final class Blocks {
     block[at + 7] = ' ';
   }
 
-  /** Adds eight bytes at a time in 16-bit lanes: 128 bytes a lane cannot overflow it. */
+  /**
+   * The low half of an Adler-32 is one more than the sum of the bytes, if those are too few to
+   * reach its modulus. Unlike a loop, the JDK's is fast before any compiler has seen it.
+   */
   private static int unsignedSum(byte[] block) {
-    long lanes = 0;
-    for (int i = 0; i < SIZE; i += Long.BYTES) {
-      long word = (long) Keys.LONGS.get(block, i);
-      lanes += (word & EVEN_BYTES) + (word >>> 8 & EVEN_BYTES);
-    }
-    lanes = (lanes & 0x0000ffff0000ffffL) + (lanes >>> 16 & 0x0000ffff0000ffffL);
-    int sum = (int) (lanes + (lanes >>> 32));
+    Adler32 adler = new Adler32();
+    adler.update(block, 0, SIZE / 2);
+    int sum = (char) adler.getValue() - 1;
+    adler.reset();
+    adler.update(block, SIZE / 2, SIZE / 2);
+    sum += (char) adler.getValue() - 1;
     for (int i = Field.CHECKSUM.at(); i < Field.CHECKSUM.end(); i++) {
       sum += ' ' - (block[i] & 0xff);
     }

@@ -155,6 +155,15 @@ public final class MemberFields {
     }
   }
 
+  /** Gives the warnings that putting the member in an index would. */
+  public void warnOfInvalidNumbers() {
+    modifiedNanos();
+    owner();
+    mode();
+    accessed();
+    created();
+  }
+
   public int mode() {
     return (int) lenient(Field.MODE) & Metadata.MODE_BITS;
   }
@@ -164,6 +173,9 @@ public final class MemberFields {
       return decodeOwner();
     }
     if (owner == null || differs(Field.UID, Field.GID) || differs(Field.MAGIC, Field.GROUP_NAME)) {
+      if (Field.UID.number(block) == Field.INVALID || Field.GID.number(block) == Field.INVALID) {
+        return decodeOwner(); // each such member is warned of, whichever was read before it
+      }
       owner = decodeOwner();
       System.arraycopy(block, 0, ownerBlock, 0, Blocks.SIZE);
     }

@@ -70,7 +70,7 @@ final class MergeInput implements Source {
   private Scan scan(Opened open, ByteBuffer buffer, boolean isLayer) throws IOException {
     // Reading through this part, not the open file, lets closing the pool stop the scan.
     boolean compressed = open.compression != Compression.NONE;
-    Window window = compressed ? new Window(this) : Window.ofFile(this, false);
+    Window window = compressed ? new Window(this) : Window.ofFile(this);
     window.use(buffer);
     Index index = new Index(0);
     StoredNames names = new StoredNames();

@@ -88,8 +88,10 @@ public final class Index {
 
   /** Tells whether a page that was saved says the same as that of one of the {@link #sections}. */
   public boolean agrees(Pages section, int number, byte[] saved) {
-    return Arrays.equals(saved, 0, Pages.PAGE, section.page(number), 0, Pages.PAGE)
-        || (section == members.rows && MemberTable.agree(saved, section.page(number)));
+    byte[] own = new byte[Pages.PAGE];
+    section.copyPage(number, own);
+    return Arrays.equals(saved, 0, Pages.PAGE, own, 0, Pages.PAGE)
+        || (section == members.rows && MemberTable.agree(saved, own));
   }
 
   public int fingerprint(int member) {

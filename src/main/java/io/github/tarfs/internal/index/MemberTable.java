@@ -284,10 +284,13 @@ public final class MemberTable {
     return is(member, MORE_TIMES) ? times.getLong(16L * member + 8) : modifiedNanos(member);
   }
 
-  /** Tells whether a saved page of rows says the same as a scanned one, as far as it knows. */
+  /**
+   * Tells whether a saved page of rows says the same as a scanned one, as far as it knows. May
+   * change the latter.
+   */
   static boolean agree(byte[] saved, byte[] scanned) {
     ByteBuffer known = ByteBuffer.wrap(saved).order(ByteOrder.LITTLE_ENDIAN);
-    ByteBuffer found = ByteBuffer.wrap(scanned.clone()).order(ByteOrder.LITTLE_ENDIAN);
+    ByteBuffer found = ByteBuffer.wrap(scanned).order(ByteOrder.LITTLE_ENDIAN);
     for (int at = BITS; at < Pages.PAGE; at += ROW) {
       if ((known.getInt(at) & (DOTTED | UNDOTTED)) == 0) {
         found.putInt(at, found.getInt(at) & ~(DOTTED | UNDOTTED));

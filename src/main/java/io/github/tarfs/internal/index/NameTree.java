@@ -1,9 +1,7 @@
 package io.github.tarfs.internal.index;
 
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.format.Limits;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
-import java.nio.ByteOrder;
 
 /**
  * The committed tree, with no object per name. A node is a record that holds its own name. A
@@ -42,8 +40,6 @@ public final class NameTree {
 
   private static final int MOST_WITHOUT_TABLE = 8;
   private static final int LEAST_TABLE_BITS = 5;
-  private static final VarHandle LONGS =
-      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
 
   private final Arena arena;
 
@@ -290,7 +286,8 @@ public final class NameTree {
     long hash = seed + (to - from);
     int i = from;
     for (; i + Long.BYTES <= to; i += Long.BYTES) {
-      hash = mix(hash ^ (long) LONGS.get(name, i));
+      long low = Integer.toUnsignedLong(Keys.word(name, i, to));
+      hash = mix(hash ^ low ^ (long) Keys.word(name, i + Integer.BYTES, to) << Integer.SIZE);
     }
     long rest = 0;
     for (; i < to; i++) {

@@ -1,15 +1,20 @@
 package io.github.tarfs.internal.index;
 
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
+import io.github.tarfs.internal.base.Keys;
+import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.IntBuffer;
 import java.util.Arrays;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A growing array of bytes in small pages: growing copies nothing, a page never written costs
- * nothing, and a saved page is loaded when first touched. Numbers are aligned to their size.
+ * nothing, and a saved page is loaded when first touched. Numbers are aligned to their size, and
+ * names to four bytes. A page is held as little-endian words, since a view of bytes is slow until
+ * it has been compiled.
  *
  * <p>Any number of threads may read while none writes.
  */
@@ -18,24 +23,36 @@ public final class Pages {
   public static final int PAGE = 1 << SHIFT;
 
   private static final int MASK = PAGE - 1;
-  private static final byte[] BLANK = new byte[PAGE];
-  private static final VarHandle SLOTS = MethodHandles.arrayElementVarHandle(byte[][].class);
-  private static final VarHandle INTS =
-      MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.LITTLE_ENDIAN);
-  private static final VarHandle LONGS =
-      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+  private static final int[] BLANK = new int[PAGE / Integer.BYTES];
 
-  private volatile byte[][] pages = new byte[0][];
+  /** The pages that are not saved ones. */
+  private volatile int[][] pages = new int[0][];
+
   private long length;
-  private int savedPages;
-  private @Nullable IntFunction<byte[]> loader;
+  private @Nullable Saved saved;
 
-  /** Stands for {@code savedLength} saved bytes, whose pages {@code saved} loads. */
-  public void restore(long savedLength, IntFunction<byte[]> saved) {
+  /** Pages that any reader may be the first to load. */
+  private record Saved(AtomicReferenceArray<int @Nullable []> pages, IntFunction<byte[]> loader) {
+    int[] page(int number) {
+      int[] page = number < pages.length() ? pages.get(number) : BLANK;
+      if (page != null) {
+        return page;
+      }
+      int[] loaded = new int[BLANK.length];
+      words(loader.apply(number)).get(loaded);
+      return Objects.requireNonNullElse(pages.compareAndExchange(number, null, loaded), loaded);
+    }
+  }
+
+  /** Stands for {@code savedLength} saved bytes, whose pages {@code loader} loads. */
+  public void restore(long savedLength, IntFunction<byte[]> loader) {
     length = savedLength;
-    savedPages = pageCount();
-    pages = new byte[savedPages][];
-    loader = saved;
+    pages = new int[0][];
+    saved = new Saved(new AtomicReferenceArray<>(pageCount()), loader);
+  }
+
+  private static IntBuffer words(byte[] bytes) {
+    return ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).asIntBuffer();
   }
 
   public long length() {
@@ -56,79 +73,81 @@ public final class Pages {
     length = Math.max(length, least);
   }
 
-  /** A page, to be read only. */
-  public byte[] page(int number) {
-    byte[][] all = pages;
-    byte[] page = number < all.length ? (byte[]) SLOTS.getAcquire(all, number) : null;
-    return page != null ? page : absent(number);
-  }
-
-  private byte[] absent(int number) {
-    if (loader == null || number >= savedPages) {
-      return BLANK;
+  /** Loads all saved pages. */
+  public void load() {
+    for (long at = 0; saved != null && at < length; at += PAGE) {
+      pageAt(at);
     }
-    byte[] page = loader.apply(number);
-    byte[] first = (byte[]) SLOTS.compareAndExchange(pages, number, null, page);
-    return first != null ? first : page;
   }
 
-  private byte[] pageAt(long position) {
-    return page((int) (position >>> SHIFT));
+  /** Copies a page to the first bytes of {@code into}. */
+  public void copyPage(int number, byte[] into) {
+    words(into).put(pageAt((long) number << SHIFT));
   }
 
-  private byte[] writable(long position) {
-    byte[] page = pageAt(position);
+  private int[] pageAt(long position) {
+    int number = (int) (position >>> SHIFT);
+    int[][] all = pages;
+    int[] page = number < all.length ? all[number] : null;
+    return page != null ? page : saved != null ? saved.page(number) : BLANK;
+  }
+
+  private int[] writable(long position) {
+    int[] page = pageAt(position);
     return page != BLANK ? page : allocate((int) (position >>> SHIFT));
   }
 
-  private byte[] allocate(int number) {
-    byte[][] all = pages;
+  private int[] allocate(int number) {
+    int[][] all = pages;
     if (number >= all.length) {
       all = Arrays.copyOf(all, Math.max(number + 1, 2 * all.length));
       pages = all;
     }
-    all[number] = new byte[PAGE];
+    all[number] = new int[BLANK.length];
     return all[number];
   }
 
   int getInt(long position) {
-    return (int) INTS.get(pageAt(position), (int) position & MASK);
+    return pageAt(position)[((int) position & MASK) >> 2];
   }
 
   long getLong(long position) {
-    return (long) LONGS.get(pageAt(position), (int) position & MASK);
+    int[] page = pageAt(position);
+    int word = ((int) position & MASK) >> 2;
+    return (page[word] & 0xffffffffL) | (long) page[word + 1] << Integer.SIZE;
   }
 
   public void putInt(long position, int value) {
-    INTS.set(writable(position), (int) position & MASK, value);
+    writable(position)[((int) position & MASK) >> 2] = value;
   }
 
   void putLong(long position, long value) {
-    LONGS.set(writable(position), (int) position & MASK, value);
+    int[] page = writable(position);
+    int word = ((int) position & MASK) >> 2;
+    page[word] = (int) value;
+    page[word + 1] = (int) (value >>> Integer.SIZE);
   }
 
   void get(long position, byte[] into, int from, int to) {
-    long at = position;
-    for (int i = from, count; i < to; i += count, at += count) {
-      count = Math.min(to - i, PAGE - ((int) at & MASK));
-      System.arraycopy(pageAt(at), (int) at & MASK, into, i, count);
+    for (int i = from, word = 0; i < to; i++, word >>= Byte.SIZE) {
+      if (((i - from) & 3) == 0) {
+        word = getInt(position + i - from);
+      }
+      into[i] = (byte) word;
     }
   }
 
+  /** Fills the last word up with zeros. */
   void put(long position, byte[] bytes, int from, int to) {
-    long at = position;
-    for (int i = from, count; i < to; i += count, at += count) {
-      count = Math.min(to - i, PAGE - ((int) at & MASK));
-      System.arraycopy(bytes, i, writable(at), (int) at & MASK, count);
+    for (int i = from; i < to; i += Integer.BYTES) {
+      putInt(position + i - from, Keys.word(bytes, i, to));
     }
   }
 
+  /** Tells whether these bytes were {@linkplain #put put} here. */
   boolean holds(long position, byte[] bytes, int from, int to) {
-    long at = position;
-    for (int i = from, count; i < to; i += count, at += count) {
-      int offset = (int) at & MASK;
-      count = Math.min(to - i, PAGE - offset);
-      if (!Arrays.equals(pageAt(at), offset, offset + count, bytes, i, i + count)) {
+    for (int i = from; i < to; i += Integer.BYTES) {
+      if (getInt(position + i - from) != Keys.word(bytes, i, to)) {
         return false;
       }
     }

@@ -68,6 +68,11 @@ public final class TreeBuilder {
     return name;
   }
 
+  /** Tells whether a member can be added without a warning, and by its name alone. */
+  public static boolean isPlain(MemberReader reader, CleanName name) {
+    return name.length() > 0 && !name.hadDotDot() && linkNameOf(reader) == null;
+  }
+
   /** The target of a hard link, also of one that carries data; null for other members. */
   static @Nullable String linkNameOf(MemberReader reader) {
     return reader.type() == EntryType.HARD_LINK || reader.isLinkWithData()

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.seek;
 
+import io.github.tarfs.internal.base.MemoryShare;
 import io.github.tarfs.internal.codec.SeekPoint;
 import java.lang.ref.SoftReference;
 import java.nio.ByteBuffer;
@@ -38,7 +39,9 @@ final class ChunkCache {
     }
   }
 
-  private final AtomicReferenceArray<@Nullable Slot> slots;
+  private final MemoryShare memory = new MemoryShare();
+  private volatile AtomicReferenceArray<@Nullable Slot> slots;
+  private boolean closed;
 
   private volatile boolean trailWasTooShort;
 
@@ -62,9 +65,29 @@ final class ChunkCache {
     return (long) slots.length() * SIZE;
   }
 
+  /** Makes room for a stream of this size if the JVM can spare it, and tells whether there is. */
+  synchronized boolean growTo(long size) {
+    if (size <= capacity()) {
+      return true;
+    } else if (closed || size / SIZE >= Integer.MAX_VALUE / 2 || !memory.tryKeep(size)) {
+      return false;
+    }
+    AtomicReferenceArray<@Nullable Slot> grown =
+        new AtomicReferenceArray<>((int) (size / SIZE) + 1);
+    for (int i = 0; i < slots.length(); i++) {
+      Slot slot = slots.get(i);
+      if (slot != null) {
+        grown.set(indexOf(slot.start, grown), slot);
+      }
+    }
+    slots = grown; // a chunk that is put meanwhile is merely missed
+    trailWasTooShort = true;
+    return true;
+  }
+
   /** Returns the count, or -1 if the byte at {@code position} is not here. */
   int read(long position, ByteBuffer into) {
-    Slot slot = slots.get(indexOf(position));
+    Slot slot = slotFor(position);
     if (slot == null || slot.start != startOf(position)) {
       return -1;
     }
@@ -86,25 +109,33 @@ final class ChunkCache {
    */
   byte[] arrayFor(long start, boolean passing) {
     boolean trails = passing && !trailWasTooShort && start >= TRAIL;
-    Slot slot = trails ? slots.get(indexOf(start - TRAIL)) : null;
+    Slot slot = trails ? slotFor(start - TRAIL) : null;
     if (slot != null && slot.start == start - TRAIL) {
       slot.leftBehind = true;
     } else {
-      slot = slots.get(indexOf(start));
+      slot = slotFor(start);
     }
     byte[] bytes = slot == null ? null : slot.take();
     return bytes != null && bytes.length == SIZE ? bytes : new byte[SIZE];
   }
 
   void put(long start, byte[] bytes) {
-    slots.set(indexOf(start), new Slot(start, bytes));
+    AtomicReferenceArray<@Nullable Slot> all = slots;
+    all.set(indexOf(start, all), new Slot(start, bytes));
   }
 
-  private int indexOf(long position) {
-    return (int) (position / SIZE % slots.length());
+  private @Nullable Slot slotFor(long position) {
+    AtomicReferenceArray<@Nullable Slot> all = slots;
+    return all.get(indexOf(position, all));
   }
 
-  void clear() {
+  private static int indexOf(long position, AtomicReferenceArray<@Nullable Slot> all) {
+    return (int) (position / SIZE % all.length());
+  }
+
+  synchronized void close() {
+    closed = true;
+    memory.set(0);
     for (int i = 0; i < slots.length(); i++) {
       slots.set(i, null);
     }

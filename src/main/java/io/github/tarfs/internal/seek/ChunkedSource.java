@@ -9,7 +9,7 @@ import java.nio.channels.ClosedChannelException;
 
 /** Plain bytes served from the cache, from the spool, or by decoding them again. */
 abstract class ChunkedSource implements Decompressed {
-  /** More would not pay, since any chunk of gzip is decoded again in well under a millisecond. */
+  /** To begin with, since any chunk of gzip is decoded again in well under a millisecond. */
   private static final long MOST_GZIP_CACHE = 8 << 20;
 
   final ChunkCache cache;
@@ -87,7 +87,7 @@ abstract class ChunkedSource implements Decompressed {
   public void close() throws IOException {
     closed = true;
     replay.close();
-    cache.clear();
+    cache.close();
     spool.close();
   }
 }

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A compressed stream and the means to decode it. */
 record CompressedStream(Compression format, RawPages pages, HeapBudget memory) {
-  /** Seek points of gzip are always close together, so it never needs temporary space. */
+  /** Seek points of gzip are always close together. */
   boolean seeksAnywhere() {
     return format == Compression.GZIP;
   }
@@ -22,6 +22,15 @@ record CompressedStream(Compression format, RawPages pages, HeapBudget memory) {
    */
   boolean isHuge(long spanLength) {
     return format != Compression.GZIP && format != Compression.BZIP2 && spanLength > memory.cache();
+  }
+
+  /** Tells whether decoding takes far longer than keeping its bytes does. */
+  boolean isSlow() {
+    return format != Compression.GZIP && format != Compression.ZSTD && format != Compression.LZ4;
+  }
+
+  boolean mayKeep(long plainSize) {
+    return plainSize <= memory.wholeStream();
   }
 
   RawInput newInput() {

@@ -104,7 +104,13 @@ final class FirstPass {
 
   private boolean decodeChunk(RawInput from, Decoder with) throws IOException {
     long start = decoded.size();
-    byte[] chunk = cache.arrayFor(start, outgrowsCache(start, from.position()));
+    // If the stream goes on as it began.
+    double expected = start == 0 ? 0 : (double) start * stream.pages().size() / from.position();
+    boolean kept =
+        stream.isSlow()
+            && stream.mayKeep((long) expected)
+            && (start < cache.capacity() || cache.growTo(start + start / 8));
+    byte[] chunk = cache.arrayFor(start, !kept && expected > 2.0 * cache.capacity());
     int size = 0;
     int count = 0;
     CorruptStreamException damage = null;
@@ -128,11 +134,6 @@ final class FirstPass {
     fault = damage;
     decoded = new DecodedExtent(start + size, complete, trailer, with.footprint());
     return !complete && damage == null;
-  }
-
-  /** Tells whether the stream, if it goes on as it began, is far too long to keep. */
-  private boolean outgrowsCache(long plain, long compressed) {
-    return (double) plain * stream.pages().size() > 2.0 * cache.capacity() * compressed;
   }
 
   private void dropDecoder() {

@@ -23,6 +23,8 @@ final class Replay {
   /** Bytes decoded only to get to others. */
   private final AtomicLong passedOver = new AtomicLong();
 
+  private final AtomicLong decodedAgain = new AtomicLong();
+
   /** How often each huge span has been decoded from its start. */
   private final Map<Long, Integer> starts = new ConcurrentHashMap<>();
 
@@ -84,10 +86,11 @@ final class Replay {
   private int decode(SeekPoints.Span span, long position, ByteBuffer into, DecodedExtent decoded)
       throws IOException {
     long start = ChunkCache.startOf(position);
+    boolean inMemory = keepsAll(decoded);
     boolean passing = start - runStart > Cursor.LONG_RUN && decoded.size() > cache.capacity();
     long spanEnd = Math.min(span.end(), decoded.size());
     boolean huge = stream.isHuge(spanEnd - span.start());
-    boolean thrashing = !stream.seeksAnywhere() && passedOver.get() / 2 > decoded.size();
+    boolean thrashing = !inMemory && passedOver.get() > decoded.size();
     long last = start;
     Cursor cursor = cursors.borrow(span.start(), start, decoded.footprint());
     boolean usable = false;
@@ -98,7 +101,9 @@ final class Replay {
           starts.merge(span.start(), 1, Integer::sum);
         }
         // To start a span over is to finish it, so that no order of reads starts it yet again.
-        if (huge ? spool.has(span.start() + ChunkCache.SIZE) : thrashing && !spoolRefused) {
+        if (huge
+            ? spool.has(span.start() + ChunkCache.SIZE)
+            : inMemory || (thrashing && !spoolRefused)) {
           last = Math.max(start, ChunkCache.startOf(spanEnd) - ChunkCache.SIZE);
         }
       }
@@ -106,6 +111,7 @@ final class Replay {
       int excused = cache.trailWasTooShort() ? 1 : 0;
       boolean keep = starts.getOrDefault(span.start(), 0) > freeStarts + excused;
       passedOver.addAndGet(start - cursor.position());
+      decodedAgain.addAndGet(last + ChunkCache.SIZE - cursor.position());
       int unaligned = (int) (-cursor.position() & (ChunkCache.SIZE - 1));
       cursor.readFully(new byte[unaligned], unaligned);
       int count = 0;
@@ -142,6 +148,15 @@ final class Replay {
     } finally {
       cursors.giveBack(cursor, usable);
     }
+  }
+
+  /** Lets the cache hold all of the stream, once reads have shown that they come back to it. */
+  private boolean keepsAll(DecodedExtent decoded) {
+    long size = decoded.size();
+    return decoded.complete()
+        && (passedOver.get() > size / 8 || decodedAgain.get() > size + size / 8)
+        && stream.mayKeep(size)
+        && cache.growTo(size);
   }
 
   /** Here temporary space only saves time, so reading goes on without it. */

@@ -41,6 +41,16 @@ public final class StreamFuzzTest {
             : "");
   }
 
+  /** A reader keeps no names, so it cannot tell where a member would land. */
+  private static List<String> apartFromTheTree(List<String> warnings) {
+    return warnings.stream()
+        .filter(
+            text ->
+                !text.matches(
+                    "(?s).*: (its name holds '..'|it is a hard link to|it has no name).*"))
+        .toList();
+  }
+
   private static boolean check(byte[] input) {
     byte[] archive = ArchiveFuzzTest.sealed(input);
     List<String> passed = new ArrayList<>();
@@ -64,7 +74,7 @@ public final class StreamFuzzTest {
     }
     List<String> opened = new ArrayList<>();
     try (TarFileSystem tar = TarFileSystems.open(archive, OPTIONS)) {
-      assertEquals(tar.warnings(), logged);
+      assertEquals(apartFromTheTree(tar.warnings()), apartFromTheTree(logged));
       for (TarEntry member : tar.members()) {
         try (InputStream content =
             member.type() == EntryType.FILE
@@ -74,6 +84,9 @@ public final class StreamFuzzTest {
         }
       }
     } catch (IOException e) {
+      if (String.valueOf(e.getMessage()).contains("maxEntries")) {
+        return false; // implied directories count too
+      }
       throw new AssertionError("one pass takes what does not open", e);
     }
     assertEquals(opened, passed);
