@@ -241,6 +241,8 @@
         <version>3.5.1</version>
         <configuration>
           <archive>
+            <!-- Inflating its classes would cost a short run a tenth of its time. -->
+            <compress>false</compress>
             <manifest>
               <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
             </manifest>

@@ -28,6 +28,7 @@ import java.io.OutputStream;
 import java.net.URI;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -78,7 +79,13 @@ final class Mounter {
       }
       createIfMissing(archive);
     }
-    return FileLocation.opening(archive, () -> mountExisting(archive, name, owned, writing));
+    for (int attempt = 1; ; attempt++) {
+      try {
+        return mountExisting(archive, name, owned, writing);
+      } catch (NoSuchFileException e) {
+        FileLocation.awaitName(archive, attempt, e);
+      }
+    }
   }
 
   private TarFileSystem mountExisting(

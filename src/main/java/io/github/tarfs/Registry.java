@@ -34,19 +34,26 @@ final class Registry {
 
   static synchronized void opened(TarFileSystem system) {
     for (String uri : urisOf(system)) {
-      OPEN.computeIfAbsent(uri, key -> new ArrayList<>(1)).add(new WeakReference<>(system));
+      List<WeakReference<TarFileSystem>> systems = OPEN.getOrDefault(uri, new ArrayList<>(1));
+      systems.add(new WeakReference<>(system));
+      OPEN.put(uri, systems);
     }
   }
 
   static synchronized void closed(TarFileSystem system) {
     REGISTERED.remove(system.origin.realUri, system);
     for (String uri : urisOf(system)) {
-      OPEN.computeIfPresent(
-          uri,
-          (key, systems) -> {
-            systems.removeIf(known -> known.refersTo(system) || known.refersTo(null));
-            return systems.isEmpty() ? null : systems;
-          });
+      List<WeakReference<TarFileSystem>> others = new ArrayList<>();
+      for (WeakReference<TarFileSystem> known : OPEN.getOrDefault(uri, List.of())) {
+        if (!known.refersTo(system) && !known.refersTo(null)) {
+          others.add(known);
+        }
+      }
+      if (others.isEmpty()) {
+        OPEN.remove(uri);
+      } else {
+        OPEN.put(uri, others);
+      }
     }
   }
 

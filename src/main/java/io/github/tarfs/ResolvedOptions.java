@@ -29,7 +29,7 @@ record ResolvedOptions(TarOptions options) {
   private static final Instant DEFAULT_FIXED_TIME = Instant.ofEpochSecond(946_684_800);
 
   TempSpace tempSpace() {
-    return TempSpace.in(options.get(OptionKey.TEMP_DIRECTORY));
+    return new TempSpace.Directory(options.get(OptionKey.TEMP_DIRECTORY));
   }
 
   long maxExpandedBytes() {

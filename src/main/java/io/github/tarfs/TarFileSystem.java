@@ -176,9 +176,8 @@ public final class TarFileSystem extends FileSystem {
     for (TarFileSystem inner : nested) {
       steps.add(() -> inner.close(commit));
     }
-    steps.add(() -> volume.close(commit));
-    steps.add(core::closeChannels);
-    steps.add(() -> Registry.closed(this));
+    steps.add(commit ? volume : () -> volume.close(false));
+    steps.add(core);
     TarFileSystem outer = origin.outer;
     if (outer != null) {
       steps.add(
@@ -188,7 +187,11 @@ public final class TarFileSystem extends FileSystem {
             }
           });
     }
-    Closer.closeAll(steps);
+    try {
+      Closer.closeAll(steps);
+    } finally {
+      Registry.closed(this);
+    }
   }
 
   @Override

@@ -3,7 +3,6 @@ package io.github.tarfs.internal.archive;
 import static io.github.tarfs.internal.base.Causes.withCause;
 
 import io.github.tarfs.entry.TarFormatException;
-import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.base.RefCount;
@@ -83,10 +82,7 @@ public class Archive {
     this.index = index;
     this.restored = saved != null;
     this.savedEnd = restored ? index.end : -1;
-    rawUsers.retain();
-    this.users =
-        new RefCount(
-            () -> Closer.closeAll(plain.equals(raw) ? null : plain, saved, rawUsers::release));
+    this.users = rawUsers.within(plain.equals(raw) ? null : plain, saved);
   }
 
   public Index index() {

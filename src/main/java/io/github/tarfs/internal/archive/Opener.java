@@ -18,6 +18,7 @@ import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.seek.Decompressed;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.Objects;
@@ -48,13 +49,15 @@ public final class Opener {
   /** The file's attributes, unless its provider has none. */
   public static @Nullable BasicFileAttributes requireRegularFile(Path archive, String name)
       throws IOException {
-    BasicFileAttributes attributes;
-    try {
-      attributes =
-          FileLocation.opening(
-              archive, () -> StorageKind.attributes(archive, BasicFileAttributes.class));
-    } catch (UnsupportedOperationException e) {
-      return null; // a provider need only offer channels
+    BasicFileAttributes attributes = null;
+    for (int attempt = 1; attributes == null; attempt++) {
+      try {
+        attributes = StorageKind.attributes(archive, BasicFileAttributes.class);
+      } catch (NoSuchFileException e) {
+        FileLocation.awaitName(archive, attempt, e);
+      } catch (UnsupportedOperationException e) {
+        return null; // a provider need only offer channels
+      }
     }
     if (!attributes.isRegularFile()) {
       String problem =

@@ -8,7 +8,6 @@ import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.function.BooleanSupplier;
-import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /** A store whose first megabytes are on the heap, and the rest in temporary space. */
@@ -94,6 +93,6 @@ public final class SpillStore implements Store {
   @Override
   public void close() throws IOException {
     head.truncate(0);
-    IOUtils.close(rest);
+    Closer.closeAll(rest);
   }
 }

@@ -16,10 +16,11 @@ public interface TempSpace {
    * Files in {@code directory}, or in the system's temporary directory if it is null. On Unix a
    * file loses its name as soon as it is open, so even a killed process leaves none.
    */
-  static TempSpace in(@Nullable Path directory) {
-    return () -> {
-      Path parent = directory != null ? directory : Path.of(System.getProperty("java.io.tmpdir"));
-      return TemporaryFile.in(parent);
-    };
+  record Directory(@Nullable Path directory) implements TempSpace {
+    @Override
+    public Store newStore() throws IOException {
+      return TemporaryFile.in(
+          directory != null ? directory : Path.of(System.getProperty("java.io.tmpdir")));
+    }
   }
 }

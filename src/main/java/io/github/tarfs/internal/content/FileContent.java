@@ -16,7 +16,6 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Objects;
 import java.util.concurrent.locks.StampedLock;
-import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
@@ -102,7 +101,7 @@ public final class FileContent implements Source {
     } finally {
       lock.unlockWrite(stamp);
     }
-    IOUtils.close(old);
+    Closer.closeAll(old);
   }
 
   /** A content of its own with the same bytes, in scratch blocks. */
@@ -268,7 +267,7 @@ public final class FileContent implements Source {
     baseSize = 0;
     baseMap = null;
     lock.unlockWrite(stamp);
-    IOUtils.close(old);
+    Closer.closeAll(old);
   }
 
   /** Moves the scratch blocks above {@code highest} into free ones, and frees none. */

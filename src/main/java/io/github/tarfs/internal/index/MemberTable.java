@@ -172,7 +172,9 @@ public final class MemberTable {
         ownerRecords.clear();
       }
       lastOwner = owner;
-      lastOwnerRecord = ownerRecords.computeIfAbsent(owner, this::addOwner);
+      Integer known = ownerRecords.get(owner);
+      lastOwnerRecord = known != null ? known : addOwner(owner);
+      ownerRecords.put(owner, lastOwnerRecord);
     }
     return lastOwnerRecord;
   }

@@ -159,16 +159,11 @@ public abstract class FileLocation implements ArchiveLocation {
         && Files.readAttributes(archive, BasicFileAttributes.class).isOther();
   }
 
-  /** Runs what opens an archive, and again if a rewrite had just taken the name away. */
-  public static <T> T opening(Path archive, IOSupplier<T> open) throws IOException {
-    for (int attempt = 1; ; attempt++) {
-      try {
-        return open.get();
-      } catch (NoSuchFileException e) {
-        if (attempt == OPEN_ATTEMPTS || !StorageKind.movesInTwoSteps(archive) || !exists(archive)) {
-          throw e;
-        }
-      }
+  /** Throws {@code missing}, unless a rewrite had just taken the name away and it is back. */
+  public static void awaitName(Path archive, int attempt, NoSuchFileException missing)
+      throws IOException {
+    if (attempt == OPEN_ATTEMPTS || !StorageKind.movesInTwoSteps(archive) || !exists(archive)) {
+      throw missing;
     }
   }
 

@@ -5,29 +5,28 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.apache.commons.io.function.Uncheck;
 import org.jspecify.annotations.Nullable;
 
 /** The names of numbered parts, as 7-Zip and {@code split -d} give them. */
 public record PartNames(Path first, String stem, int firstNumber, int digits) {
-  private static final Pattern FIRST = Pattern.compile("(?s)(.*\\.)(0+[01])");
 
   /** How many numbers past a gap are tried. Not every provider can list a directory. */
   private static final int LOOKS_PAST_GAP = 8;
 
   /** The names that start with this path's, or null if it is not that of a first part. */
   public static @Nullable PartNames startingAt(Path path) {
-    Matcher name = FIRST.matcher(String.valueOf(path.getFileName()));
-    return name.matches()
-        ? new PartNames(
-            path, name.group(1), Integer.parseInt(name.group(2)), name.group(2).length())
-        : null;
+    String name = String.valueOf(path.getFileName());
+    if (!isFirst(name)) {
+      return null;
+    }
+    int number = name.lastIndexOf('.') + 1;
+    return new PartNames(
+        path, name.substring(0, number), name.endsWith("1") ? 1 : 0, name.length() - number);
   }
 
   public static boolean isFirst(String name) {
-    return FIRST.matcher(name).matches();
+    return name.contains(".0") && name.matches("(?s).*\\.0+[01]");
   }
 
   /** Tells whether the path has a part's number, and the part after it exists. */

@@ -13,7 +13,6 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.ReentrantLock;
-import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -82,7 +81,7 @@ final class SharedReader implements Source {
       same = FileStamp.of(path).key().equals(stamp.key());
       return same;
     } finally {
-      IOUtils.close(same ? null : file);
+      Closer.closeAll(same ? null : file);
     }
   }
 

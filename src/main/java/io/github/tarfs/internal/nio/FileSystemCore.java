@@ -12,7 +12,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** What the channels, streams, watches and attributes of one file system share. */
-public final class FileSystemCore {
+public final class FileSystemCore implements Closeable {
   public final VolumeReader reader;
   public final VolumeEditor editor;
   final Volume volume;
@@ -36,7 +36,8 @@ public final class FileSystemCore {
     this.number = number;
   }
 
-  public void closeChannels() throws IOException {
+  @Override
+  public void close() throws IOException {
     Closer.closeAll(List.copyOf(channels));
   }
 }

@@ -3,7 +3,6 @@ package io.github.tarfs.internal.seek;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
-import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
@@ -50,7 +49,9 @@ final class Replay {
     this.cache = cache;
     this.spool = spool;
     cursors = new CursorPool(stream);
-    Arrays.setAll(spanLocks, i -> new ReentrantLock());
+    for (int i = 0; i < STRIPES; i++) {
+      spanLocks[i] = new ReentrantLock();
+    }
   }
 
   /** Hears of every read. Threads may race here, since only speed depends on it. */

@@ -441,14 +441,24 @@ public final class Volume implements Closeable {
   /** Closes, and drops the changes unless they are to be committed. */
   public void close(boolean commit) throws IOException {
     location.endWaits();
-    exclusively(
-        () -> {
-          State last = state;
-          state = State.CLOSED;
-          if (last != State.CLOSED) {
-            Closer.closeAll(commit && last == State.OPEN ? this::commitLast : null, this::release);
+    writerLock.lock();
+    try {
+      State last = state;
+      state = State.CLOSED;
+      if (last != State.CLOSED) {
+        try {
+          if (commit && last == State.OPEN) {
+            commitLast();
           }
-        });
+        } catch (Throwable e) {
+          Closer.closeAfter(e, this::release);
+          throw e;
+        }
+        release();
+      }
+    } finally {
+      writerLock.unlock();
+    }
   }
 
   private void commitLast() throws IOException {
@@ -463,8 +473,8 @@ public final class Volume implements Closeable {
     all.add(transaction);
     transaction = null;
     all.add(contents.scratch);
-    retired.add(tree.archive.users());
-    retired.forEach(users -> all.add(users::revoke));
+    all.addAll(retired);
+    all.add(tree.archive.users());
     all.add(location);
     Closer.closeAll(all);
   }

@@ -96,7 +96,7 @@ class IndexFitTest {
             false,
             9,
             9,
-            TempSpace.in(temp),
+            new TempSpace.Directory(temp),
             index,
             null,
             null);

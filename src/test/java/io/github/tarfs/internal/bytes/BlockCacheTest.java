@@ -78,7 +78,7 @@ class BlockCacheTest {
     List<Store> stores = new ArrayList<>();
     TempSpace space =
         () -> {
-          stores.add(TempSpace.in(temp).newStore());
+          stores.add(new TempSpace.Directory(temp).newStore());
           return stores.get(0);
         };
     try (Source cache = BlockCache.ofFixed(source, space, 30 << 20)) {

@@ -10,6 +10,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import com.google.common.jimfs.Configuration;
 import com.google.common.jimfs.Jimfs;
 import com.sun.management.ThreadMXBean;
+import io.github.tarfs.internal.base.MemoryShare;
 import io.github.tarfs.internal.bytes.ArraySource;
 import io.github.tarfs.internal.bytes.LocalFile;
 import io.github.tarfs.internal.bytes.MemoryStore;
@@ -33,6 +34,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -46,6 +48,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class RandomAccessTest {
   private static final byte[] PLAIN = Samples.mixed(1, 7 << 20);
+
+  private static final byte[] LONG = Samples.mixed(2, 24 << 20);
 
   private final List<Thread> strangers = Samples.codecThreads();
 
@@ -89,14 +93,14 @@ class RandomAccessTest {
   void readsAtRandomWhatToolsWrite(String command, long tempLimit) throws Exception {
     Source raw = new ArraySource(Samples.filter(directory, command + " -c", PLAIN));
     byte[] points;
-    try (Decompressed source = open(raw, TempSpace.in(directory), tempLimit, null)) {
+    try (Decompressed source = open(raw, new TempSpace.Directory(directory), tempLimit, null)) {
       Samples.checkRandomReads(PLAIN, source, 6);
       assertEquals(PLAIN.length, source.size());
       assertEquals(-1, source.read(PLAIN.length, ByteBuffer.allocate(1)));
       assertEquals(-1, source.trailerOffset());
       points = Samples.seekPoints(source);
     }
-    try (Decompressed source = open(raw, TempSpace.in(directory), tempLimit, points)) {
+    try (Decompressed source = open(raw, new TempSpace.Directory(directory), tempLimit, points)) {
       assertEquals(PLAIN.length, source.size());
       Samples.checkRandomReads(PLAIN, source, 6);
       assertArrayEquals(PLAIN, Samples.readAll(source));
@@ -291,7 +295,7 @@ class RandomAccessTest {
   void anInterruptIsKeptAndChangesNothing() throws IOException {
     Path file = Files.write(directory.resolve("raw"), Samples.filter(directory, "zstd -c", PLAIN));
     try (Source raw = LocalFile.open(file, Set.of(StandardOpenOption.READ));
-        Decompressed source = open(raw, TempSpace.in(directory), PLAIN.length, null)) {
+        Decompressed source = open(raw, new TempSpace.Directory(directory), PLAIN.length, null)) {
       Thread.currentThread().interrupt();
       assertEquals(PLAIN.length, source.size());
       assertArrayEquals(PLAIN, Samples.readAll(source));
@@ -303,7 +307,7 @@ class RandomAccessTest {
   @Test
   void closingFreesTemporarySpaceButLeavesTheSourceOpen() throws IOException {
     WatchedSource raw = new WatchedSource(Samples.filter(directory, "zstd -c", PLAIN));
-    Store store = TempSpace.in(directory).newStore();
+    Store store = new TempSpace.Directory(directory).newStore();
     Decompressed source = open(raw, () -> store, PLAIN.length, null);
     for (int pass = 0; pass < 3; pass++) {
       assertArrayEquals(PLAIN, Samples.readAll(source));
@@ -342,7 +346,7 @@ class RandomAccessTest {
   void aFullTemporaryDirectoryIsNamedWithItsOption() throws IOException {
     try (FileSystem small =
             Jimfs.newFileSystem(Configuration.unix().toBuilder().setMaxSize(1 << 16).build());
-        Store store = TempSpace.in(small.getPath("/")).newStore()) {
+        Store store = new TempSpace.Directory(small.getPath("/")).newStore()) {
       FileSystemException e =
           assertThrows(FileSystemException.class, () -> store.write(0, ByteBuffer.wrap(PLAIN)));
       assertEquals("/", e.getFile());
@@ -351,6 +355,51 @@ class RandomAccessTest {
               + e.getCause().getMessage()
               + " (see the tempDirectory option)",
           e.getReason());
+    }
+  }
+
+  /** How many times over the compressed bytes are read, for a scan and then reads in any order. */
+  private static double passesForShuffledReads(
+      Compression format, HeapBudget memory, TempSpace temp, long limit) throws IOException {
+    WatchedSource raw = new WatchedSource(Samples.compress(format, LONG));
+    try (Decompressed source =
+        ScannedSource.open(format, raw, new SpooledChunks(temp, limit), memory)) {
+      assertEquals(LONG.length, source.size());
+      Random random = new Random(1);
+      for (int read = 0; read < 1000; read++) {
+        Samples.checkRange(LONG, source, random.nextInt(LONG.length - 100), 100);
+      }
+      return (double) raw.bytesRead.get() / raw.size();
+    }
+  }
+
+  @Test
+  @Tag("slow")
+  void shuffledReadsKeepWhatTheyDecodeInMemoryOrElseInTemporarySpace() throws IOException {
+    HeapBudget ample = new HeapBudget(1L << 30);
+    TempSpace temp = new TempSpace.Directory(directory);
+    long room = MemoryShare.room();
+    double inMemory = passesForShuffledReads(Compression.GZIP, ample, Samples.NO_TEMP, 0);
+    double spooled = passesForShuffledReads(Compression.GZIP, Samples.SMALL_HEAP, temp, 1 << 30);
+    double neither = passesForShuffledReads(Compression.GZIP, Samples.SMALL_HEAP, temp, 0);
+    assertTrue(
+        inMemory < 3.5 && spooled < 7 && neither > 15, inMemory + " " + spooled + " " + neither);
+    assertTrue(MemoryShare.room() >= room, "closing gives the memory back");
+  }
+
+  @Test
+  @Tag("slow")
+  void aSlowCodecIsDecodedOnceIfTheHeapHasRoom() throws IOException {
+    byte[] plain = new byte[80 << 20];
+    System.arraycopy(PLAIN, 0, plain, 0, 1 << 20);
+    WatchedSource raw = new WatchedSource(Samples.compress(Compression.XZ, plain));
+    SpooledChunks spool = new SpooledChunks(Samples.NO_TEMP, 0);
+    try (Decompressed source =
+        ScannedSource.open(Compression.XZ, raw, spool, new HeapBudget(2L << 30))) {
+      assertEquals(plain.length, source.size());
+      raw.bytesRead.set(0);
+      assertArrayEquals(plain, Samples.readAll(source));
+      assertEquals(0, raw.bytesRead.get());
     }
   }
 }

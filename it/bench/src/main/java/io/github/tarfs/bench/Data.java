@@ -55,7 +55,7 @@ final class Data {
         "src",
         tree -> {
           try (FileSystem zip = FileSystems.newFileSystem(sourceZip())) {
-            walkAndCopy(zip.getPath("/"), Files.createDirectory(tree));
+            EverydayJob.walkAndCopy(zip.getPath("/"), Files.createDirectory(tree));
           }
         });
   }
@@ -75,14 +75,6 @@ final class Data {
   /** SRC as GNU tar packs it. */
   static Path sourceArchive(String name) throws IOException {
     return kept(name, archive -> run("tar", "-caf", archive, "-C", sources(), "."));
-  }
-
-  static void walkAndCopy(Path from, Path to) throws IOException {
-    try (Stream<Path> paths = Files.walk(from).skip(1)) {
-      for (Path path : (Iterable<Path>) paths::iterator) {
-        Files.copy(path, to.resolve(from.relativize(path).toString()));
-      }
-    }
   }
 
   /** A sum over a tree's files that changes with any file's name or size. */

@@ -7,6 +7,7 @@ import io.github.tarfs.TarFiles;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.nio.file.FileSystem;
@@ -97,7 +98,8 @@ final class Fetched {
   private static double count(Path archive, Client client) throws Exception {
     AtomicLong sent = new AtomicLong();
     ExecutorService threads = Executors.newCachedThreadPool();
-    HttpServer server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+    HttpServer server =
+        HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
     server.setExecutor(threads);
     server.createContext("/", exchange -> sendRange(archive, exchange, sent));
     server.start();

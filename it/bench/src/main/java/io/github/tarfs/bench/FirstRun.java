@@ -1,6 +1,9 @@
 package io.github.tarfs.bench;
 
+import io.github.tarfs.TarFileSystems;
+import io.github.tarfs.TarFiles;
 import java.io.IOException;
+import java.nio.file.FileSystem;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -27,10 +30,14 @@ final class FirstRun {
 
   /** The median milliseconds of each contender. The file that they write ends in {@code suffix}. */
   static double[] race(String suffix, Contender... contenders) throws IOException {
+    return race(RUNS, suffix, contenders);
+  }
+
+  static double[] race(int runs, String suffix, Contender... contenders) throws IOException {
     Data.run(LAUNCHER, "--version"); // which builds it
     Path outputs = Files.createDirectory(Data.scratch("first-run"));
-    double[][] times = new double[contenders.length][RUNS];
-    for (int run = 0; run < RUNS; run++) {
+    double[][] times = new double[contenders.length][runs];
+    for (int run = 0; run < runs; run++) {
       for (int who = 0; who < contenders.length; who++) {
         Path output = outputs.resolve(run + "-" + who + suffix);
         if (suffix.isEmpty()) {
@@ -47,7 +54,7 @@ final class FirstRun {
     Data.run("sync");
     LockSupport.parkNanos(TimeUnit.SECONDS.toNanos(suffix.isEmpty() ? SETTLING_SECONDS : 0));
     return Arrays.stream(times)
-        .mapToDouble(all -> Arrays.stream(all).sorted().toArray()[RUNS / 2])
+        .mapToDouble(all -> Arrays.stream(all).sorted().toArray()[runs / 2])
         .toArray();
   }
 
@@ -89,10 +96,10 @@ final class FirstRun {
         checked(to -> job("extract", archive, to), check),
         checked(to -> job("commonsUnpack", archive, to), check),
         checked(to -> Data.run(LAUNCHER, "extract", archive, "-C", to), check),
-        checked(to -> Data.run("tar", "--no-same-owner", "-xf", archive, "-C", to), check));
+        checked(to -> gnuExtract(archive, to), check));
   }
 
-  private static Contender checked(IOConsumer<Path> work, IOConsumer<Path> check) {
+  static Contender checked(IOConsumer<Path> work, IOConsumer<Path> check) {
     return output -> {
       work.accept(output);
       return check;
@@ -106,6 +113,45 @@ final class FirstRun {
   private static IOConsumer<Path> holdsSources() throws IOException {
     long files = countFiles(Data.run("tar", "-tf", archive(".tar")));
     return archive -> Data.check(files, countFiles(Data.run("tar", "-tf", archive)));
+  }
+
+  /**
+   * extract in this JVM, warmed by a race that does not count, and GNU tar. The disk's state weighs
+   * so much that only the same method gives GNU tar the same time as beside a fresh JVM.
+   */
+  static double[] warmExtract() throws IOException {
+    Path archive = archive(".tar");
+    long expected = Data.digest(Data.sources());
+    IOConsumer<Path> check = tree -> Data.check(expected, Data.digest(tree));
+    Contender ours =
+        checked(to -> Job.main(new String[] {"extract", archive.toString(), to.toString()}), check);
+    race("", ours);
+    return race("", ours, checked(to -> gnuExtract(archive, to), check));
+  }
+
+  private static void gnuExtract(Path archive, Path to) throws IOException {
+    Data.run("tar", "--no-same-owner", "-xf", archive, "-C", to);
+  }
+
+  /** The same for copyTree into a new archive. */
+  static double[] warmCopyTree() throws IOException {
+    Path from = Data.sources();
+    IOConsumer<Path> check = holdsSources();
+    Contender ours =
+        checked(
+            to -> {
+              try (FileSystem tar = TarFileSystems.create(to)) {
+                TarFiles.copyTree(from, tar.getPath("/"));
+              }
+            },
+            check);
+    race(".tar", ours);
+    return race(".tar", ours, checked(to -> gnuCreate("-a", from, to), check));
+  }
+
+  private static void gnuCreate(String compression, Path from, Path to) throws IOException {
+    Data.run("tar", compression, "-cf", to, "-C", from, ".");
+    Data.force(to);
   }
 
   /** pack and the Commons loop, to zstd. */
@@ -126,12 +172,7 @@ final class FirstRun {
     return race(
         suffix,
         checked(to -> Data.run(LAUNCHER, "add", to, "-C", from, "."), check),
-        checked(
-            to -> {
-              Data.run("tar", compression, "-cf", to, "-C", from, ".");
-              Data.force(to);
-            },
-            check));
+        checked(to -> gnuCreate(compression, from, to), check));
   }
 
   /** TarWriter and Commons Compress's stream. The time includes reading or making the members. */

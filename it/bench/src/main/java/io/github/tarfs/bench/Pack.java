@@ -41,7 +41,7 @@ public class Pack {
   @Benchmark
   public void walkTarfs() throws IOException {
     try (FileSystem tar = TarFileSystems.create(archive)) {
-      Data.walkAndCopy(sources, tar.getPath("/"));
+      EverydayJob.walkAndCopy(sources, tar.getPath("/"));
     }
   }
 
@@ -49,32 +49,17 @@ public class Pack {
   public void walkZipfs() throws IOException {
     try (FileSystem zip =
         FileSystems.newFileSystem(archive, Map.of("create", true, "noCompression", true))) {
-      Data.walkAndCopy(sources, zip.getPath("/"));
+      EverydayJob.walkAndCopy(sources, zip.getPath("/"));
     }
     Data.force(archive);
-  }
-
-  private void copyTree(TarOptions.Compression compression) throws IOException {
-    try (FileSystem tar =
-        TarFileSystems.create(archive, TarOptions.defaults().withCompression(compression))) {
-      TarFiles.copyTree(sources, tar.getPath("/"));
-    }
-  }
-
-  @Benchmark
-  public void copyTree() throws IOException {
-    copyTree(TarOptions.Compression.NONE);
   }
 
   @Benchmark
   public void gzipTarfs() throws IOException {
-    copyTree(TarOptions.Compression.GZIP);
-  }
-
-  @Benchmark
-  public void gnuTar() throws IOException {
-    Data.run("tar", "-cf", archive, "-C", sources, ".");
-    Data.force(archive);
+    TarOptions gzip = TarOptions.defaults().withCompression(TarOptions.Compression.GZIP);
+    try (FileSystem tar = TarFileSystems.create(archive, gzip)) {
+      TarFiles.copyTree(sources, tar.getPath("/"));
+    }
   }
 
   @Benchmark

@@ -61,6 +61,7 @@ public final class Report {
         Runtime.version(), Runtime.getRuntime().availableProcessors(), RUNS, WARM_UPS);
     System.out.println("| Case | tarfs | Peer | Ratio | Goal | |\n|---|---|---|---|---|---|");
     Report report = new Report(arguments.length == 0 ? "" : arguments[0]);
+    report.everyday();
     report.firstRuns();
     report.peers();
     report.remoteAndMerged();
@@ -73,6 +74,31 @@ public final class Report {
       report.againstBaseline.forEach(System.out::println);
     }
     Data.scratch("");
+  }
+
+  private void everyday() throws Exception {
+    for (String suffix : List.of(".tar", ".tar.gz")) {
+      boolean plain = suffix.equals(".tar");
+      String of = suffix + " / zipfs";
+      pair(
+          "Everyday: one file of SMALL" + of,
+          () -> Everyday.readOneOfSmall(suffix),
+          plain ? 1.1 : 1.25);
+      pair(
+          "Everyday: shuffled reads of SRC" + of,
+          () -> Everyday.readShuffled(suffix),
+          plain ? 0.6 : 1);
+      pair(
+          "Everyday: walk and copy out of SRC" + of,
+          () -> Everyday.copyOut(suffix),
+          plain ? 0.9 : 0.8);
+      pair(
+          "Everyday: walk and copy into a new " + of,
+          () -> Everyday.copyIn(suffix),
+          plain ? 0.7 : 0.6);
+    }
+    pair("Everyday: one file of SRC.tar / zipfs", Everyday::readOneOfSources, 1.4);
+    pair("Everyday: one file of SRC.tar.gz / GZIPInputStream", Everyday::readOneOfGzip, 1.2);
   }
 
   private void firstRuns() throws Exception {
@@ -99,7 +125,7 @@ public final class Report {
     pair("First run: bin/tarfs add .tar / GNU tar", () -> FirstRun.add(".tar"), 1.5);
     pair("First run: bin/tarfs add .tar.zst / GNU tar", () -> FirstRun.add(".tar.zst"), 1.5);
     pair("First run: bin/tarfs ls -R .tar.lz4 / bsdtar", FirstRun::list, 2);
-    pair("First run: open MANY / zipfs", FirstRun::open, 0.5);
+    pair("First run: open MANY / zipfs", FirstRun::open, 0.4);
   }
 
   private void pair(String name, Callable<double[]> race, double goal) throws Exception {
@@ -149,8 +175,8 @@ public final class Report {
         time("ReadMany.find system=zipfs"),
         0.5);
     row("SRC in by Files.copy / zipfs", ours("Pack.walkTarfs"), time("Pack.walkZipfs"), 0.67);
-    row("SRC in by copyTree / GNU tar", ours("Pack.copyTree"), time("Pack.gnuTar"), 0.8);
-    row("SRC out by extract / GNU tar", ours("Extract.tarfs"), time("Extract.gnuTar"), 0.8);
+    pair("SRC in by copyTree / GNU tar", FirstRun::warmCopyTree, 0.8);
+    pair("SRC out by extract / GNU tar", FirstRun::warmExtract, 0.8);
     Figure add = ours("AddOne.add system=tarfs");
     row("Add one file to MANY / zipfs", add, time("AddOne.add system=zipfs"), 0.2);
     row("Add one file to MANY / tar -r", add, time("AddOne.add system=tar"), 1);
