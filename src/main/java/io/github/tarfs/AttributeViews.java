@@ -97,7 +97,7 @@ final class AttributeViews {
     public void setTimes(
         @Nullable FileTime modified, @Nullable FileTime accessed, @Nullable FileTime created)
         throws IOException {
-      VolumeEditor editor = path.getFileSystem().editor;
+      VolumeEditor editor = path.getFileSystem().core.editor();
       editor.change(
           path,
           follow,
@@ -181,7 +181,10 @@ final class AttributeViews {
     public void setDevice(int major, int minor) throws IOException {
       var first = AttributeNames.change(path, "tar:devMajor", major);
       var second = AttributeNames.change(path, "tar:devMinor", minor);
-      path.getFileSystem().editor.change(path, follow, old -> second.apply(first.apply(old)));
+      path.getFileSystem()
+          .core
+          .editor()
+          .change(path, follow, old -> second.apply(first.apply(old)));
     }
 
     @Override

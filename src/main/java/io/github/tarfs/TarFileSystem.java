@@ -8,7 +8,6 @@ import io.github.tarfs.internal.nio.OpenFiles;
 import io.github.tarfs.internal.nio.Principals;
 import io.github.tarfs.internal.nio.TarWatchService;
 import io.github.tarfs.internal.volume.Volume;
-import io.github.tarfs.internal.volume.VolumeEditor;
 import io.github.tarfs.internal.volume.VolumeReader;
 import java.io.Closeable;
 import java.io.IOException;
@@ -37,7 +36,6 @@ import java.util.concurrent.ConcurrentHashMap;
 public final class TarFileSystem extends FileSystem {
   final Volume volume;
   final VolumeReader reader;
-  final VolumeEditor editor;
   final Origin origin;
   final long maxExpandedBytes;
   final FileSystemCore core;
@@ -52,7 +50,6 @@ public final class TarFileSystem extends FileSystem {
     this.core = new FileSystemCore(volume, mounter.tempSpace(), origin.number);
     this.volume = volume;
     this.reader = core.reader;
-    this.editor = core.editor;
     this.origin = origin;
     this.maxExpandedBytes = mounter.maxExpandedBytes();
   }

@@ -202,7 +202,7 @@ public final class TarFileSystemProvider extends FileSystemProvider {
       throw new FileAlreadyExistsException(Errors.shown(path));
     }
     if (attributes.length == 1 && InternalKeys.IMPLIED.equals(attributes[0])) {
-      path.getFileSystem().editor.createImplied(path);
+      path.getFileSystem().core.editor().createImplied(path);
     } else {
       create(path, AttributeNames.initial(path, EntryType.DIRECTORY, attributes));
     }
@@ -221,7 +221,7 @@ public final class TarFileSystemProvider extends FileSystemProvider {
   }
 
   static void create(TarPath path, Metadata metadata) throws IOException {
-    path.getFileSystem().editor.create(path, metadata, null, false);
+    path.getFileSystem().core.editor().create(path, metadata, null, false);
   }
 
   @Override
@@ -231,7 +231,7 @@ public final class TarFileSystemProvider extends FileSystemProvider {
       throw new FileSystemException(
           Errors.shown(link), Errors.shown(existing), "Invalid cross-device link");
     }
-    path.getFileSystem().editor.link(path, TarPath.of(existing), false);
+    path.getFileSystem().core.editor().link(path, TarPath.of(existing), false);
   }
 
   @Override
@@ -244,7 +244,7 @@ public final class TarFileSystemProvider extends FileSystemProvider {
   @Override
   public void delete(Path path) throws IOException {
     TarPath file = TarPath.of(path);
-    file.getFileSystem().editor.delete(file);
+    file.getFileSystem().core.editor().delete(file);
   }
 
   @Override

@@ -40,7 +40,7 @@ final class TreeCopy {
 
   /** An end in {@code tar}, which stands for an archive that is kept in {@code ownFiles}. */
   static Transfer.End end(Path path, TarFileSystem tar, List<Path> ownFiles) {
-    return new Transfer.End(path, new Mount(tar.reader, tar.editor, ownFiles));
+    return new Transfer.End(path, new Mount(tar.reader, tar.core.editor(), ownFiles));
   }
 
   /** {@code limit} is that on the bytes of a copy that is not {@code trusted}. */

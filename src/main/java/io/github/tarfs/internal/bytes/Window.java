@@ -17,7 +17,6 @@ public final class Window {
 
   private final Source source;
   private ByteBuffer bytes = ByteBuffer.allocate(0);
-
   private long start;
   private int length;
   private int nextRead = LEAST;
@@ -34,7 +33,6 @@ public final class Window {
   public static Window ofFile(Source file) {
     Window window = new Window(file);
     window.knownSize = 0;
-
     return window;
   }
 

@@ -172,13 +172,13 @@ public final class AttributeNames {
 
   public static void set(NioPath path, String attribute, @Nullable Object value, boolean follow)
       throws IOException {
-    path.core().editor.change(path, follow, change(path, attribute, value));
+    path.core().editor().change(path, follow, change(path, attribute, value));
   }
 
   /** The metadata of a new entry, with the attributes given for its creation. */
   public static Metadata initial(NioPath path, EntryType type, FileAttribute<?>... attributes)
       throws IOException {
-    Metadata metadata = path.core().editor.fresh(type);
+    Metadata metadata = path.core().editor().fresh(type);
     for (FileAttribute<?> attribute : attributes) {
       // Many programs know the permissions under this name too.
       String name =
@@ -226,7 +226,7 @@ public final class AttributeNames {
     if (name.endsWith("Time")) {
       return value == null
           ? old -> old
-          : changeTime(name, path.core().editor.storable((FileTime) value));
+          : changeTime(name, path.core().editor().storable((FileTime) value));
     }
     Objects.requireNonNull(value);
     return switch (name) {

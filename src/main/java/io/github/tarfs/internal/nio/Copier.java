@@ -48,7 +48,7 @@ public final class Copier {
       NioPath from, NioPath to, boolean follow, boolean attributes, boolean replace)
       throws IOException {
     FileSystemCore source = from.core();
-    VolumeEditor editor = to.core().editor;
+    VolumeEditor editor = to.core().editor();
     FileStatus stat = source.reader.stat(from, follow, FileStatus.Detail.BASIC);
     if (source.equals(to.core()) && isAt(to, stat)) {
       return;
@@ -86,7 +86,7 @@ public final class Copier {
     List<CopyOption> given = checked(options, ATOMIC_MOVE);
     FileSystemCore source = from.core();
     if (source.equals(to.core())) {
-      source.editor.move(from, to, given.contains(REPLACE_EXISTING), given.contains(ATOMIC_MOVE));
+      source.editor().move(from, to, given.contains(REPLACE_EXISTING), given.contains(ATOMIC_MOVE));
       return;
     }
     if (given.contains(ATOMIC_MOVE)) {
@@ -94,8 +94,8 @@ public final class Copier {
           Errors.shown(from), Errors.shown(to), "the two are in different file systems");
     }
 
-    source.editor.requireRemovable(from);
+    source.editor().requireRemovable(from);
     copy(from, to, false, true, given.contains(REPLACE_EXISTING));
-    source.editor.delete(from);
+    source.editor().delete(from);
   }
 }

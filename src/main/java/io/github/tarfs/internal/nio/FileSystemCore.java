@@ -14,7 +14,6 @@ import java.util.concurrent.ConcurrentHashMap;
 /** What the channels, streams, watches and attributes of one file system share. */
 public final class FileSystemCore implements Closeable {
   public final VolumeReader reader;
-  public final VolumeEditor editor;
   final Volume volume;
   final TempSpace tempSpace;
   final FileLocks locks = new FileLocks();
@@ -31,9 +30,13 @@ public final class FileSystemCore implements Closeable {
   public FileSystemCore(Volume volume, TempSpace tempSpace, long number) {
     this.volume = volume;
     this.reader = new VolumeReader(volume);
-    this.editor = new VolumeEditor(volume);
     this.tempSpace = tempSpace;
     this.number = number;
+  }
+
+  /** Made on need, so that a reader loads none of it. It has no state of its own. */
+  public VolumeEditor editor() {
+    return new VolumeEditor(volume);
   }
 
   @Override

@@ -92,20 +92,21 @@ final class OpenMode {
     boolean delete = options.contains(DELETE_ON_CLOSE);
     OpenFile file =
         writes()
-            ? core.editor.open(
-                path,
-                new VolumeEditor.Opening(
-                    options.contains(CREATE),
-                    options.contains(CREATE_NEW),
-                    options.contains(TRUNCATE_EXISTING),
-                    follow && !delete,
-                    reads()),
-                AttributeNames.initial(path, EntryType.FILE, attributes))
+            ? core.editor()
+                .open(
+                    path,
+                    new VolumeEditor.Opening(
+                        options.contains(CREATE),
+                        options.contains(CREATE_NEW),
+                        options.contains(TRUNCATE_EXISTING),
+                        follow && !delete,
+                        reads()),
+                    AttributeNames.initial(path, EntryType.FILE, attributes))
             : core.reader.open(path, follow && !delete);
     if (delete) {
       // As on Unix, the name goes at once and the content with the last channel.
       try {
-        core.editor.delete(path);
+        core.editor().delete(path);
       } catch (Throwable e) {
         Closer.closeAfter(e, file);
         throw e;

@@ -135,12 +135,12 @@ public final class TarDirectoryStream implements SecureDirectoryStream<Path> {
 
   @Override
   public void deleteFile(Path path) throws IOException {
-    core.editor.delete(checked(path), false);
+    core.editor().delete(checked(path), false);
   }
 
   @Override
   public void deleteDirectory(Path path) throws IOException {
-    core.editor.delete(checked(path), true);
+    core.editor().delete(checked(path), true);
   }
 
   @Override

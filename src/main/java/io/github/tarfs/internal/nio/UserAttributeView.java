@@ -85,7 +85,7 @@ public final class UserAttributeView implements UserDefinedFileAttributeView {
   @Override
   public void delete(String name) throws IOException {
     path.core()
-        .editor
+        .editor()
         .change(
             path,
             follow,

@@ -32,7 +32,7 @@ final class Committer {
     Tree tree = transaction.tree();
     try {
       volume.changeTree(() -> Appender.attachChangedNames(tree));
-      volume.contents.evacuate(volume.isOpen());
+      volume.contents().evacuate(volume.isOpen());
       Appender changes = new Appender(tree);
       if (!compact && !changes.hasChanges()) {
         volume.endTransaction();
@@ -113,10 +113,10 @@ final class Committer {
           for (var keys = result.keys.build().iterator(); keys.hasNext(); member++) {
             fresh.members.setFileKey(member, keys.nextLong());
           }
-          volume.contents.carryOver(old, fresh, result);
+          volume.contents().carryOver(old, fresh, result);
           return fresh;
         });
-    volume.contents.sweep();
+    volume.contents().sweep();
   }
 
   void rollback() throws IOException {
@@ -124,11 +124,11 @@ final class Committer {
     if (transaction != null) {
       volume.endTransaction();
       try (transaction) {
-        volume.replaceTree(() -> volume.contents.rollBack(transaction.tree()));
+        volume.replaceTree(() -> volume.contents().rollBack(transaction.tree()));
         volume.observers.rolledBack(transaction.tree(), volume.tree());
-        volume.contents.sweep();
-        volume.contents.evacuateRevoked();
-        volume.contents.sweep(); // of what a copy that failed has left
+        volume.contents().sweep();
+        volume.contents().evacuateRevoked();
+        volume.contents().sweep(); // of what a copy that failed has left
       }
     }
   }

@@ -44,7 +44,7 @@ final class PendingFile extends OpenFile {
     this.inode = inode;
     this.content = content;
     this.use = use;
-    volume.contents.opened(inode, content);
+    volume.contents().opened(inode, content);
     count(1);
   }
 
@@ -143,7 +143,7 @@ final class PendingFile extends OpenFile {
     requireNotRevoked();
     boolean current = OpenContents.isCurrent(inode, content);
     Transaction transaction = current ? volume.begin(volume.workingTree()) : volume.transaction();
-    for (TreeSnapshot snapshot : volume.contents.snapshots) {
+    for (TreeSnapshot snapshot : volume.contents().snapshots) {
       snapshot.beforeChange(content, from);
     }
     if (current) {
@@ -163,7 +163,7 @@ final class PendingFile extends OpenFile {
       anchor = anchor != null ? anchor : new Anchor(inode.key, path.key());
       volume.observers.modified(volume.tree(), anchor.find(volume.tree()));
     }
-    volume.contents.scratch.shrink();
+    volume.contents().scratch.shrink();
   }
 
   @Override
@@ -193,7 +193,7 @@ final class PendingFile extends OpenFile {
             return;
           }
           count(-1);
-          boolean freed = volume.contents.closed(inode, content);
+          boolean freed = volume.contents().closed(inode, content);
           if (use != Use.READ && content.writers == 0) {
             volume.afterClose(placement -> placement.closed(content));
           } else if (freed) {

@@ -53,7 +53,7 @@ final class TreeSnapshot implements Closeable {
     }
     TreeSnapshot snapshot = new TreeSnapshot(volume, tree.archive);
     tree.archive.users().retain();
-    volume.contents.snapshots.add(snapshot);
+    volume.contents().snapshots.add(snapshot);
     try {
       new Rewriter(tree, volume.writing, snapshot::hold, snapshot.pieces::add).run(true);
       return snapshot;
@@ -67,7 +67,7 @@ final class TreeSnapshot implements Closeable {
     return held.computeIfAbsent(
         Objects.requireNonNull(inode.content),
         content -> {
-          volume.contents.opened(inode, content);
+          volume.contents().opened(inode, content);
           return new Held(inode, content);
         });
   }
@@ -77,14 +77,14 @@ final class TreeSnapshot implements Closeable {
     Held file = held.get(content);
     if (file != null && file.content == content && position < file.size) {
       FileContent copy = content.copy();
-      volume.contents.opened(file.inode, copy);
+      volume.contents().opened(file.inode, copy);
       readLock.lock();
       try {
         file.content = copy;
       } finally {
         readLock.unlock();
       }
-      volume.contents.closed(file.inode, content);
+      volume.contents().closed(file.inode, content);
     }
   }
 
@@ -108,12 +108,12 @@ final class TreeSnapshot implements Closeable {
   public void close() throws IOException {
     volume.exclusively(
         () -> {
-          volume.contents.snapshots.remove(this);
+          volume.contents().snapshots.remove(this);
           Closeable user = archive.users()::release;
           try (user) {
             boolean freed = false;
             for (Held file : volume.isOpen() ? held.values() : List.<Held>of()) {
-              freed |= volume.contents.closed(file.inode, file.content);
+              freed |= volume.contents().closed(file.inode, file.content);
             }
             if (freed) {
               volume.afterClose(Placement::drain);

@@ -65,9 +65,9 @@ public final class Volume implements Closeable {
   public final Waits waits;
   final ReadOptions reading;
   final WriteOptions writing;
-  final OpenContents contents;
   final Observers observers = new Observers();
   private final @Nullable String whyReadOnly;
+
   private final Committer committer = new Committer(this);
   private final WriterLock writerLock = new WriterLock();
   private final StampedLock treeLock = new GatedLock();
@@ -79,6 +79,7 @@ public final class Volume implements Closeable {
   private volatile Tree tree;
   private @Nullable Throwable whyLost;
   private @Nullable Transaction transaction;
+  private @Nullable OpenContents contents;
   private long lastKey;
 
   /** How many saved indexes were given up that may have shown another tree. */
@@ -95,7 +96,6 @@ public final class Volume implements Closeable {
     this.waits = archive.raw().waits();
     this.reading = reading;
     this.writing = writing;
-    this.contents = new OpenContents(new ScratchBlocks(reading.tempSpace()));
     long modified = location.stamp().modified();
     FileTime implied = Times.storable(modified != 0 ? Times.ofNanos(modified) : now(), false);
     this.tree = new Tree(archive, 1, false, implied);
@@ -172,6 +172,14 @@ public final class Volume implements Closeable {
     return writing.preciseTimes()
         ? FileTime.from(Instant.now())
         : FileTime.fromMillis(System.currentTimeMillis() / 1000 * 1000);
+  }
+
+  /** Made with the first change, so that a reader loads none of the code for writing. */
+  synchronized OpenContents contents() {
+    if (contents == null) {
+      contents = new OpenContents(new ScratchBlocks(reading.tempSpace()));
+    }
+    return contents;
   }
 
   int doubtfulIndexes() {
@@ -367,7 +375,7 @@ public final class Volume implements Closeable {
     Transaction current = transaction;
     if (current != null && current.isSound()) {
       current.stage(step);
-      contents.scratch.shrink();
+      contents().scratch.shrink();
     }
   }
 
@@ -472,7 +480,7 @@ public final class Volume implements Closeable {
     List<@Nullable Closeable> all = new ArrayList<>();
     all.add(transaction);
     transaction = null;
-    all.add(contents.scratch);
+    all.add(contents == null ? null : contents.scratch);
     all.addAll(retired);
     all.add(tree.archive.users());
     all.add(location);

@@ -104,7 +104,7 @@ public final class VolumeEditor {
     FileContent old = inode.content;
     // After a truncating open, readers keep the old content.
     if (old == null || (truncate && old.handles > 0 && old.writers == 0)) {
-      FileContent content = new FileContent(volume.contents.scratch);
+      FileContent content = new FileContent(volume.contents().scratch);
       if (truncate) {
         inode.dirty = true;
       } else {
@@ -363,7 +363,7 @@ public final class VolumeEditor {
     Inode inode = new Inode(volume.newKey(), metadata);
     inode.dirty = true;
     inode.content =
-        metadata.type() == EntryType.FILE ? new FileContent(volume.contents.scratch) : null;
+        metadata.type() == EntryType.FILE ? new FileContent(volume.contents().scratch) : null;
     return inode;
   }
 
@@ -435,7 +435,7 @@ public final class VolumeEditor {
       inode.links--;
       FileContent content = inode.content;
       if (content != null) {
-        volume.contents.dropIfUnused(inode, content);
+        volume.contents().dropIfUnused(inode, content);
       }
     }
   }

@@ -203,7 +203,7 @@ public final class VolumeReader {
         volume,
         path,
         found.pending,
-        content != null ? content : new FileContent(volume.contents.scratch),
+        content != null ? content : new FileContent(volume.contents().scratch),
         PendingFile.Use.READ);
   }
 
