@@ -6,12 +6,15 @@ import io.github.tarfs.internal.base.Cancellation;
 import java.io.BufferedInputStream;
 import java.io.FileDescriptor;
 import java.io.FileInputStream;
+import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
+import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +32,8 @@ final class Interruption extends Thread {
 
   /** Clean-up can get stuck too, as on a pipe that nobody reads. */
   private static final long MILLIS_TO_TIDY_UP = 20_000;
+
+  private static final long NANOS_TO_RETRY = 1_000_000;
 
   private final ProgressBar progress;
   private final Thread command = Thread.currentThread();
@@ -95,6 +100,26 @@ final class Interruption extends Thread {
     return new BufferedInputStream(in);
   }
 
+  /** The process's standard output or error, on which a signal ends a wait for the reader. */
+  static OutputStream output(FileDescriptor descriptor) {
+    return new FileOutputStream(descriptor) {
+      @Override
+      public void write(byte[] bytes) throws IOException {
+        write(bytes, 0, bytes.length);
+      }
+
+      @Override
+      public void write(byte[] bytes, int offset, int length) throws IOException {
+        ByteBuffer rest = ByteBuffer.wrap(bytes, offset, length);
+        while (rest.hasRemaining()) {
+          if (getChannel().write(rest) == 0) {
+            LockSupport.parkNanos(NANOS_TO_RETRY); // its opener has made it non-blocking
+          }
+        }
+      }
+    };
+  }
+
   void finished(int exitStatus) {
     status = exitStatus;
     ended.countDown();
@@ -108,15 +133,16 @@ final class Interruption extends Thread {
 
   @Override
   public void run() {
-    progress.stop();
     boolean late = request();
-    if (!tidiesUp && !late) {
-      return;
-    }
-
+    // The bar is held by whoever prints, and that may wait for ever for a reader.
+    Thread eraser = new Thread(progress::stop, "eraser");
+    eraser.start();
     try {
+      eraser.join(MILLIS_TO_ASK);
       if (late) {
         awaitCommit();
+        return;
+      } else if (!tidiesUp) {
         return;
       } else if (!ended.await(MILLIS_TO_ASK, MILLISECONDS) && !noticed) {
         command.interrupt();

@@ -6,7 +6,6 @@ import io.github.tarfs.TarOptions;
 import io.github.tarfs.internal.base.InternalKeys;
 import io.github.tarfs.internal.base.StandardOutput;
 import java.io.FileDescriptor;
-import java.io.FileOutputStream;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Path;
@@ -50,8 +49,8 @@ final class Shell {
   static Shell ofProcess() {
     return new Shell(
         null,
-        new FileOutputStream(FileDescriptor.out),
-        new FileOutputStream(FileDescriptor.err),
+        Interruption.output(FileDescriptor.out),
+        Interruption.output(FileDescriptor.err),
         Host.workingDirectory(),
         new Terminals(Host.isTerminal(0), Host.isTerminal(1), Host.isTerminal(2)));
   }

@@ -148,6 +148,23 @@ class ProcessTest {
     }
   }
 
+  /** The names come to several times what a pipe and the command's buffer hold. */
+  @Test
+  @Tag("slow")
+  void aSignalEndsACommandWhoseListOfNamesNobodyReads() throws Exception {
+    for (int i = 0; i < 1500; i++) {
+      Trees.write(directory, "d/" + "n".repeat(240) + i, "");
+    }
+    Process process = start("create", "-v", "a.tar", "d");
+    while (process.isAlive() && process.getInputStream().available() == 0) {
+      Thread.sleep(10);
+    }
+    Thread.sleep(500); // for the pipe to fill up
+    signal("TERM", process);
+    assertEndsSilently(143, process);
+    assertEquals(List.of("d"), Archives.names(directory));
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"old.tar.xz", "new.tar.xz"})
   @Tag("slow")
