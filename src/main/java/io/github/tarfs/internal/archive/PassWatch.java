@@ -17,6 +17,9 @@ final class PassWatch {
   /** Reading ahead, and the padding of the last record, count as passed over too. */
   private static final long SLACK = 4 << 20;
 
+  /** Decoders on several threads read at most so far ahead in a compression. */
+  private static final long SLACK_AROUND = 1 << 30;
+
   private static final int STEP = 1 << 20;
 
   private final ReadOptions options;
@@ -24,6 +27,10 @@ final class PassWatch {
   private boolean limited;
   private boolean pastEnd;
   private long passedOver = -SLACK;
+
+  /** What the compressions have held beyond the tar, such as frames to skip or empty ones. */
+  private long passedAround = -SLACK_AROUND;
+
   private @Nullable IOException stopped;
 
   PassWatch(ReadOptions options, BooleanSupplier cancelled) {
@@ -49,9 +56,10 @@ final class PassWatch {
   /** Notes bytes that have been read, of the tar itself or of a compression around it. */
   void read(long count, boolean plain) throws IOException {
     passedOver += plain || pastEnd ? count : 0;
+    passedAround += plain ? -count * (Sniffer.MOST_LAYERS + 1) : count;
     if (Thread.currentThread().isInterrupted() || cancelled.getAsBoolean()) {
       throw stop(new InterruptedIOException("reading " + options.archive() + " was cancelled"));
-    } else if (limited && passedOver > options.maxExpandedBytes()) {
+    } else if (limited && Math.max(passedOver, passedAround) > options.maxExpandedBytes()) {
       String limit = Option.MAX_EXPANDED_BYTES.bare() + " = " + options.maxExpandedBytes();
       throw stop(
           new FileSystemException(

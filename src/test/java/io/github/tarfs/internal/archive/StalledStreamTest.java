@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import com.github.luben.zstd.Zstd;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarFiles;
 import io.github.tarfs.TarOptions;
@@ -285,6 +286,19 @@ class StalledStreamTest {
     Exception refused =
         assertThrows(
             IOException.class, () -> TarFiles.unpack(archive, temp.resolve("out"), limited, SOME));
+    assertTrue(refused.getMessage().contains("maxExpandedBytes"), refused::getMessage);
+  }
+
+  @Test
+  void theLimitHoldsForWhatAnInnerCompressionPassesOver() throws IOException {
+    ByteArrayOutputStream start = new ByteArrayOutputStream();
+    start.writeBytes(Zstd.compress(new RawTar().file("f", "x").bytes()));
+    start.writeBytes(new byte[] {0x50, 0x2a, 0x4d, 0x18, -1, -1, -1, -1}); // skips 4 GiB
+    InputStream in = new ByteArrayInputStream(bomb(start.toByteArray()));
+    Exception refused =
+        assertThrows(
+            IOException.class,
+            () -> TarFiles.unpack(in, temp, DEFAULTS.withMaxExpandedBytes(8 << 20)));
     assertTrue(refused.getMessage().contains("maxExpandedBytes"), refused::getMessage);
   }
 
