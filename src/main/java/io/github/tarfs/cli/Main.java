@@ -31,7 +31,10 @@ public final class Main {
     } finally {
       shell.interruption.finished(status); // also after an Error, or the hook would wait for ever
     }
-    System.exit(status);
+    // After a signal the JVM is exiting already, and this status could outrun the signal's.
+    if (!shell.interruption.isRequested()) {
+      System.exit(status);
+    }
   }
 
   /** zstd-jni writes its native library to a temporary file, and does not know of TMPDIR. */
