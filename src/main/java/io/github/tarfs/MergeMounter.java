@@ -9,11 +9,11 @@ import io.github.tarfs.internal.image.Image;
 import io.github.tarfs.internal.image.ImageLayout;
 import io.github.tarfs.internal.image.Merger;
 import io.github.tarfs.internal.location.NamedFile;
+import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.tree.Errors;
 import io.github.tarfs.internal.volume.Volume;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -56,7 +56,7 @@ final class MergeMounter {
     if (path instanceof TarPath inTar && inTar.equals(inTar.getRoot())) {
       String archive = Errors.shown(inTar.getFileSystem());
       return mount(archive, new ImageLayout(path, archive, archive + "!/"), null);
-    } else if (Files.isDirectory(path)) {
+    } else if (StorageKind.isDirectory(path)) {
       String separator = path.getFileSystem().getSeparator();
       return mount(
           name,

@@ -104,6 +104,7 @@ final class Mounter {
       throws IOException {
     Path index = savedIndex(archive);
     if (index != null
+        && index.getFileSystem().provider().equals(location.file().getFileSystem().provider())
         && (StorageKind.exists(index) ? FileLocation.realPath(index) : index.toAbsolutePath())
             .equals(location.file())) {
       throw OptionKey.INDEX.bad(index, "a file apart from the archive");

@@ -16,6 +16,7 @@ import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Set;
 import org.apache.commons.io.function.IORunnable;
 import org.apache.commons.io.function.IOSupplier;
 
@@ -122,7 +123,12 @@ public enum StorageKind {
     return this == SFTP;
   }
 
-  /** Runs calls to the provider. With Apache SSHD, an interrupt in one ends the SSH session. */
+  /** With Apache SSHD, an interrupt in a call to the provider ends the SSH session. */
+  public boolean breaksOnInterrupt() {
+    return this == SFTP;
+  }
+
+  /** Runs calls to the provider where no interrupt can break them. */
   public <T> T shelter(IOSupplier<T> calls) throws IOException {
     return this == SFTP ? Shelter.call(calls) : calls.get();
   }
@@ -140,6 +146,23 @@ public enum StorageKind {
     return of(path) == SFTP
         ? Shelter.call(() -> Files.exists(Sshd.unshared(path), options))
         : Files.exists(path, options);
+  }
+
+  /** SSHD asks the server. */
+  public Set<String> viewsOf(FileSystem system) throws IOException {
+    return this == SFTP
+        ? Shelter.call(system::supportedFileAttributeViews)
+        : system.supportedFileAttributeViews();
+  }
+
+  /** As {@link Files#isDirectory}, but sheltered. */
+  public static boolean isDirectory(Path path) throws IOException {
+    return of(path) == SFTP ? Shelter.call(() -> Files.isDirectory(path)) : Files.isDirectory(path);
+  }
+
+  /** As {@link Files#isSymbolicLink}, but sheltered. */
+  public static boolean isSymbolicLink(Path path) throws IOException {
+    return of(path).shelter(() -> Files.isSymbolicLink(path));
   }
 
   /** As {@link Files#readAttributes}, but a missing file is a {@link NoSuchFileException}. */

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.transfer.ends.Entry;
 import io.github.tarfs.internal.transfer.ends.SkippedEntryException;
 import io.github.tarfs.internal.transfer.ends.TreeTarget;
@@ -48,7 +49,7 @@ final class DirectoryMaker {
     this.beforeCreation = beforeCreation;
     SourceDirectory top = copy.top;
     takesTop = selector.takesTop() && copy.settings.prefix().isEmpty();
-    boolean missing = !Files.isDirectory(copy.to);
+    boolean missing = !StorageKind.isDirectory(copy.to);
     Metadata metadata = missing && takesTop ? copy.metadataOfRoot(top.entry()) : null;
     root = paths.add(null, "", missing && createRoot(top, metadata));
     root.describedBy = top;
@@ -86,7 +87,7 @@ final class DirectoryMaker {
 
   private boolean createRoot(SourceDirectory top, @Nullable Metadata metadata) throws IOException {
     Path parent = copy.to.toAbsolutePath().getParent();
-    if (parent != null && !Files.isDirectory(parent)) {
+    if (parent != null && !StorageKind.isDirectory(parent)) {
       target.createParents(parent);
     }
     if ((!selector.takesTop() || top.entry().isImplied()) && target.imply(copy.to)) {
@@ -96,11 +97,11 @@ final class DirectoryMaker {
       if (metadata != null) {
         target.createDirectory(copy.to, metadata);
       } else {
-        Files.createDirectory(copy.to);
+        StorageKind.of(copy.to).shelter(() -> Files.createDirectory(copy.to));
       }
       return true;
     } catch (FileAlreadyExistsException e) {
-      if (Files.isDirectory(copy.to)) {
+      if (StorageKind.isDirectory(copy.to)) {
         return false; // another job was quicker
       }
       throw e;

@@ -18,7 +18,6 @@ import io.github.tarfs.internal.tree.Errors;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
-import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -258,11 +257,11 @@ final class EntryCopier implements Walker.Visitor, Closeable {
   }
 
   /** The pool leaves a name that is taken to this thread, which a stream may keep waiting. */
-  private boolean wouldWaitForStream(Job job) {
+  private boolean wouldWaitForStream(Job job) throws IOException {
     return kept != null
         && (job.spot.directory().fresh
             ? made.isSuperseded(job.spot) || made.originOf(job.spot) != null
-            : Files.exists(job.path, LinkOption.NOFOLLOW_LINKS));
+            : StorageKind.exists(job.path, LinkOption.NOFOLLOW_LINKS));
   }
 
   private void write(Job job, Entry file, Content content, Metadata metadata) throws IOException {

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.format.Metadata;
+import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.transfer.ends.Content;
 import io.github.tarfs.internal.transfer.ends.Entry;
 import io.github.tarfs.internal.transfer.ends.SkipReason;
@@ -13,6 +14,7 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.List;
 
 /** Shows each symbolic link of a source as what it leads to. */
 record FollowingSource(TreeSource source) implements TreeSource {
@@ -32,12 +34,19 @@ record FollowingSource(TreeSource source) implements TreeSource {
   }
 
   private static Entry real(Entry entry) throws IOException {
-    return Files.isSymbolicLink(entry.path()) ? entry.at(entry.path().toRealPath()) : entry;
+    Path path = entry.path();
+    return StorageKind.of(path)
+        .shelter(() -> Files.isSymbolicLink(path) ? entry.at(path.toRealPath()) : entry);
   }
 
   @Override
   public Metadata describe(Entry entry, boolean extendedAttributes) throws IOException {
     return source.describe(real(entry), extendedAttributes);
+  }
+
+  @Override
+  public List<Path> children(Path directory) throws IOException {
+    return source.children(directory);
   }
 
   @Override

@@ -2,6 +2,7 @@ package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.location.FileLocation;
+import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.transfer.ends.Entry;
 import io.github.tarfs.internal.transfer.ends.ObjectPaths;
 import io.github.tarfs.internal.transfer.ends.TreeSource;
@@ -30,12 +31,12 @@ final class ProtectedFiles {
   ProtectedFiles(Path end, TreeSource side, Path other, List<Path> ownFiles) throws IOException {
     List<Path> candidates = new ArrayList<>(ownFiles);
     // In an object store, the target directory may come to exist only with its first file.
-    if (Files.isDirectory(other) || Files.notExists(other)) {
+    if (StorageKind.of(other).shelter(() -> Files.isDirectory(other) || Files.notExists(other))) {
       candidates.add(other);
     }
     for (Path file : candidates) {
       if (file.getFileSystem().equals(end.getFileSystem())) {
-        boolean exists = Files.exists(file);
+        boolean exists = StorageKind.exists(file);
         Path real = exists ? FileLocation.realPath(file) : file;
         files.add(new Named(ObjectPaths.name(real), real));
         Object key = exists ? side.read(file, true).key() : null;
@@ -55,7 +56,7 @@ final class ProtectedFiles {
     for (Named own : files) {
       if (own.name.equals(name)
           && entry.type() != EntryType.SYMBOLIC_LINK
-          && Files.exists(ObjectPaths.locate(own.file))
+          && StorageKind.exists(ObjectPaths.locate(own.file))
           && ObjectPaths.isSameFile(entry.path(), own.file)) {
         return true;
       }

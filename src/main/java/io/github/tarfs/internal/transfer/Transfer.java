@@ -15,6 +15,7 @@ import io.github.tarfs.internal.transfer.host.AttributeRestorer;
 import io.github.tarfs.internal.transfer.host.NioSource;
 import io.github.tarfs.internal.transfer.host.NioTarget;
 import io.github.tarfs.internal.transfer.host.Platform;
+import io.github.tarfs.internal.transfer.host.Sheltered;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.IOException;
 import java.io.InputStream;
@@ -49,7 +50,10 @@ public final class Transfer {
       AttributeRestorer restorer =
           new AttributeRestorer(
               platform, settings.owners(), settings.ownersByName(), settings.times());
-      return new NioTarget(platform, restorer, settings.setuidBits());
+      return Sheltered.on(
+          StorageKind.of(path),
+          TreeTarget.class,
+          new NioTarget(platform, restorer, settings.setuidBits()));
     }
   }
 
@@ -90,7 +94,10 @@ public final class Transfer {
     TreeSource source =
         from.mount != null
             ? new ArchiveSource(from.mount.reader(), Selector.needsDots(settings.selection()))
-            : new NioSource(new Platform(from.path), ownerNames);
+            : Sheltered.on(
+                StorageKind.of(from.path),
+                TreeSource.class,
+                new NioSource(new Platform(from.path), ownerNames));
     return tolerant(settings.dereference() ? new FollowingSource(source) : source, settings);
   }
 
@@ -118,11 +125,13 @@ public final class Transfer {
     Settings.Selection selection = settings.selection();
     Path base = from.path;
     // The first says no also where it could not look.
-    if (!Files.isDirectory(from.path) && !source.read(from.path, false).isDirectory()) {
+    if (!StorageKind.isDirectory(from.path) && !source.read(from.path, false).isDirectory()) {
       if (selection.members() != null) {
         throw new NotDirectoryException(Errors.shown(from.path));
       }
-      if (settings.extracts() && from.mount == null && isArchive(from.path)) {
+      if (settings.extracts()
+          && from.mount == null
+          && StorageKind.of(from.path).shelter(() -> isArchive(from.path))) {
         report.warn(
             Errors.shown(from.path)
                 + " has been copied as a file; TarFiles.unpack extracts an archive's members");
@@ -133,7 +142,7 @@ public final class Transfer {
     Selector selector = new Selector(source, base, from.mount != null, selection);
     selector.requireMembers(source, report, settings.ignoreFailedRead());
     if (base.getFileSystem().equals(to.path.getFileSystem())
-        && Files.isDirectory(to.path)
+        && StorageKind.isDirectory(to.path)
         && ObjectPaths.isSameFile(base, to.path)) {
       throw new FileSystemException(
           Errors.shown(from.path), Errors.shown(to.path), "source and target are the same");

@@ -2,13 +2,13 @@ package io.github.tarfs.internal.transfer;
 
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.transfer.ends.Entry;
 import io.github.tarfs.internal.transfer.ends.ObjectPaths;
 import io.github.tarfs.internal.transfer.ends.SkipReason;
 import io.github.tarfs.internal.transfer.ends.SkippedEntryException;
 import io.github.tarfs.internal.transfer.ends.TreeSource;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -108,7 +108,7 @@ final class Walker {
         }
         if (parent != null) {
           entered.put(step, parent);
-        } else if (last && step.isOnTheWay() && Files.isSymbolicLink(path)) {
+        } else if (last && step.isOnTheWay() && StorageKind.isSymbolicLink(path)) {
           others.add(step);
         }
       }

@@ -11,6 +11,7 @@ import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarFiles;
 import io.github.tarfs.TarOptions;
+import io.github.tarfs.TreeOptions;
 import io.github.tarfs.testing.Archives;
 import io.github.tarfs.testing.Trees;
 import java.io.IOException;
@@ -291,6 +292,68 @@ class SftpTest {
         }
         assertEquals(List.of("a.tar"), Stored.names(archive.getParent()));
         assertEquals(Map.of("a", "1"), Stored.members(local));
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"pack", "follow", "unpack", "replace"})
+  @Tag("slow")
+  void anInterruptedCopyOfLooseFilesLeavesTheSession(String job, @TempDir Path local)
+      throws IOException {
+    Path tree = Trees.write(temp.resolve("tree"), "d/a", "1");
+    Files.createSymbolicLink(tree.resolve("link"), Path.of("d/a"));
+    Path archive = local.resolve("a.tar");
+    TarFiles.pack(tree, archive);
+    Thread caller = Thread.currentThread();
+    AtomicInteger untilInterrupt = new AtomicInteger(-1);
+    TreeOptions options =
+        TreeOptions.defaults()
+            .withDereference(job.equals("follow"))
+            .withProgress(
+                (source, entries, bytes, total) -> assertEquals(caller, Thread.currentThread()));
+    try (Sftp server = new Sftp(Storage.SFTP_3)) {
+      server.listen(
+          new SftpEventListener() {
+            @Override
+            public void received(ServerSession session, int type, int id) {
+              if (untilInterrupt.getAndDecrement() == 0) {
+                caller.interrupt();
+              }
+            }
+          });
+      Path remote = server.connect(tree);
+      boolean hit = true;
+      for (int request = 0; hit; request++) {
+        untilInterrupt.set(request);
+        try {
+          switch (job) {
+            case "unpack" ->
+                TarFiles.unpack(archive, remote.resolveSibling("out" + request), options);
+            case "replace" -> TarFiles.unpack(archive, remote, options);
+            default -> TarFiles.pack(remote, local.resolve("b.tar"), options);
+          }
+        } catch (InterruptedIOException e) {
+          assertTrue(untilInterrupt.get() < 0, e::toString);
+        } finally {
+          hit = untilInterrupt.getAndSet(-1) < 0;
+          Thread.interrupted();
+        }
+        assertEquals("1", Files.readString(remote.resolve("d/a")), "request " + request);
+        assertEquals(List.of("a"), Stored.names(tree.resolve("d")));
+      }
+    }
+  }
+
+  @Test
+  @Tag("slow")
+  void anIndexOnTheServerServesALocalArchive() throws IOException {
+    Path archive = Stored.archive(temp.resolve("a.tar"), "a", "1");
+    TarOptions options = TarOptions.defaults().withIndex(Sftp.show(temp.resolve("a.index"), 3));
+    for (int open = 0; open < 2; open++) {
+      try (TarFileSystem tar = TarFileSystems.open(archive, options)) {
+        assertEquals("1", Stored.read(tar.getPath("a")));
+        assertEquals(List.of(), tar.warnings());
       }
     }
   }

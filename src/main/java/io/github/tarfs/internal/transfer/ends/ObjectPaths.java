@@ -77,7 +77,7 @@ public final class ObjectPaths {
       return true;
     }
     try {
-      return Files.isSameFile(one, other);
+      return StorageKind.of(one).shelter(() -> Files.isSameFile(one, other));
     } catch (UnsupportedOperationException e) {
       return false;
     }
@@ -86,7 +86,8 @@ public final class ObjectPaths {
   /** The last name as the file system spells it. */
   public static String realName(Path directory) throws IOException {
     try {
-      return name(directory.toRealPath(LinkOption.NOFOLLOW_LINKS));
+      return name(
+          StorageKind.of(directory).shelter(() -> directory.toRealPath(LinkOption.NOFOLLOW_LINKS)));
     } catch (UnsupportedOperationException e) {
       return name(directory);
     }

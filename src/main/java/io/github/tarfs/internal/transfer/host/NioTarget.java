@@ -19,6 +19,7 @@ import io.github.tarfs.internal.transfer.ends.SkippedEntryException;
 import io.github.tarfs.internal.transfer.ends.TreeSource;
 import io.github.tarfs.internal.transfer.ends.TreeTarget;
 import io.github.tarfs.internal.tree.Errors;
+import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
@@ -213,7 +214,7 @@ public final class NioTarget implements TreeTarget {
     }
     if (!platform.local) {
       // Only now, since a provider's move need not keep attributes.
-      restorer.restore(path, metadata, null, complaints);
+      platform.kind.runSheltered(() -> restorer.restore(path, metadata, null, complaints));
     }
   }
 
@@ -253,15 +254,20 @@ public final class NioTarget implements TreeTarget {
         });
   }
 
-  private static void writeStream(Path path, Filler filler) throws IOException {
-    // zipfs lets a stream take the name of a directory.
-    requireFree(path);
-    OutputStream out = Files.newOutputStream(path, CREATE_NEW, WRITE);
+  private void writeStream(Path path, Filler filler) throws IOException {
+    OutputStream out =
+        platform.kind.shelter(
+            () -> {
+              requireFree(path); // zipfs lets a stream take the name of a directory
+              return Files.newOutputStream(path, CREATE_NEW, WRITE);
+            });
+    ContentCopier.Sink sink = new StreamSink(Channels.newChannel(out));
+    Closeable ending = Sheltered.on(platform.kind, Closeable.class, out);
     removingOnFailure(
         path,
         () -> {
-          try (out) {
-            filler.fill(new StreamSink(Channels.newChannel(out)));
+          try (ending) {
+            filler.fill(Sheltered.on(platform.kind, ContentCopier.Sink.class, sink));
           }
         });
   }
@@ -410,9 +416,13 @@ public final class NioTarget implements TreeTarget {
 
   private static void moveOver(Path draft, Path path) throws IOException {
     Path old = ObjectPaths.locate(path);
-    if (Files.isDirectory(old, NOFOLLOW_LINKS)) {
-      Files.delete(old);
-    }
+    StorageKind.of(old)
+        .runSheltered(
+            () -> {
+              if (Files.isDirectory(old, NOFOLLOW_LINKS)) {
+                Files.delete(old);
+              }
+            });
     StorageKind.moveOver(draft, path);
   }
 
@@ -420,7 +430,7 @@ public final class NioTarget implements TreeTarget {
     try {
       step.run();
     } catch (Throwable e) {
-      Closer.closeAfter(e, () -> Files.deleteIfExists(path));
+      Closer.closeAfter(e, () -> StorageKind.of(path).shelter(() -> Files.deleteIfExists(path)));
       throw e;
     }
   }

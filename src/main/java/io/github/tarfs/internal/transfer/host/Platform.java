@@ -50,10 +50,10 @@ public final class Platform {
   private final @Nullable Pattern forbidden;
 
   /** The file system of {@code path}, which need not exist. */
-  public Platform(Path path) {
+  public Platform(Path path) throws IOException {
     system = path.getFileSystem();
-    Set<String> views = system.supportedFileAttributeViews();
     kind = StorageKind.of(path);
+    Set<String> views = kind.viewsOf(system);
     remote = kind.isRemote();
     local = kind.isLocal();
     unix = local && views.contains("unix");
