@@ -1,6 +1,6 @@
 package io.github.tarfs.internal.location;
 
-import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.base.LocalNames;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
@@ -26,14 +26,9 @@ record Siblings(Path file, List<String> suffixes) {
   /** The file beside {@code file} that has this suffix. */
   static Path named(Path file, String suffix) {
     String name = String.valueOf(file.getFileName());
-    boolean safe = name.length() <= 200 && name.indexOf(0x7f) < 0 && isAscii(name);
+    boolean safe = name.length() <= 200 && name.indexOf(0x7f) < 0 && LocalNames.isAscii(name);
     String stem = safe ? name : Integer.toHexString(name.hashCode());
     return file.resolveSibling("." + stem + ".tarfs-" + suffix);
-  }
-
-  private static boolean isAscii(String name) {
-    byte[] key = Keys.of(name);
-    return Keys.isAscii(key, 0, key.length);
   }
 
   /** A name for a draft that no other writer will use. */

@@ -100,7 +100,8 @@ final class EntryCopier implements Walker.Visitor, Closeable {
       Job job = new Job(parent, entry, spot, paths.of(spot));
       pool.drainIfWriting(spot);
       if (guard != null && entry.type() == EntryType.SYMBOLIC_LINK) {
-        guard.holdBack(job);
+        // In one pass, a hard link to it may yet come.
+        guard.holdBack(new Job(parent, entry.asLinked(), spot, job.path));
       } else if (entry.type() != EntryType.FILE) {
         copyOther(job, copy.describe(entry));
       } else if (!linkToEarlier(job)) {

@@ -12,6 +12,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.FileSystem;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -153,5 +154,12 @@ class LinkGuardTest {
       raw.symlink("l" + i, i < 2999 ? "l" + (i + 1) : ".");
     }
     assertEquals(List.of("/escape"), skipped(raw, temp, SANITIZE));
+  }
+
+  @Test
+  void aHardLinkToALinkThatIsHeldBackStaysOneInOnePass() throws IOException {
+    byte[] archive = new RawTar().symlink("a", "nowhere").hardLink("b", "a").end().bytes();
+    TarFiles.unpack(new ByteArrayInputStream(archive), temp, SANITIZE);
+    assertEquals(2, Files.getAttribute(temp.resolve("b"), "unix:nlink", LinkOption.NOFOLLOW_LINKS));
   }
 }

@@ -55,6 +55,10 @@ public record Entry(
     return new Entry(path, name, metadata, size, key, false, member, kind);
   }
 
+  public Entry asLinked() {
+    return new Entry(path, name, metadata, size, key, key != null, member, kind);
+  }
+
   public Entry at(Path other) {
     return new Entry(other, name, metadata, size, key, linked, member, kind);
   }

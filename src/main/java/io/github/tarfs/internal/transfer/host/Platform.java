@@ -1,17 +1,17 @@
 package io.github.tarfs.internal.transfer.host;
 
+import static io.github.tarfs.internal.base.LocalNames.isAscii;
+
+import io.github.tarfs.internal.base.LocalNames;
 import io.github.tarfs.internal.base.NameCharset;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.location.StorageKind;
 import java.io.IOException;
-import java.net.URI;
-import java.nio.ByteBuffer;
 import java.nio.file.FileSystem;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFileAttributes;
 import java.text.Normalizer;
-import java.util.HexFormat;
 import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +22,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Platform {
   private static final String OS_NAME = System.getProperty("os.name", "");
-  private static final boolean UTF8_LOCALE = "UTF-8".equals(System.getProperty("sun.jnu.encoding"));
 
   /** In bytes on Linux, and in characters on macOS and Windows. */
   private static final int LONGEST_NAME = 255;
@@ -75,15 +74,6 @@ public final class Platform {
     }
   }
 
-  private static boolean isAscii(String text) {
-    for (int i = 0; i < text.length(); i++) {
-      if (text.charAt(i) >= 0x80) {
-        return false;
-      }
-    }
-    return true;
-  }
-
   /** Tells whether the path's string names it, as it must for {@code File} and for programs. */
   static boolean survivesAsString(Path path) {
     return isAscii(path.toString());
@@ -91,40 +81,13 @@ public final class Platform {
 
   /** A file name or link target as an archive stores it. */
   String text(Path path) {
-    String text = path.toString();
-    if (!unix) {
-      return text.replace(system.getSeparator(), "/");
-    } else if (isAscii(text) || (UTF8_LOCALE && text.indexOf(0xfffd) < 0)) {
-      return text;
-    }
-    // Only a URI shows the bytes. Making one looks for a directory, and below this there is none.
-    String anchor = path.isAbsolute() ? "" : "/dev/null/";
-    String escaped = system.getPath(anchor).resolve(path).toUri().getRawPath();
-    int end = escaped.length() - (escaped.endsWith("/") && !text.endsWith("/") ? 1 : 0);
-    ByteBuffer bytes = ByteBuffer.allocate(end);
-    for (int at = anchor.length(); at < end; ) {
-      char c = escaped.charAt(at);
-      bytes.put((byte) (c == '%' ? HexFormat.fromHexDigits(escaped, at + 1, at + 3) : c));
-      at += c == '%' ? 3 : 1;
-    }
-    return NameCharset.UTF8.decode(bytes.array(), 0, bytes.position());
+    return unix ? LocalNames.text(path) : path.toString().replace(system.getSeparator(), "/");
   }
 
   /** The path with this text, or null if there is none. */
   @Nullable Path parse(String text) {
     try {
-      if (!unix || (isAscii(text) && !text.endsWith("/"))) {
-        return system.getPath(text);
-      }
-      // A URI gives a path its exact bytes in any locale, and a link's target its last slash.
-      byte[] bytes = NameCharset.UTF8.encode(text);
-      if (bytes == null) {
-        return null;
-      }
-      String escaped = HexFormat.of().withPrefix("%").formatHex(bytes);
-      boolean absolute = text.startsWith("/");
-      Path path = Path.of(URI.create("file:///" + escaped.substring(absolute ? 3 : 0)));
-      return absolute ? path : path.subpath(0, path.getNameCount());
+      return unix ? LocalNames.parse(text) : system.getPath(text);
     } catch (IllegalArgumentException e) {
       return null;
     }
