@@ -3,8 +3,6 @@ package io.github.tarfs.internal.bytes;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.file.FileStore;
-import java.nio.file.Files;
 import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
@@ -16,13 +14,9 @@ final class Overflow implements Closeable {
   /** The cache has an object on the heap for each. */
   private static final int MOST_BLOCKS = 1 << 15;
 
-  /** How many bytes must stay free on the disk for each that is kept. */
-  private static final int FREE_PER_KEPT = 3;
-
   private final TempSpace space;
   private long limit;
   private @Nullable Store store;
-  private @Nullable FileStore disk;
   private long size;
   private int blocks;
 
@@ -40,9 +34,8 @@ final class Overflow implements Closeable {
     try {
       if (store == null) {
         store = space.newStore();
-        disk = store instanceof TemporaryFile file ? Files.getFileStore(file.directory) : null;
       }
-      if (disk != null && (disk.getUsableSpace() - bytes.length) / FREE_PER_KEPT < end) {
+      if (!store.canSpare(size, bytes.length)) {
         return null;
       }
       store.write(size, ByteBuffer.wrap(bytes));

@@ -18,6 +18,11 @@ public interface Store extends Source {
     truncate(position);
   }
 
+  /** Tells whether {@code more} bytes after {@code size} would leave most of the disk to others. */
+  default boolean canSpare(long size, int more) throws IOException {
+    return true;
+  }
+
   /** Cuts the store to {@code size} bytes if it is longer. */
   void truncate(long size) throws IOException;
 

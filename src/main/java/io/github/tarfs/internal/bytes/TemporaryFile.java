@@ -9,16 +9,22 @@ import io.github.tarfs.internal.base.Option;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
+import java.nio.file.FileStore;
 import java.nio.file.FileSystemException;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** A file of temporary space, whose errors say where that is and how to choose another place. */
 public final class TemporaryFile implements Store {
+  /** How many bytes must stay free on the disk for each that is kept only to save time. */
+  private static final int FREE_PER_KEPT = 3;
+
   public final Path directory;
   private final Store file;
+  private volatile @Nullable FileStore disk;
 
   public TemporaryFile(Path directory, Store file) {
     this.directory = directory;
@@ -54,6 +60,16 @@ public final class TemporaryFile implements Store {
             + Option.TEMP_DIRECTORY
             + ")";
     return withCause(new FileSystemException(directory.toString(), null, reason), cause);
+  }
+
+  @Override
+  public boolean canSpare(long size, int more) throws IOException {
+    FileStore known = disk;
+    if (known == null) {
+      known = Files.getFileStore(directory);
+      disk = known;
+    }
+    return (known.getUsableSpace() - more) / FREE_PER_KEPT >= size + more;
   }
 
   @Override

@@ -133,8 +133,8 @@ final class Replay {
         cursor.readFully(chunk, chunk.length);
         if (keep) {
           spool.put(at, chunk);
-        } else if (thrashing && !huge) {
-          spoolIfPossible(at, chunk);
+        } else if (thrashing && !huge && !spoolRefused && !spool.offer(at, chunk)) {
+          spoolRefused = true;
         }
         if (at == start) {
           count = ChunkCache.copy(chunk, position, into.duplicate());
@@ -158,17 +158,6 @@ final class Replay {
         && (passedOver.get() > size / 8 || decodedAgain.get() > size + size / 8)
         && stream.mayKeep(size)
         && cache.growTo(size);
-  }
-
-  /** Here temporary space only saves time, so reading goes on without it. */
-  private void spoolIfPossible(long start, byte[] chunk) {
-    try {
-      if (!spoolRefused) {
-        spool.put(start, chunk);
-      }
-    } catch (IOException e) {
-      spoolRefused = true;
-    }
   }
 
   void close() {

@@ -66,6 +66,34 @@ final class SpooledChunks implements Closeable {
     }
   }
 
+  /**
+   * The same for a chunk that only saves time, so reading goes on without it, and most of the disk
+   * is left to what cannot do without. Tells whether it was kept.
+   */
+  boolean offer(long start, byte[] chunk) {
+    writing.lock();
+    try {
+      if (closed || chunk.length > limit - used || !store().canSpare(used, chunk.length)) {
+        return false;
+      }
+      put(start, chunk);
+      return true;
+    } catch (IOException | UnsupportedOperationException e) {
+      return false;
+    } finally {
+      writing.unlock();
+    }
+  }
+
+  private Store store() throws IOException {
+    Store open = store;
+    if (open == null) {
+      open = temp.newStore();
+      store = open;
+    }
+    return open;
+  }
+
   private void append(long start, byte[] chunk) throws IOException {
     if (chunk.length > limit - used) {
       throw new LimitException(
@@ -75,12 +103,7 @@ final class SpooledChunks implements Closeable {
               + limit
               + ") of temporary space");
     }
-    Store to = store;
-    if (to == null) {
-      to = temp.newStore();
-      store = to;
-    }
-    to.write(used, ByteBuffer.wrap(chunk));
+    store().write(used, ByteBuffer.wrap(chunk));
     Extent before = extentAt(start - 1);
     Extent extent =
         before != null && before.offset + before.end - before.start == used

@@ -389,6 +389,24 @@ class RandomAccessTest {
 
   @Test
   @Tag("slow")
+  void whatOnlySavesTimeLeavesMostOfTheDiskFree() throws IOException {
+    try (FileSystem small =
+        Jimfs.newFileSystem(Configuration.unix().toBuilder().setMaxSize(8 << 20).build())) {
+      Path temp = small.getPath("/");
+      Source raw = new ArraySource(Samples.compress(Compression.GZIP, LONG));
+      try (Decompressed source = open(raw, new TempSpace.Directory(temp), Long.MAX_VALUE, null)) {
+        Random random = new Random(1);
+        for (int read = 0; read < 400; read++) {
+          Samples.checkRange(LONG, source, random.nextInt(LONG.length - 100), 100);
+        }
+        long free = Files.getFileStore(temp).getUsableSpace();
+        assertTrue(free >= 6 << 20 && free < 7 << 20, free + " bytes are free");
+      }
+    }
+  }
+
+  @Test
+  @Tag("slow")
   void aSlowCodecIsDecodedOnceIfTheHeapHasRoom() throws IOException {
     byte[] plain = new byte[80 << 20];
     System.arraycopy(PLAIN, 0, plain, 0, 1 << 20);
