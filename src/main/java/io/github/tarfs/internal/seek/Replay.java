@@ -87,7 +87,8 @@ final class Replay {
   private int decode(SeekPoints.Span span, long position, ByteBuffer into, DecodedExtent decoded)
       throws IOException {
     long start = ChunkCache.startOf(position);
-    boolean inMemory = keepsAll(decoded);
+    // Room in the cache is no use if a full heap keeps emptying it.
+    boolean inMemory = keepsAll(decoded) && passedOver.get() / 2 <= decoded.size();
     boolean passing = start - runStart > Cursor.LONG_RUN && decoded.size() > cache.capacity();
     long spanEnd = Math.min(span.end(), decoded.size());
     boolean huge = stream.isHuge(spanEnd - span.start());

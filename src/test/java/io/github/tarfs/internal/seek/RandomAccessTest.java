@@ -407,6 +407,25 @@ class RandomAccessTest {
 
   @Test
   @Tag("slow")
+  void whatTheCollectorKeepsTakingMovesToTemporarySpace() throws IOException {
+    WatchedSource raw = new WatchedSource(Samples.compress(Compression.GZIP, PLAIN));
+    SpooledChunks spool = new SpooledChunks(TempSpace.MEMORY, PLAIN.length);
+    try (Decompressed source =
+        ScannedSource.open(Compression.GZIP, raw, spool, new HeapBudget(1L << 30))) {
+      assertEquals(PLAIN.length, source.size());
+      Random random = new Random(1);
+      for (int read = 0; read < 400; read++) {
+        for (long at = 0; at < PLAIN.length; at += ChunkCache.SIZE) {
+          ((ChunkedSource) source).cache.arrayFor(at, false); // clears it, as a full heap does
+        }
+        Samples.checkRange(PLAIN, source, random.nextInt(PLAIN.length - 100), 100);
+      }
+      assertTrue(raw.bytesRead.get() < 12 * raw.size(), raw.bytesRead + " of " + raw.size());
+    }
+  }
+
+  @Test
+  @Tag("slow")
   void aSlowCodecIsDecodedOnceIfTheHeapHasRoom() throws IOException {
     byte[] plain = new byte[80 << 20];
     System.arraycopy(PLAIN, 0, plain, 0, 1 << 20);
