@@ -80,6 +80,26 @@ class IncompleteWorkTest extends CommandTestBase {
     }
   }
 
+  @Test
+  @EnabledOnOs(OS.LINUX)
+  @Tag("slow")
+  void aFileOfAnotherInAStickyDirectoryGetsNoSecondName() throws IOException {
+    assumeTrue(Files.getAttribute(directory, "unix:uid").equals(0));
+    Tools.require("setpriv");
+    Files.write(file("a.tar"), new RawTar().directory("d/").end().bytes());
+    Trees.write(directory, "shared/d", "kept");
+    Files.setAttribute(file("shared"), "unix:mode", 01777);
+    Files.setAttribute(file("shared/d"), "unix:mode", 0666);
+    Files.setAttribute(file("shared"), "unix:uid", 1);
+    Files.setAttribute(file("shared/d"), "unix:uid", 1);
+    List<String> command =
+        new ArrayList<>(List.of("setpriv", "--bounding-set=-fowner", "--inh-caps=-fowner"));
+    command.addAll(List.of(Tools.java(List.of(), Main.class, "extract", "a.tar", "-C", "shared")));
+    Tools.Result result = Tools.attempt(directory, Map.of(), command.toArray());
+    assertEquals(Status.FAILED, result.exit(), result.err());
+    assertEquals(1, Files.getAttribute(file("shared/d"), "unix:nlink"));
+  }
+
   /** Containers often run root without the right to give files away. */
   @ParameterizedTest
   @ValueSource(strings = {"-p", "d"})

@@ -54,6 +54,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class NioTarget implements TreeTarget {
   private static final int SETGID = 02000;
+  private static final int STICKY = 01000;
   private static final int OWNER_ALL = 0700;
   private static final int OWNER_READ = 0400;
   private static final int OWNER_WRITE = 0200;
@@ -129,7 +130,10 @@ public final class NioTarget implements TreeTarget {
   public void replaceByDirectory(Path path, Metadata metadata) throws IOException {
     Path spare = TreeTarget.draftFor(path);
     try {
-      if (platform.linux || (platform.local && Files.isRegularFile(path, NOFOLLOW_LINKS))) {
+      // In a sticky directory, one may give another's file a name that one cannot take away.
+      boolean sticky = platform.unix && (restorer.mode(path.resolveSibling(".")) & STICKY) != 0;
+      if (!sticky
+          && (platform.linux || (platform.local && Files.isRegularFile(path, NOFOLLOW_LINKS)))) {
         Files.createLink(spare, path);
       }
     } catch (FileSystemException | UnsupportedOperationException e) {
