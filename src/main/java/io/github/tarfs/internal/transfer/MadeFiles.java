@@ -29,6 +29,9 @@ final class MadeFiles {
     /** How many of those present are not superseded. */
     int counted;
 
+    /** Whether one has been replaced. It stays counted, and then stands for the file. */
+    boolean replaced;
+
     Names(Object key) {
       this.key = key;
     }
@@ -80,6 +83,7 @@ final class MadeFiles {
         names.spots.addLast(spot);
       } else {
         names.spots.addFirst(spot);
+        names.replaced = false;
       }
       names.present++;
       names.counted++;
@@ -103,6 +107,7 @@ final class MadeFiles {
     if (names != null) {
       names.present--;
       names.counted -= wasSuperseded ? 0 : 1;
+      names.replaced |= !wasSuperseded;
     }
   }
 
@@ -148,7 +153,9 @@ final class MadeFiles {
   /** From now on this counts as not made, and anything may take its name. */
   void supersede(Spot spot) throws IOException {
     Names names = bySpot.get(spot);
-    if (names != null && --names.counted > 0 && !copy.settings.hardDereference()) {
+    if (names != null
+        && (--names.counted > 0 || names.replaced)
+        && !copy.settings.hardDereference()) {
       copy.report.removed(EntryType.HARD_LINK, 0);
     } else {
       Entry made = copy.target.view().read(paths.of(spot), false);

@@ -272,6 +272,17 @@ final class Unpacker {
         directory.claims++;
       }
     }
+    for (Folder folder : folders.values()) {
+      for (boolean withDot : new boolean[] {false, true}) {
+        SourceDirectory parent = folder.source.parent;
+        TargetDirectory above = parent == null ? null : parent.target(withDot);
+        if (folder.source.target(withDot) == TargetDirectory.REFUSED
+            && above != null
+            && above != TargetDirectory.REFUSED) {
+          above.claims++;
+        }
+      }
+    }
   }
 
   /** Adds the directories that have no member, in the order of a walk. */

@@ -8,9 +8,11 @@ import java.nio.file.FileSystem;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Random;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -176,9 +178,49 @@ final class DrawnCase {
   /** The difference that the manual names: what is superseded later has had its effect. */
   boolean supersededMeetsAnother(List<TarEntry> stored) {
     List<Use> uses = uses(stored);
+    boolean namesMayMeetUnseen = (strip > 0 || foldsCase) && isNamedThroughLink(stored);
     return uses.stream()
         .anyMatch(
-            use -> !use.stays && uses.stream().anyMatch(other -> use.meets(other, foldsCase)));
+            use ->
+                !use.stays
+                    && (namesMayMeetUnseen
+                        || uses.stream().anyMatch(other -> use.meets(other, foldsCase))));
+  }
+
+  /** Tells whether some member lies below a symbolic link, and so may land under another name. */
+  static boolean isNamedThroughLink(List<TarEntry> stored) {
+    Set<String> links = new HashSet<>();
+    for (TarEntry member : stored) {
+      String name = undotted(member.name());
+      if (links.stream().anyMatch(link -> name.startsWith(link + "/"))) {
+        return true;
+      } else if (member.type() == EntryType.SYMBOLIC_LINK
+          || (member.type() == EntryType.HARD_LINK
+              && links.contains(undotted(member.linkName())))) {
+        links.add(name);
+      }
+    }
+    return false;
+  }
+
+  /**
+   * GNU tar makes such links last, and finds them by an inode number that may be another's by then.
+   */
+  static boolean linksToSupersededLink(List<TarEntry> stored) {
+    Set<String> gone = new HashSet<>();
+    for (TarEntry member : stored) {
+      if (member.type() == EntryType.SYMBOLIC_LINK && member.isSuperseded()) {
+        gone.add(undotted(member.name()));
+      } else if (member.type() == EntryType.HARD_LINK
+          && gone.contains(undotted(member.linkName()))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static String undotted(String name) {
+    return name.startsWith("./") ? name.substring(2) : name;
   }
 
   /** The other one: one pass follows no link on the way to a member. */

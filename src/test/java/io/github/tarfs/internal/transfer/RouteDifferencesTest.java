@@ -183,4 +183,13 @@ class RouteDifferencesTest {
     assertEquals(7000, Files.getLastModifiedTime(unpacked.resolve("d")).toMillis());
     assertNotEquals(7000, Files.getLastModifiedTime(temp.resolve("gnu/d")).toMillis());
   }
+
+  @Test
+  void aMemberBelowALinkIsStrippedWhereItLands() throws IOException {
+    RawTar raw = new RawTar().symlink("l", ".").file("l/d/f", "x");
+    both(raw, tar -> DEFAULTS.withStripComponents(1));
+    assertEquals(Map.of("f", "x"), Trees.contents(extracted));
+    assertEquals(Map.of("f", "x"), Trees.contents(unpacked));
+    assertTrue(byGnuTar(raw, "--strip-components=1").containsKey("d/f"));
+  }
 }

@@ -27,6 +27,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
@@ -46,6 +47,9 @@ class RoutesAgreeTest {
 
   private static final int FIRST = Integer.getInteger("tarfs.routes.first", 0);
 
+  /** A parent kept only for what the mapper drops; counts where linked names are replaced. */
+  private static final int[] RARE = {5525, 11763};
+
   @TempDir Path temp;
 
   private int compared;
@@ -62,7 +66,8 @@ class RoutesAgreeTest {
   @Test
   void unpackAndExtractAgree() throws IOException {
     Tools.require("tar");
-    for (int seed = FIRST; seed < FIRST + CASES; seed++) {
+    for (int seed :
+        IntStream.concat(IntStream.of(RARE), IntStream.range(FIRST, FIRST + CASES)).toArray()) {
       Path work = Files.createDirectory(temp.resolve("work"));
       DrawnCase drawn = new DrawnCase(seed);
       try (FileSystem folding = drawn.foldsCase ? foldingCase() : null) {
@@ -168,6 +173,8 @@ class RoutesAgreeTest {
         && (drawn.stripsDot || drawn.strip == 0 || !someDotted)
         && drawn.overwrite != TreeOptions.Overwrite.FAIL
         && !changesType
+        && (drawn.strip == 0 || !DrawnCase.isNamedThroughLink(stored))
+        && !DrawnCase.linksToSupersededLink(stored)
         && stored.stream().noneMatch(member -> member.type() == EntryType.FIFO)
         && (drawn.members.isEmpty() || !(someDotted && somePlain))
         && !(supersedes && (selects || drawn.overwrite == TreeOptions.Overwrite.KEEP))
