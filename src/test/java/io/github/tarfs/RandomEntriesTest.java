@@ -1,5 +1,11 @@
 package io.github.tarfs;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNull;
+
+import io.github.tarfs.TarOptions.Compression;
+import io.github.tarfs.TarOptions.Format;
 import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.entry.TarEntry;
 import io.github.tarfs.testing.Archives;
@@ -13,6 +19,8 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -21,23 +29,15 @@ import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import java.util.zip.CRC32;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
+import org.apache.commons.compress.compressors.CompressorStreamFactory;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.MethodSource;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertNull;
-
-import io.github.tarfs.TarOptions.Compression;
-import io.github.tarfs.TarOptions.Format;
-import java.time.ZoneOffset;
-import java.util.zip.CRC32;
-import java.time.format.DateTimeFormatter;
-import org.apache.commons.compress.compressors.CompressorStreamFactory;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** Other programs read from a {@link TarWriter} what it was given. */
 class RandomEntriesTest {
@@ -77,7 +77,7 @@ class RandomEntriesTest {
   /** The values go up to, and where it has a way past, what the fields of the format hold. */
   private TarEntry draw(Random random, Format format, EntryType type, String linkable) {
     boolean plain = type == EntryType.LABEL;
-boolean wide = !plain && format != Format.USTAR && random.nextBoolean();
+    boolean wide = !plain && format != Format.USTAR && random.nextBoolean();
     boolean pax = !plain && format == Format.PAX && random.nextBoolean();
     String name = word(random, 70) + "/" + entries.size() + word(random, wide ? 120 : 45);
     long seconds = wide ? random.nextLong(-1L << 30, 1L << 34) : random.nextLong(1L << 33);
@@ -104,7 +104,7 @@ boolean wide = !plain && format != Format.USTAR && random.nextBoolean();
   }
 
   private Path write(Format format, Compression codec) throws IOException {
-    Random random = new Random(SEED * 100 + format.ordinal() * 10L + codec.ordinal());
+    Random random = new Random(SEED * 100 + (format.name() + codec.name()).hashCode());
     Path archive = temp.resolve("archive");
     TarOptions options =
         TarOptions.defaults().withFormat(format).withCompression(codec).withDurable(false);
@@ -272,8 +272,9 @@ boolean wide = !plain && format != Format.USTAR && random.nextBoolean();
     StringBuilder mode = new StringBuilder().append(flag(entry.type(), "-hlcbdpV"));
     for (int bit = 0; bit < 9; bit++) {
       boolean set = (entry.mode() & 0400 >> bit) != 0;
-      boolean special = bit % 3 == 2 && (entry.mode() & 04000 >> bit / 3) != 0;
-      mode.append(special ? (set ? "sst" : "SST").charAt(bit / 3) : set ? "rwx".charAt(bit % 3) : '-');
+      boolean special = bit % 3 == 2 && (entry.mode() & (04000 >> (bit / 3))) != 0;
+      mode.append(
+          special ? (set ? "sst" : "SST").charAt(bit / 3) : set ? "rwx".charAt(bit % 3) : '-');
     }
     return String.join(
         " ",

@@ -1,39 +1,5 @@
 package io.github.tarfs;
 
-import io.github.tarfs.entry.EntryType;
-import io.github.tarfs.entry.TarEntry;
-import io.github.tarfs.entry.TarFormatException;
-import io.github.tarfs.internal.format.Pax;
-import io.github.tarfs.testing.Archives;
-import io.github.tarfs.testing.Corpus;
-import io.github.tarfs.testing.RawTar;
-import io.github.tarfs.testing.Tools;
-import io.github.tarfs.testing.Trickle;
-import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
-import java.nio.ByteBuffer;
-import java.nio.channels.Channels;
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.List;
-import java.util.Map;
-import java.util.Objects;
-import java.util.TreeMap;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
-import org.junit.jupiter.api.DynamicTest;
-import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.TestFactory;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -45,11 +11,43 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
 import io.github.tarfs.TarOptions.Compression;
+import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.entry.TarEntry;
+import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.format.Pax;
+import io.github.tarfs.testing.Archives;
+import io.github.tarfs.testing.Corpus;
 import io.github.tarfs.testing.Manifest;
-import java.io.SequenceInputStream;
+import io.github.tarfs.testing.RawTar;
+import io.github.tarfs.testing.Tools;
+import io.github.tarfs.testing.Trickle;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
 import java.nio.channels.Pipe;
-import java.util.concurrent.CompletableFuture;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.apache.commons.io.function.Uncheck;
+import org.jspecify.annotations.Nullable;
+import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestFactory;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class TarReaderTest {
@@ -95,7 +93,8 @@ class TarReaderTest {
     tar.close();
     assertThrows(IOException.class, last::read);
     assertThrows(IOException.class, tar::next);
-    assertEquals(List.of("a", 5L, false), List.of(first.name(), first.size(), first.isSuperseded()));
+    assertEquals(
+        List.of("a", 5L, false), List.of(first.name(), first.size(), first.isSuperseded()));
   }
 
   /** Stands for a sender that waits for an answer. */

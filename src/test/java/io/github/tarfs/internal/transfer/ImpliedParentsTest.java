@@ -1,5 +1,7 @@
 package io.github.tarfs.internal.transfer;
 
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarFiles;
@@ -17,7 +19,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.junit.jupiter.api.Assertions.assertEquals;
 
 /** A member for a parent that nobody described would reset that directory where it is unpacked. */
 class ImpliedParentsTest {
@@ -83,7 +84,8 @@ class ImpliedParentsTest {
     assertEquals(
         List.of("tmp/a", "tmp/b", "tmp/c"),
         edited(name, tar -> Files.createFile(tar.getPath("tmp/c"))));
-    assertEquals(List.of("tmp/b", "tmp/c"), edited(name, tar -> Files.delete(tar.getPath("tmp/a"))));
+    assertEquals(
+        List.of("tmp/b", "tmp/c"), edited(name, tar -> Files.delete(tar.getPath("tmp/a"))));
     assertEquals(
         List.of("tmp/b", "tmp/c", "tmp/d/", "tmp/d/e/"),
         edited(name, tar -> Files.createDirectories(tar.getPath("tmp/d/e"))));

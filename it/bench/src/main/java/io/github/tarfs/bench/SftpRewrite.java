@@ -53,7 +53,7 @@ final class SftpRewrite {
       }
     }
     String secret = UUID.randomUUID().toString();
-    InetAddress loopback = InetAddress.getByName("127.0.0.1");
+    InetAddress loopback = InetAddress.getByAddress(new byte[] {127, 0, 0, 1});
     try (SshServer server = SshServer.setUpDefaultServer();
         SshClient client = SshClient.setUpDefaultClient();
         ServerSocket relay = new ServerSocket(0, 1, loopback)) {
