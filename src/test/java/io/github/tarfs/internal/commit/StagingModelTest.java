@@ -39,9 +39,17 @@ import org.junit.jupiter.params.provider.MethodSource;
 @Isolated
 class StagingModelTest {
   private static final int OPERATIONS = 500;
+  private static final long MARKER_IN_END_BLOCK = 156;
 
+  /** A marker that a fault has kept from being cleared can lie in the second end block. */
   private static final String GNU_TAR =
-      "for a in *.tar; do mkdir $a.gnu && tar -xf $a -C $a.gnu || exit; done";
+      """
+      for a in *.tar; do
+        quiet=$(tail -c 512 $a | grep -aq '^tarfs unfinished' && echo --warning=no-alone-zero-block)
+        mkdir $a.gnu && tar $quiet -xf $a -C $a.gnu || exit
+      done
+      """;
+
   private static final String PYTHON =
       """
       import glob, tarfile
@@ -62,7 +70,9 @@ class StagingModelTest {
   private long committedSize;
 
   static LongStream seeds() {
-    return LongStream.range(0, Long.getLong("tarfs.model.seeds", 16));
+    return LongStream.concat(
+        LongStream.range(0, Long.getLong("tarfs.model.seeds", 16)),
+        LongStream.of(MARKER_IN_END_BLOCK));
   }
 
   @ParameterizedTest
