@@ -314,4 +314,15 @@ class ProcessTest {
             building + "built\nedited\n" + building),
         result);
   }
+
+  @Test
+  @Tag("slow")
+  void theZstdLibraryIsUnpackedIntoTmpdir() throws IOException {
+    Path unusable = Files.createFile(directory.resolve("unusable"));
+    Object[] command =
+        Tools.java(
+            List.of("-Djava.io.tmpdir=" + unusable), Main.class, "create", "a.tzst", "unusable");
+    Tools.Result result = Tools.attempt(directory, Map.of("TMPDIR", "" + directory), command);
+    assertEquals(0, result.exit(), result.err());
+  }
 }

@@ -8,7 +8,6 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.github.tarfs.TarFiles;
 import io.github.tarfs.TarOptions;
-import io.github.tarfs.cli.Main;
 import io.github.tarfs.internal.base.Cancellation;
 import io.github.tarfs.internal.base.MemoryShare;
 import io.github.tarfs.testing.Tools;
@@ -35,7 +34,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -222,16 +220,5 @@ class GoodGuestTest {
           failure, assertThrows(IOException.class, () -> TarFiles.pack(directory, out, options)));
       assertEquals(-1, callsLeft.get());
     }
-  }
-
-  @Test
-  @Tag("slow")
-  void theCommandLineUnpacksTheZstdLibraryIntoTmpdir() throws IOException {
-    Path unusable = Files.createFile(directory.resolve("unusable"));
-    Object[] command =
-        Tools.java(
-            List.of("-Djava.io.tmpdir=" + unusable), Main.class, "create", "a.tzst", "unusable");
-    Tools.Result result = Tools.attempt(directory, Map.of("TMPDIR", "" + directory), command);
-    assertEquals(0, result.exit(), result.err());
   }
 }
