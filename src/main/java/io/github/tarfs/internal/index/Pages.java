@@ -129,11 +129,21 @@ public final class Pages {
   }
 
   void get(long position, byte[] into, int from, int to) {
-    for (int i = from, word = 0; i < to; i++, word >>= Byte.SIZE) {
-      if (((i - from) & 3) == 0) {
-        word = getInt(position + i - from);
+    for (int i = from; i < to; ) {
+      long at = position + i - from;
+      int[] page = pageAt(at);
+      int end = (int) Math.min(to, i + PAGE - (at & MASK));
+      int word = ((int) at & MASK) >> 2;
+      for (; i + Integer.BYTES <= end; i += Integer.BYTES) {
+        int bytes = page[word++];
+        into[i] = (byte) bytes;
+        into[i + 1] = (byte) (bytes >> 8);
+        into[i + 2] = (byte) (bytes >> 16);
+        into[i + 3] = (byte) (bytes >> 24);
       }
-      into[i] = (byte) word;
+      for (int shift = 0; i < end; i++, shift += Byte.SIZE) {
+        into[i] = (byte) (page[word] >> shift);
+      }
     }
   }
 

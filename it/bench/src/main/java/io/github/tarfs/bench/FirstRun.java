@@ -48,6 +48,9 @@ final class FirstRun {
         IOConsumer<Path> check = contenders[who].apply(output);
         times[who][run] = (System.nanoTime() - start) / 1e6;
         check.accept(output);
+        if (!suffix.isEmpty()) {
+          Files.deleteIfExists(output); // so that the next run finds memory that has been touched
+        }
       }
     }
     Data.run("rm", "-r", outputs);
@@ -63,6 +66,7 @@ final class FirstRun {
     Collections.addAll(
         command,
         Path.of(System.getProperty("java.home"), "bin", "java"),
+        "-Dbench.data=" + System.getProperty("bench.data"),
         "-cp",
         System.getProperty("java.class.path"),
         Job.class.getName());
@@ -145,7 +149,7 @@ final class FirstRun {
               }
             },
             check);
-    race(".tar", ours);
+    race(2 * RUNS, ".tar", ours);
     return race(".tar", ours, checked(to -> gnuCreate("-a", from, to), check));
   }
 
