@@ -57,10 +57,17 @@ public final class RefCount implements Closeable {
   private void closeResources() throws IOException {
     try {
       Closer.closeAll(resources);
-    } finally {
-      if (outer != null) {
-        outer.release();
-      }
+    } catch (Throwable e) {
+      // Only here, since a lambda would cost every program's start-up.
+      Closer.closeAfter(e, this::releaseOuter);
+      throw e;
+    }
+    releaseOuter();
+  }
+
+  private void releaseOuter() throws IOException {
+    if (outer != null) {
+      outer.release();
     }
   }
 }
