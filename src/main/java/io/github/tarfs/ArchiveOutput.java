@@ -10,6 +10,8 @@ import io.github.tarfs.internal.commit.WriteOptions;
 import io.github.tarfs.internal.location.FileLocation;
 import io.github.tarfs.internal.tree.Errors;
 import java.io.Closeable;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.channels.Channels;
@@ -51,6 +53,8 @@ record ArchiveOutput(
       // The stream that Files gives would ignore an interrupt.
       OutputStream pipe = Channels.newOutputStream(Files.newByteChannel(archive, WRITE));
       return new ArchiveOutput(name, writing, pipe, true, List.of(), null);
+    } else if (StandardOutput.isNamedBy(archive)) {
+      return of(new FileOutputStream(FileDescriptor.out), options);
     }
 
     FileLocation location =

@@ -309,7 +309,8 @@ public final class TarFiles {
 
   /**
    * Starts an archive that {@link TarWriter#finish} puts in place atomically. Until then the old
-   * archive stays, and there is none if there was none.
+   * archive stays, and there is none if there was none. A pipe, a device and {@code /dev/stdout}
+   * are written to as streams instead.
    *
    * @param archive the archive, compressed as its name says; one that exists is replaced
    * @param options how to write the archive

@@ -1,5 +1,6 @@
 package io.github.tarfs.cli;
 
+import io.github.tarfs.internal.base.StandardOutput;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,13 +15,11 @@ import picocli.CommandLine.Command;
       "  git ls-files -z | tarfs create src.tar --null --files-from -"
     })
 final class CreateCommand extends PackingCommand {
-  /** Replacing the file behind these would leave whoever has opened it with an empty one. */
-  private static final List<String> OUTPUT_NAMES =
-      List.of("/dev/stdout", "/dev/fd/1", "/proc/self/fd/1");
-
+  /** By whatever name it goes there, nothing else may be printed into the archive. */
   @Override
   boolean writesToOutput() {
-    return super.writesToOutput() || OUTPUT_NAMES.contains(address);
+    return super.writesToOutput()
+        || (!address.contains("\0") && StandardOutput.isNamedBy(Host.path(address)));
   }
 
   @Override
