@@ -43,12 +43,8 @@ public final class Closer {
         }
       }
     }
-    if (first instanceof RuntimeException unchecked) {
-      throw unchecked;
-    } else if (first instanceof Error error) {
-      throw error;
-    } else if (first != null) {
-      throw (IOException) first;
+    if (first != null) {
+      throw Causes.rethrown(first);
     }
   }
 }

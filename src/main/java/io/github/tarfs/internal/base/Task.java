@@ -81,12 +81,8 @@ final class Task<T extends @Nullable Object> implements Runnable {
   public T join() throws IOException {
     if (await()) {
       return result;
-    } else if (failure instanceof RuntimeException unchecked) {
-      throw unchecked;
-    } else if (failure instanceof Error error) {
-      throw error;
     }
-    throw failure instanceof IOException checked ? checked : new IOException(failure);
+    throw Causes.rethrown(failure);
   }
 
   /** Drops the work unless it has begun. It must not be joined afterwards. */

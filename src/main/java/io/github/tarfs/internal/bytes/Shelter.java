@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.bytes;
 
+import io.github.tarfs.internal.base.Causes;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.concurrent.ExecutionException;
@@ -62,12 +63,7 @@ public final class Shelter extends Thread {
         }
       }
     } catch (ExecutionException e) {
-      if (e.getCause() instanceof RuntimeException unchecked) {
-        throw unchecked;
-      } else if (e.getCause() instanceof Error error) {
-        throw error;
-      }
-      throw e.getCause() instanceof IOException cause ? cause : new IOException(e.getCause());
+      throw Causes.rethrown(e.getCause());
     } finally {
       if (interrupted) {
         Thread.currentThread().interrupt();

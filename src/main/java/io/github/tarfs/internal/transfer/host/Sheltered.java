@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.transfer.host;
 
+import io.github.tarfs.internal.base.Causes;
 import io.github.tarfs.internal.bytes.Shelter;
 import io.github.tarfs.internal.location.StorageKind;
 import io.github.tarfs.internal.transfer.ends.Content;
@@ -57,12 +58,7 @@ public final class Sheltered implements InvocationHandler {
     } catch (IllegalAccessException e) {
       throw new LinkageError(e.getMessage(), e);
     } catch (InvocationTargetException e) {
-      if (e.getCause() instanceof RuntimeException unchecked) {
-        throw unchecked;
-      } else if (e.getCause() instanceof Error error) {
-        throw error;
-      }
-      throw e.getCause() instanceof IOException cause ? cause : new IOException(e.getCause());
+      throw Causes.rethrown(e.getCause());
     }
   }
 }
