@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.location;
 
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.base.LocalNames;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -12,6 +13,7 @@ import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.UUID;
 import java.util.concurrent.ThreadLocalRandom;
 
 /**
@@ -22,13 +24,21 @@ record Siblings(Path file, List<String> suffixes) {
   static final String DRAFT = "new";
   static final String ASIDE = "old";
   static final String REVOKED = "-revoked";
+  private static final String MARK = ".tarfs-";
 
   /** The file beside {@code file} that has this suffix. */
   static Path named(Path file, String suffix) {
     String name = String.valueOf(file.getFileName());
     boolean safe = name.length() <= 200 && name.indexOf(0x7f) < 0 && LocalNames.isAscii(name);
-    String stem = safe ? name : Integer.toHexString(name.hashCode());
-    return file.resolveSibling("." + stem + ".tarfs-" + suffix);
+    return file.resolveSibling("." + (safe ? name : hash(name, suffix)) + MARK + suffix);
+  }
+
+  /** The suffixes of earlier versions go with their hash, which names such as éAa and éBB share. */
+  private static String hash(String name, String suffix) {
+    boolean earlier = suffix.equals(DRAFT) || suffix.matches("new" + REVOKED + "|old(-[0-9a-f]+)?");
+    return earlier
+        ? Integer.toHexString(name.hashCode())
+        : UUID.nameUUIDFromBytes(Keys.of(name)).toString();
   }
 
   /** A name for a draft that no other writer will use. */
@@ -38,25 +48,26 @@ record Siblings(Path file, List<String> suffixes) {
 
   /** Lists the directory. One that is missing, or may not be listed, shows none. */
   static Siblings of(Path file) throws IOException {
-    String prefix = String.valueOf(named(file, "").getFileName());
+
     Path directory = file.toAbsolutePath().getParent();
-    List<String> suffixes = new ArrayList<>();
     try {
-      return directory == null
-          ? new Siblings(file, suffixes)
-          : Sshd.on(directory, () -> new Siblings(file, list(directory, prefix)));
+      return new Siblings(
+          file, directory == null ? List.of() : Sshd.on(directory, () -> list(directory, file)));
     } catch (NoSuchFileException | NotDirectoryException | AccessDeniedException e) {
-      return new Siblings(file, suffixes);
+      return new Siblings(file, List.of());
     }
   }
 
-  private static List<String> list(Path directory, String prefix) throws IOException {
+  private static List<String> list(Path directory, Path file) throws IOException {
     List<String> suffixes = new ArrayList<>();
     try (DirectoryStream<Path> children = Files.newDirectoryStream(directory)) {
       for (Path child : children) {
         String name = String.valueOf(child.getFileName());
-        String suffix = name.startsWith(prefix) ? name.substring(prefix.length()) : "";
-        if (!suffix.isEmpty() && suffix.matches("(new|old)(-[0-9a-f]+)*(" + REVOKED + ")?")) {
+        int mark = name.lastIndexOf(MARK);
+        String suffix = mark < 0 ? "" : name.substring(mark + MARK.length());
+        if (!suffix.isEmpty()
+            && suffix.matches("(new|old)(-[0-9a-f]+)*(" + REVOKED + ")?")
+            && name.equals(String.valueOf(named(file, suffix).getFileName()))) {
           suffixes.add(suffix);
         }
       }

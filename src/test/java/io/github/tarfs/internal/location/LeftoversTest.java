@@ -56,6 +56,20 @@ class LeftoversTest {
   }
 
   @Test
+  void soItIsUnderTheHashOfALongName() throws IOException {
+    String name = "n".repeat(200) + ".tar";
+    String start = "." + Integer.toHexString(name.hashCode()) + ".tarfs-";
+    leave(start + "old", "old");
+    leave(start + "new", "new");
+    leave(start + "old-1f", "older");
+    try (TarFileSystem tar = TarFileSystems.create(archive.resolveSibling(name))) {
+      Files.writeString(tar.getPath("next"), "2");
+    }
+    assertEquals(Map.of("old", "1", "next", "2"), Stored.members(temp.resolve(name)));
+    assertEquals(List.of(name), Stored.names(temp));
+  }
+
+  @Test
   void unpackUndoesItToo(@TempDir Path out) throws IOException {
     leave(".a.tar.tarfs-old", "old");
     leave(".a.tar.tarfs-new", "new");

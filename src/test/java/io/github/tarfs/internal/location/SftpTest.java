@@ -37,6 +37,7 @@ import java.util.concurrent.FutureTask;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
 import org.apache.sshd.server.session.ServerSession;
 import org.apache.sshd.sftp.server.DirectoryHandle;
 import org.apache.sshd.sftp.server.FileHandle;
@@ -61,6 +62,20 @@ class SftpTest {
     try (TarFileSystem tar = TarFileSystems.open(archive)) {
       Files.writeString(tar.getPath(name), "+");
     }
+  }
+
+  /** Has the server interrupt this thread at each request that is {@code chosen}. */
+  private static void interruptAtRequests(Sftp server, BooleanSupplier chosen) {
+    Thread caller = Thread.currentThread();
+    server.listen(
+        new SftpEventListener() {
+          @Override
+          public void received(ServerSession session, int type, int id) {
+            if (chosen.getAsBoolean()) {
+              caller.interrupt();
+            }
+          }
+        });
   }
 
   @ParameterizedTest
@@ -202,6 +217,20 @@ class SftpTest {
     assertTrue(Map.of("a", "1", "second", content).equals(Stored.members(local)));
   }
 
+  /** Unlike a name that is not ASCII, a long one is hashed in any locale. */
+  @Test
+  void archivesWhoseNamesShareAHashCodeAreNoRivals() throws IOException {
+    Path one = Stored.archive(temp.resolve("n".repeat(200) + "Aa.tar"), "a", "1");
+    Path other = Stored.archive(temp.resolve("n".repeat(200) + "BB.tar"), "b", "2");
+    try (TarFileSystem tar = TarFileSystems.open(Sftp.show(one, 3))) {
+      Files.writeString(tar.getPath("c"), "3");
+      add(Sftp.show(other, 3), "d");
+    }
+    assertEquals(Map.of("a", "1", "c", "3"), Stored.members(one));
+    assertEquals(Map.of("b", "2", "d", "+"), Stored.members(other));
+    assertEquals(2, Stored.names(temp).size());
+  }
+
   @Test
   void theRoomOfADraftThatHasLongBeenIdleIsTakenBeforeTheUpload() throws IOException {
     Path local = Stored.archive(temp.resolve("a.tar"), "a", "1");
@@ -221,18 +250,9 @@ class SftpTest {
   @Tag("slow")
   void anInterruptInEveryCallHarmsNeitherTheWorkNorTheSession() throws IOException {
     String content = Stored.noise(1, 100_000);
-    Thread caller = Thread.currentThread();
     AtomicBoolean interrupting = new AtomicBoolean();
     try (Sftp server = new Sftp(Storage.SFTP_3)) {
-      server.listen(
-          new SftpEventListener() {
-            @Override
-            public void received(ServerSession session, int type, int id) {
-              if (interrupting.get()) {
-                caller.interrupt();
-              }
-            }
-          });
+      interruptAtRequests(server, interrupting::get);
       Path archive = server.connect(temp.resolve("a.tar"));
       Stored.archive(archive, "a", content, "b", "2");
       interrupting.set(true);
@@ -262,18 +282,9 @@ class SftpTest {
       throws IOException {
     Trees.write(tree, "a", "1");
     Path local = Stored.archive(temp.resolve("a.tar"), "a", "1");
-    Thread caller = Thread.currentThread();
     AtomicInteger untilInterrupt = new AtomicInteger(-1);
     try (Sftp server = new Sftp(Storage.SFTP_3)) {
-      server.listen(
-          new SftpEventListener() {
-            @Override
-            public void received(ServerSession session, int type, int id) {
-              if (untilInterrupt.getAndDecrement() == 0) {
-                caller.interrupt();
-              }
-            }
-          });
+      interruptAtRequests(server, () -> untilInterrupt.getAndDecrement() == 0);
       Path archive = server.connect(local);
       boolean hit = true;
       for (int request = 0; hit; request++) {
@@ -313,15 +324,7 @@ class SftpTest {
             .withProgress(
                 (source, entries, bytes, total) -> assertEquals(caller, Thread.currentThread()));
     try (Sftp server = new Sftp(Storage.SFTP_3)) {
-      server.listen(
-          new SftpEventListener() {
-            @Override
-            public void received(ServerSession session, int type, int id) {
-              if (untilInterrupt.getAndDecrement() == 0) {
-                caller.interrupt();
-              }
-            }
-          });
+      interruptAtRequests(server, () -> untilInterrupt.getAndDecrement() == 0);
       Path remote = server.connect(tree);
       boolean hit = true;
       for (int request = 0; hit; request++) {
