@@ -18,64 +18,32 @@ import org.jspecify.annotations.Nullable;
 public final class Codecs {
   private Codecs() {}
 
-  /** Decodes from a point; {@code found} is given for a first pass, and collects seek points. */
+  /**
+   * Decodes from a point that the input is at. {@code found} is given for a first pass, and
+   * collects seek points.
+   */
   public static Decoder decoder(
-      Compression format,
-      RawInput input,
-      SeekPoint from,
-      @Nullable SeekPointSink found,
-      HeapBudget memory)
-      throws IOException {
-    input.seek(from.bit() >>> 3);
-    return decoderInPlace(format, input, from, found, memory);
-  }
-
-  /** The same for an input that is at the point already. */
-  public static Decoder decoderInPlace(
-      Compression format,
-      RawInput input,
-      SeekPoint from,
-      @Nullable SeekPointSink found,
-      HeapBudget memory)
+      RawInput input, SeekPoint from, @Nullable SeekPointSink found, HeapBudget memory)
       throws IOException {
     try {
-      return create(format, input, from, found, memory);
+      return switch (input.format) {
+        case GZIP -> new GzipDecoder(input, from, found);
+        case BZIP2 -> new Bzip2Decoder(input, from, found);
+        case XZ -> new XzDecoder(input, from, found, memory);
+        case ZSTD -> new ZstdDecoder(input, from, found, memory);
+        case LZMA -> new LzmaDecoder(input, found, memory);
+        case LZIP -> new LzipDecoder(input, from, found, memory);
+        case LZ4 -> new Lz4Decoder(input, from, found, memory, Library.LZ4.isPresent());
+        case COMPRESS -> new LzwDecoder(input);
+        default -> throw new IllegalArgumentException("no decoder for " + input.format.label());
+      };
     } catch (LinkageError e) {
-      throw format.unusable(e);
+      throw input.format.unusable(e);
     }
   }
 
-  private static Decoder create(
-      Compression format,
-      RawInput input,
-      SeekPoint from,
-      @Nullable SeekPointSink found,
-      HeapBudget memory)
-      throws IOException {
-    return switch (format) {
-      case GZIP -> new GzipDecoder(input, from, found);
-      case BZIP2 -> new Bzip2Decoder(input, from, found);
-      case XZ -> new XzDecoder(input, from, found, memory);
-      case ZSTD -> new ZstdDecoder(input, from, found, memory);
-      case LZMA -> new LzmaDecoder(input, found, memory);
-      case LZIP -> new LzipDecoder(input, from, found, memory);
-      case LZ4 -> new Lz4Decoder(input, from, found, memory, Library.LZ4.isPresent());
-      case COMPRESS -> new LzwDecoder(input);
-      default -> throw new IllegalArgumentException("no decoder for " + format.label());
-    };
-  }
-
-  public static Encoder encoder(Compression format) {
-    return switch (format) {
-      case GZIP -> new GzipEncoder();
-      case BZIP2 -> new Bzip2Encoder();
-      case XZ -> new XzEncoder();
-      case ZSTD -> new ZstdEncoder();
-      default -> throw new IllegalArgumentException("no encoder for " + format.label());
-    };
-  }
-
-  static Encoder encoder(Compression format, int level) {
+  /** Without a level, each format has its own default. */
+  public static Encoder encoder(Compression format, @Nullable Integer level) {
     return switch (format) {
       case GZIP -> new GzipEncoder(level);
       case BZIP2 -> new Bzip2Encoder(level);

@@ -2,7 +2,6 @@ package io.github.tarfs.internal.codec;
 
 import io.github.tarfs.internal.base.Magic;
 import io.github.tarfs.internal.bytes.Source;
-import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -98,19 +97,13 @@ public enum Compression {
   }
 
   /**
-   * Returns the plain bytes of {@code in}, whose checksums have all matched once it returns -1.
-   * Only its own reads read {@code in}. Closing it, which must not overlap a read, stops its
-   * threads and leaves {@code in} open. Several cores are used only on what {@link
+   * Returns the plain bytes of the compressed {@code in}, whose checksums have all matched once it
+   * returns -1. Only its own reads read {@code in}. Closing it, which must not overlap a read,
+   * stops its threads and leaves {@code in} open. Several cores are used only on what {@link
    * InputStream#available} shows to have arrived.
    */
   public InputStream decompress(InputStream in) {
-    if (this != NONE) {
-      return new DecodingStream(this, in, HeapBudget.ofThisJvm());
-    }
-    return new FilterInputStream(in) {
-      @Override
-      public void close() {}
-    };
+    return new DecodingStream(this, in, HeapBudget.ofThisJvm());
   }
 
   /** Fails, naming the dependency to add, if this format's library is missing. */
@@ -157,7 +150,7 @@ public enum Compression {
    */
   public OutputStream compress(OutputStream out) throws IOException {
     requireWritable();
-    return this == NONE ? out : new ParallelOutput(Codecs.encoder(this), out);
+    return this == NONE ? out : new ParallelOutput(Codecs.encoder(this, null), out);
   }
 
   /** The same at a level that {@link #checkLevel} accepts and that the heap has room for. */

@@ -64,8 +64,7 @@ final class DecodingStream extends InputStream implements Trailed {
     if (decoder == null) {
       input.confirmFormat();
       input.format.requireAvailable();
-      decoder =
-          Codecs.decoderInPlace(input.format, input, SeekPoint.START, SeekPointSink.NONE, memory);
+      decoder = Codecs.decoder(input, SeekPoint.START, SeekPointSink.NONE, memory);
     }
     return decoder;
   }

@@ -38,6 +38,7 @@ record CompressedStream(Compression format, RawPages pages, HeapBudget memory) {
   }
 
   Decoder decoder(RawInput input, SeekPoint from, @Nullable PointTable found) throws IOException {
-    return Codecs.decoder(format, input, from, found, memory);
+    input.seek(from.bit() >>> 3);
+    return Codecs.decoder(input, from, found, memory);
   }
 }

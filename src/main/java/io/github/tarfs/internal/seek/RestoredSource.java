@@ -41,8 +41,7 @@ final class RestoredSource extends ChunkedSource {
   private static void checkTrailer(CompressedStream stream, long offset) throws IOException {
     RawInput input = stream.newInput();
     input.seek(offset);
-    try (Decoder rest =
-        Codecs.decoderInPlace(stream.format(), input, SeekPoint.START, null, stream.memory())) {
+    try (Decoder rest = Codecs.decoder(input, SeekPoint.START, null, stream.memory())) {
       if (rest.read(new byte[1], 0, 1) >= 0) {
         throw new StaleSeekPointsException("the stream goes on behind them");
       }

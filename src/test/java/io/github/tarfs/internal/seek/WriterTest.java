@@ -51,7 +51,7 @@ class WriterTest {
   @EnumSource(names = {"GZIP", "BZIP2", "XZ", "ZSTD"})
   @Tag("slow")
   void theToolAcceptsEverySizeAndWeSeekInIt(Compression format) throws IOException {
-    int block = Codecs.encoder(format).blockSize();
+    int block = Codecs.encoder(format, null).blockSize();
     for (int size : new int[] {0, 1, 10240, block, 2 * block + 1}) {
       byte[] plain = sample(size);
       byte[] raw = Samples.compress(format, plain);
@@ -70,12 +70,12 @@ class WriterTest {
   @EnumSource(names = {"GZIP", "BZIP2", "XZ", "ZSTD"})
   @Tag("slow")
   void bytesDependOnTheContentAlone(Compression format) throws IOException {
-    byte[] plain = sample(Codecs.encoder(format).blockSize() * 5 / 2);
+    byte[] plain = sample(Codecs.encoder(format, null).blockSize() * 5 / 2);
     byte[] expected = Samples.compress(format, plain);
     for (int threads : new int[] {1, 5}) {
       Random random = new Random(threads);
       ByteArrayOutputStream raw = new ByteArrayOutputStream();
-      try (OutputStream out = new ParallelOutput(Codecs.encoder(format), raw, threads)) {
+      try (OutputStream out = new ParallelOutput(Codecs.encoder(format, null), raw, threads)) {
         out.write(plain[0]);
         for (int at = 1, count; at < plain.length; at += count) {
           count = Math.min(plain.length - at, random.nextInt(100_000));
@@ -91,7 +91,7 @@ class WriterTest {
   @ParameterizedTest
   @EnumSource(names = {"GZIP", "BZIP2", "XZ"})
   void readersThatStopAfterOneStreamGetEverything(Compression format) throws IOException {
-    byte[] plain = sample(Codecs.encoder(format).blockSize() + 100_000);
+    byte[] plain = sample(Codecs.encoder(format, null).blockSize() + 100_000);
     InputStream raw = new ByteArrayInputStream(Samples.compress(format, plain));
     try (InputStream in =
         switch (format) {
@@ -129,7 +129,7 @@ class WriterTest {
             closed.set(true);
           }
         };
-    OutputStream out = new ParallelOutput(new GzipEncoder(), full, 3);
+    OutputStream out = new ParallelOutput(new GzipEncoder(null), full, 3);
     IOException e = assertThrows(IOException.class, () -> out.write(new byte[4 << 20]));
     assertEquals("disk full", e.getMessage());
     assertFalse(strangers.containsAll(Samples.codecThreads()));
@@ -187,7 +187,7 @@ class WriterTest {
     for (int blocks : new int[] {0, 6}) {
       ByteArrayOutputStream raw = new ByteArrayOutputStream();
       try (OutputStream out = format.compress(raw, 1)) {
-        out.write(new byte[blocks * Codecs.encoder(format).blockSize()]);
+        out.write(new byte[blocks * Codecs.encoder(format, null).blockSize()]);
         Compression.abandon(out);
         assertTrue(strangers.containsAll(Samples.codecThreads()));
         assertThrows(IOException.class, () -> out.write(1));

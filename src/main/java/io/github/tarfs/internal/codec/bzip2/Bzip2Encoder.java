@@ -6,6 +6,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import org.apache.commons.compress.compressors.bzip2.BZip2CompressorOutputStream;
+import org.jspecify.annotations.Nullable;
 
 /** Writes a single bzip2 stream, spliced bit by bit from the library's one-block streams. */
 public final class Bzip2Encoder implements Encoder {
@@ -16,12 +17,8 @@ public final class Bzip2Encoder implements Encoder {
   private final BitOutput bits = new BitOutput(0);
   private int streamCrc;
 
-  public Bzip2Encoder() {
-    this(DEFAULT_LEVEL);
-  }
-
-  public Bzip2Encoder(int level) {
-    this.level = level;
+  public Bzip2Encoder(@Nullable Integer level) {
+    this.level = level != null ? level : DEFAULT_LEVEL;
   }
 
   /** Run-length coding grows data by a quarter at worst, so this always makes one block. */

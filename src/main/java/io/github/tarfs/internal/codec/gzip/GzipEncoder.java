@@ -7,6 +7,7 @@ import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.zip.CRC32;
 import java.util.zip.Deflater;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Writes a single gzip member, since many readers stop after the first. Each block is deflated with
@@ -26,12 +27,8 @@ public final class GzipEncoder implements Encoder {
   private byte[] dictionary = {};
   private long size;
 
-  public GzipEncoder() {
-    this(DEFAULT_LEVEL);
-  }
-
-  public GzipEncoder(int level) {
-    this.level = level;
+  public GzipEncoder(@Nullable Integer level) {
+    this.level = level != null ? level : DEFAULT_LEVEL;
   }
 
   @Override

@@ -8,6 +8,7 @@ import io.github.tarfs.internal.codec.SeekPoint;
 import io.github.tarfs.internal.codec.SeekPointSink;
 import io.github.tarfs.internal.codec.UnitDecoder;
 import java.io.IOException;
+import java.io.InputStream;
 import org.jspecify.annotations.Nullable;
 
 /** The frames of an lz4 file, and the blocks of the legacy format that {@code lz4 -l} writes. */
@@ -37,7 +38,7 @@ public final class Lz4Decoder extends UnitDecoder {
   private final HeapBudget memory;
   private boolean mayUseLibrary;
   private @Nullable WholeBlocks wholeBlocks;
-  private boolean inWholeBlock;
+  private @Nullable InputStream whole;
   private int mostPlain;
   private boolean legacy;
   private int flags;
@@ -128,9 +129,7 @@ public final class Lz4Decoder extends UnitDecoder {
   @Override
   protected int readUnit(byte[] into, int offset, int length) throws IOException {
     int count =
-        inWholeBlock && wholeBlocks != null
-            ? wholeBlocks.read(into, offset, length)
-            : blocks.read(into, offset, length);
+        whole != null ? whole.read(into, offset, length) : blocks.read(into, offset, length);
     if (count < 0) {
       return !legacy && nextBlock() ? 0 : -1;
     }
@@ -177,8 +176,8 @@ public final class Lz4Decoder extends UnitDecoder {
       throw tooLarge();
     }
     blockSize = 0;
-    inWholeBlock = !stored && has(INDEPENDENT_BLOCKS) && decodeWhole(size);
-    if (!inWholeBlock) {
+    whole = !stored && has(INDEPENDENT_BLOCKS) ? decodeWhole(size) : null;
+    if (whole == null) {
       blocks.begin(size, stored, blockChecksum);
       return;
     }
@@ -188,7 +187,7 @@ public final class Lz4Decoder extends UnitDecoder {
     input.pass(size);
   }
 
-  private boolean decodeWhole(int size) {
+  private @Nullable InputStream decodeWhole(int size) {
     // The input's buffer may grow to twice the block.
     long needed = 3L * mostPlain;
     if (!mayUseLibrary
@@ -197,7 +196,7 @@ public final class Lz4Decoder extends UnitDecoder {
         || input.position() + size < LIBRARY_FROM
         || (wholeBlocks == null && needed > MemoryShare.room())
         || !input.arrived(size)) {
-      return false;
+      return null;
     }
     noteFootprint(needed);
     try {
@@ -206,7 +205,7 @@ public final class Lz4Decoder extends UnitDecoder {
       }
     } catch (LinkageError e) {
       mayUseLibrary = false;
-      return false;
+      return null;
     }
     return wholeBlocks.decode(input, size, mostPlain);
   }

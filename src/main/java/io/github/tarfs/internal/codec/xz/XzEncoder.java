@@ -4,6 +4,7 @@ import io.github.tarfs.internal.codec.Encoder;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import org.jspecify.annotations.Nullable;
 import org.tukaani.xz.ArrayCache;
 import org.tukaani.xz.BasicArrayCache;
 import org.tukaani.xz.FinishableWrapperOutputStream;
@@ -24,18 +25,12 @@ public final class XzEncoder implements Encoder {
   private final ByteArrayOutputStream records = new ByteArrayOutputStream();
   private long blockCount;
 
-  public XzEncoder() {
-    this(LZMA2Options.PRESET_DEFAULT, DEFAULT_DICTIONARY);
-  }
-
-  public XzEncoder(int level) {
-    this(level, Integer.MAX_VALUE);
-  }
-
-  private XzEncoder(int level, int mostDictionary) {
+  public XzEncoder(@Nullable Integer level) {
     try {
-      preset = new LZMA2Options(level);
-      preset.setDictSize(Math.min(preset.getDictSize(), mostDictionary));
+      preset = new LZMA2Options(level != null ? level : LZMA2Options.PRESET_DEFAULT);
+      if (level == null) {
+        preset.setDictSize(DEFAULT_DICTIONARY);
+      }
     } catch (IOException e) {
       throw new IllegalArgumentException(e.getMessage(), e);
     }

@@ -32,12 +32,8 @@ public final class ZstdEncoder implements Encoder {
   private int unwritten;
   private boolean empty = true;
 
-  public ZstdEncoder() {
-    this(DEFAULT_LEVEL);
-  }
-
-  public ZstdEncoder(int level) {
-    this.level = level;
+  public ZstdEncoder(@Nullable Integer level) {
+    this.level = level != null ? level : DEFAULT_LEVEL;
   }
 
   @Override
