@@ -8,6 +8,7 @@ import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.base.RefCount;
 import io.github.tarfs.internal.base.Warnings;
 import io.github.tarfs.internal.bytes.ArraySource;
+import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Slice;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Window;
@@ -244,11 +245,6 @@ public class Archive {
     return new Warnings(all, notSaved);
   }
 
-  private MemberReader reader(Window window) {
-    return new MemberReader(
-        window, options.archive(), options.charset(), MemberReader.Listener.NONE);
-  }
-
   /** The global pax records that apply to a member at {@code offset}. */
   public Map<String, String> globalsAt(long offset) throws IOException {
     Globals known = globals;
@@ -256,7 +252,7 @@ public class Archive {
       known = new Globals(0, Map.of());
     }
     while (known.count < index.globalCount() && index.globalStart(known.count) < offset) {
-      MemberReader reader = reader(new Window(plain));
+      MemberReader reader = options.reader(new Window(plain), MemberReader.Listener.NONE);
       reader.setGlobals(known.records);
       if (reader.read(index.globalStart(known.count)) != MemberReader.Found.GLOBAL) {
         throw changed();
@@ -287,7 +283,7 @@ public class Archive {
       verify(window, member);
     }
     long offset = index.members().headerOffset(member);
-    MemberReader reader = reader(window);
+    MemberReader reader = options.reader(window, MemberReader.Listener.NONE);
     reader.setGlobals(globalsAt(offset));
     if (reader.read(offset) != MemberReader.Found.MEMBER
         || reader.dataOffset() != index.members().dataOffset(member)) {
@@ -364,7 +360,7 @@ public class Archive {
     if (plain.readUpTo(start, ByteBuffer.wrap(bytes)) < bytes.length) {
       throw new StaleIndexException("the archive ends before a member of the saved index");
     }
-    verify(member, Fingerprints.of(bytes, (int) (data - start)));
+    verify(member, Buffers.crc32c(bytes, 0, (int) (data - start)));
     return new Slice(new ArraySource(bytes), data - start, size);
   }
 }

@@ -104,7 +104,7 @@ public final class ArchiveScanner implements MemberReader.Listener {
     this.forward = source instanceof ForwardSource;
     this.live = compression == Compression.NONE && !forward;
     this.options = options;
-    this.reader = new MemberReader(window, options.archive(), options.charset(), this);
+    this.reader = options.reader(window, this);
     this.builder = new TreeBuilder(index, reader::warn);
     this.leftovers = new Leftovers(source, options);
     this.position = index.end;

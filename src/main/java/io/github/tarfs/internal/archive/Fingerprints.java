@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.archive;
 
+import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Window;
 import io.github.tarfs.internal.format.Blocks;
@@ -15,7 +16,7 @@ final class Fingerprints {
 
   static int of(Window window, MemberReader reader) throws IOException {
     return reader.dataOffset() - reader.headerOffset() == Blocks.SIZE
-        ? of(reader.block(), Blocks.SIZE)
+        ? Buffers.crc32c(reader.block(), 0, Blocks.SIZE)
         : of(window, reader.headerOffset(), reader.dataOffset());
   }
 
@@ -45,11 +46,5 @@ final class Fingerprints {
     byte[] block = new byte[Blocks.SIZE];
     window.copy(index.end, block);
     return Blocks.isZero(block);
-  }
-
-  static int of(byte[] bytes, int length) {
-    CRC32C crc = new CRC32C();
-    crc.update(bytes, 0, length);
-    return (int) crc.getValue();
   }
 }

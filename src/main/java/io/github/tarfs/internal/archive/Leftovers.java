@@ -27,8 +27,7 @@ final class Leftovers {
 
   Leftovers(Source plain, ReadOptions options) {
     window = new Window(plain);
-    reader =
-        new MemberReader(window, options.archive(), options.charset(), MemberReader.Listener.NONE);
+    reader = options.reader(window, MemberReader.Listener.NONE);
   }
 
   /**

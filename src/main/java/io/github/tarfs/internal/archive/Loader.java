@@ -4,6 +4,7 @@ import static io.github.tarfs.internal.base.Causes.withCause;
 
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.RefCount;
+import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.Window;
 import io.github.tarfs.internal.codec.Compression;
@@ -215,7 +216,7 @@ public final class Loader {
       long last = index.members().headerOffset(count - 1);
       long span = end - last + Blocks.archiveSize(0) + Blocks.END_SIZE;
       if (span <= 16 * EDGE) {
-        rawWindow.prefetch(last, (int) span); // the last header and the end in one read
+        rawWindow.fill(last, (int) span); // the last header and the end in one read
       }
       archive.verify(rawWindow, count - 1);
     }
@@ -223,7 +224,7 @@ public final class Loader {
       return false;
     }
     if (raw.size() - end <= 16 * EDGE && !rawWindow.holds(end)) {
-      rawWindow.prefetch(end, 16 * EDGE);
+      rawWindow.fill(end, 16 * EDGE);
     }
     // Whatever the stamp says: tar -r can fill the padding and leave size and time as they were.
     archive.scan(rawWindow);
@@ -263,6 +264,6 @@ public final class Loader {
     ByteBuffer bytes = ByteBuffer.allocate(Long.BYTES + 2 * EDGE).putLong(size);
     file.readUpTo(0, bytes.limit(Long.BYTES + (int) Math.min(size, EDGE)));
     file.readUpTo(Math.max(EDGE, size - EDGE), bytes.limit(bytes.capacity()));
-    return Fingerprints.of(bytes.array(), bytes.position());
+    return Buffers.crc32c(bytes.array(), 0, bytes.position());
   }
 }

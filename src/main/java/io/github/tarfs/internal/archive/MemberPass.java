@@ -246,9 +246,6 @@ public final class MemberPass implements Closeable {
           throw behind(e);
         }
       }
-
-      @Override
-      public void close() {}
     };
   }
 
@@ -260,12 +257,8 @@ public final class MemberPass implements Closeable {
   /** The content of an earlier member. */
   public Source contentAgain(int member) throws IOException {
     MemberTable members = index.members();
-    MemberReader reader =
-        new MemberReader(
-            new Window(seekable()),
-            options.archive(),
-            options.charset(),
-            MemberReader.Listener.NONE);
+    MemberReader reader = options.reader(new Window(seekable()), MemberReader.Listener.NONE);
+
     SparseMap sparse =
         members.is(member, MemberTable.IRREGULAR)
                 && reader.read(members.headerOffset(member)) == MemberReader.Found.MEMBER

@@ -122,9 +122,6 @@ final class PassWatch {
       public void refuseTrailer() throws IOException {
         plain.refuseTrailer();
       }
-
-      @Override
-      public void close() {}
     };
   }
 }

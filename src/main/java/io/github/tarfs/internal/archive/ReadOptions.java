@@ -6,6 +6,8 @@ import io.github.tarfs.entry.TarFormatException;
 import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.base.NameCharset;
 import io.github.tarfs.internal.bytes.TempSpace;
+import io.github.tarfs.internal.bytes.Window;
+import io.github.tarfs.internal.format.MemberReader;
 import io.github.tarfs.internal.location.ArchiveLocation;
 import io.github.tarfs.internal.location.http.HttpResource;
 import java.nio.file.Path;
@@ -65,6 +67,10 @@ public record ReadOptions(
         indexed ? savedIndex : null,
         indexed ? publishedIndex : null,
         absent);
+  }
+
+  MemberReader reader(Window window, MemberReader.Listener listener) {
+    return new MemberReader(window, archive, charset, listener);
   }
 
   /** A fault as callers get it. */

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Keys;
+import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Slice;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.format.Blocks;
@@ -127,7 +128,7 @@ final class SavedIndex implements Closeable {
       }
       int length = preamble.getInt();
       byte[] head = file.readBytes(PREAMBLE, length < 0 || length > MOST_HEAD_BYTES ? 0 : length);
-      if (Fingerprints.of(head, head.length) != preamble.getInt()) {
+      if (Buffers.crc32c(head, 0, head.length) != preamble.getInt()) {
         throw new IOException("its checksum is wrong");
       }
       return new SavedIndex(
@@ -219,7 +220,7 @@ final class SavedIndex implements Closeable {
         out.write(MAGIC);
         out.writeInt(VERSION);
         out.writeInt(head.length);
-        out.writeInt(Fingerprints.of(head, head.length));
+        out.writeInt(Buffers.crc32c(head, 0, head.length));
         out.write(head);
         long position = PREAMBLE + (long) head.length;
         byte[] page = new byte[Pages.PAGE];

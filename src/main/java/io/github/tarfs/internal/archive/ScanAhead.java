@@ -155,7 +155,7 @@ final class ScanAhead implements AutoCloseable {
   private void follow(Window window, long first, long end, List<Guess> found) throws IOException {
     MemberTable table = new Index(0).members();
     Oddities oddities = new Oddities();
-    MemberReader reader = new MemberReader(window, options.archive(), options.charset(), oddities);
+    MemberReader reader = options.reader(window, oddities);
     reader.setGlobals(globals);
     for (long at = first; at < end && !closed; at = reader.nextOffset()) {
       if (reader.read(at) != MemberReader.Found.MEMBER || reader.nextOffset() > limit) {

@@ -53,7 +53,10 @@ public final class Sniffer {
     return Blocks.isHeader(block) || compression(block, length) != Compression.NONE;
   }
 
-  /** Fails unless the bytes start a tar archive. A {@code live} file may have a writer. */
+  /**
+   * Fails unless the bytes start a tar archive, sound or damaged. A {@code live} file may have a
+   * writer.
+   */
   static void requireTar(Source plain, Window window, Compression compression, boolean live)
       throws IOException {
     byte[] block = new byte[Blocks.SIZE];
@@ -69,11 +72,7 @@ public final class Sniffer {
       window.clear();
       window.copy(0, block);
     }
-    requireTar(block, compression);
-  }
 
-  /** Fails unless the block, padded with zeros, starts a tar archive, sound or damaged. */
-  private static void requireTar(byte[] block, Compression compression) throws Fault {
     if (Buffers.firstNonZero(block, 0, Blocks.SIZE) < 0
         || Blocks.isHeader(block)
         || Blocks.hasMagic(block)) {

@@ -24,7 +24,4 @@ public final class ArraySource implements Source {
     into.put(bytes, (int) position, count);
     return count;
   }
-
-  @Override
-  public void close() {}
 }

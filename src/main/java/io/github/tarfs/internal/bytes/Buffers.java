@@ -3,6 +3,7 @@ package io.github.tarfs.internal.bytes;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.zip.CRC32C;
 
 /** Small operations on byte buffers. */
 public final class Buffers {
@@ -30,6 +31,12 @@ public final class Buffers {
     ByteBuffer part = buffer.slice(buffer.position(), count);
     buffer.position(buffer.position() + count);
     return part;
+  }
+
+  public static int crc32c(byte[] bytes, int offset, int length) {
+    CRC32C crc = new CRC32C();
+    crc.update(bytes, offset, length);
+    return (int) crc.getValue();
   }
 
   public static void putZeros(ByteBuffer into, int count) {

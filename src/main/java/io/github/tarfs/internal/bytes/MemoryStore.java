@@ -95,7 +95,4 @@ public final class MemoryStore implements Store {
 
   @Override
   public void force() {}
-
-  @Override
-  public void close() {}
 }

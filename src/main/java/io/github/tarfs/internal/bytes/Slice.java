@@ -21,9 +21,6 @@ public record Slice(Source whole, long start, long size) implements Source {
   }
 
   @Override
-  public void close() {}
-
-  @Override
   public <T> @Nullable T mapInPlace(long position, MemoryMapper.Request<T> request)
       throws IOException {
     return whole.mapInPlace(start + position, request);

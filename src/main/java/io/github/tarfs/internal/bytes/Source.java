@@ -34,6 +34,10 @@ public interface Source extends Closeable, Trailed {
   /** Forgets what it has cached, because the bytes may have changed. */
   default void refresh() {}
 
+  /** Does nothing, for a source that holds nothing of its own. */
+  @Override
+  default void close() throws IOException {}
+
   /** Reads until {@code into} is full or the source ends, and returns the count. */
   default int readUpTo(long position, ByteBuffer into) throws IOException {
     int total = 0;

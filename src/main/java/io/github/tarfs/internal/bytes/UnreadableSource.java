@@ -15,7 +15,4 @@ public record UnreadableSource(Supplier<IOException> cause) implements Source {
   public int read(long position, ByteBuffer into) throws IOException {
     throw cause.get();
   }
-
-  @Override
-  public void close() {}
 }

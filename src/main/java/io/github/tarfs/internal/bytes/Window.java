@@ -61,11 +61,6 @@ public final class Window {
     return position >= start && position < start + length;
   }
 
-  /** Takes {@code count} bytes from {@code position} in one read. */
-  public void prefetch(long position, int count) throws IOException {
-    fill(position, count);
-  }
-
   /** Fills {@code into} as far as the source reaches, and returns the count. */
   public int copy(long position, byte[] into) throws IOException {
     int done = 0;
@@ -104,7 +99,8 @@ public final class Window {
     return Math.min(to, at);
   }
 
-  private void fill(long position, int count) throws IOException {
+  /** Takes {@code count} bytes from {@code position} in one read. */
+  public void fill(long position, int count) throws IOException {
     if (position >= knownSize) {
       knownSize = source.size();
       if (position >= knownSize) {

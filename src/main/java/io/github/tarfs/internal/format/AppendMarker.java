@@ -7,7 +7,6 @@ import io.github.tarfs.internal.bytes.Source;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
-import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,9 +30,7 @@ public record AppendMarker(long start, long position, long file, long pid, long 
   public ByteBuffer encode() {
     ByteBuffer block = ByteBuffer.allocate(Blocks.SIZE).put(MAGIC);
     block.putLong(start).putLong(position).putLong(file).putLong(pid).putLong(processStart);
-    CRC32C crc = new CRC32C();
-    crc.update(block.array(), 0, CHECKED);
-    return block.putInt(CHECKED, (int) crc.getValue()).clear();
+    return block.putInt(CHECKED, Buffers.crc32c(block.array(), 0, CHECKED)).clear();
   }
 
   /**

@@ -90,11 +90,6 @@ record Field(String label, int at, int width) {
     return value >= 0 && value < 1L << (3 * (width - 1));
   }
 
-  /** Tells whether every reader gets the value back. Commons Compress cuts an id to an int. */
-  boolean holdsBase256(long value) {
-    return width > Long.BYTES || (value >= 0 && value <= Integer.MAX_VALUE);
-  }
-
   /** Writes octal where the value fits, and base 256 otherwise. */
   void putNumber(byte[] block, long value) {
     long rest = value;

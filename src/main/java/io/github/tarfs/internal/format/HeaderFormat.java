@@ -10,7 +10,7 @@ public record HeaderFormat(Dialect dialect, NameCharset charset) {
   public byte[] encode(HeaderWriter.Description member, Map<String, String> globals)
       throws IOException {
     return dialect == Dialect.PAX
-        ? HeaderWriter.encode(member, charset, globals)
+        ? new HeaderWriter(charset, globals).write(member, /* sizeInField= */ false)
         : new PaxlessHeaderWriter(this, member, globals).write();
   }
 
@@ -18,7 +18,7 @@ public record HeaderFormat(Dialect dialect, NameCharset charset) {
   public byte[] encodeForAnySize(HeaderWriter.Description member, Map<String, String> globals)
       throws IOException {
     return dialect == Dialect.PAX
-        ? HeaderWriter.encodeForAnySize(member, charset, globals)
+        ? new HeaderWriter(charset, globals).write(member, /* sizeInField= */ true)
         : encode(member, globals);
   }
 

@@ -44,20 +44,9 @@ public final class HeaderWriter {
   private final Map<String, String> records = new LinkedHashMap<>();
   private final ByteArrayOutputStream out = new ByteArrayOutputStream(0);
 
-  private HeaderWriter(NameCharset charset, Map<String, String> globals) {
+  HeaderWriter(NameCharset charset, Map<String, String> globals) {
     this.charset = charset;
     this.globals = globals;
-  }
-
-  /** The headers of a member that will follow the global records {@code globals}. */
-  static byte[] encode(Description member, NameCharset charset, Map<String, String> globals) {
-    return new HeaderWriter(charset, globals).write(member, false);
-  }
-
-  /** The same with a big size in base 256, which needs no pax record. */
-  static byte[] encodeForAnySize(
-      Description member, NameCharset charset, Map<String, String> globals) {
-    return new HeaderWriter(charset, globals).write(member, true);
   }
 
   /** Tells whether the metadata's records leave room, within the limit, for names and numbers. */
@@ -68,7 +57,8 @@ public final class HeaderWriter {
             && Pax.encode(extra).length < Limits.METADATA_BYTES - 8 * Limits.PATH_BYTES);
   }
 
-  private byte[] write(Description member, boolean sizeInField) {
+  /** With {@code sizeInField}, a big size goes in base 256, which needs no pax record. */
+  byte[] write(Description member, boolean sizeInField) {
     Metadata metadata = member.metadata();
     String name = member.storedName();
     SparseMap sparse = member.sparse();

@@ -265,32 +265,24 @@ public final class MemberFields {
   Metadata metadata(EntryType type) {
     Map<String, String> others = new LinkedHashMap<>(records);
     others.keySet().removeIf(Pax::isField);
-    boolean device = type == EntryType.CHARACTER_DEVICE || type == EntryType.BLOCK_DEVICE;
-    boolean link = type == EntryType.SYMBOLIC_LINK || type == EntryType.HARD_LINK;
+    Metadata basic = basicMetadata(type);
     Metadata.Extras extras =
         new Metadata.Extras(
             accessed(),
-            device ? (int) id(Field.DEV_MAJOR) : 0,
-            device ? (int) id(Field.DEV_MINOR) : 0,
+            basic.extras().devMajor(),
+            basic.extras().devMinor(),
             Collections.unmodifiableMap(others),
             solarisAcl == null ? "" : new String(solarisAcl, ISO_8859_1));
-    return new Metadata(
-        type,
-        mode(),
-        owner(),
-        modified(),
-        link ? linkName() : "",
-        extras.equals(Metadata.Extras.NONE) ? Metadata.Extras.NONE : extras);
+    return extras.equals(Metadata.Extras.NONE) ? basic : basic.with(extras);
   }
 
   Metadata basicMetadata(EntryType type) {
-    if (type != EntryType.FILE && type != EntryType.DIRECTORY) {
-      Metadata all = metadata(type);
-      return new Metadata(
-              type, all.mode(), all.owner(), all.modified(), all.linkName(), Metadata.Extras.NONE)
-          .withDevice(all.extras().devMajor(), all.extras().devMinor());
-    }
-    return new Metadata(type, mode(), owner(), modified(), "", Metadata.Extras.NONE);
+    String target =
+        type == EntryType.SYMBOLIC_LINK || type == EntryType.HARD_LINK ? linkName() : "";
+    Metadata basic = new Metadata(type, mode(), owner(), modified(), target, Metadata.Extras.NONE);
+    return basic.isDevice()
+        ? basic.withDevice((int) id(Field.DEV_MAJOR), (int) id(Field.DEV_MINOR))
+        : basic;
   }
 
   Map<String, String> allRecords() {

@@ -71,7 +71,7 @@ public record Metadata(
         new Extras(extras.accessed, extras.devMajor, extras.devMinor, records, extras.solarisAcl));
   }
 
-  private Metadata with(Extras newExtras) {
+  Metadata with(Extras newExtras) {
     return new Metadata(type, mode, owner, modified, linkName, newExtras);
   }
 

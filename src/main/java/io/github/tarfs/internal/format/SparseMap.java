@@ -141,8 +141,5 @@ public final class SparseMap {
       Buffers.putZeros(into, zeros);
       return zeros;
     }
-
-    @Override
-    public void close() {}
   }
 }

@@ -1,7 +1,6 @@
 package io.github.tarfs.internal.index;
 
 import io.github.tarfs.internal.base.Keys;
-import io.github.tarfs.internal.format.Limits;
 
 /**
  * The committed tree, with no object per name. A node is a record that holds its own name. A
@@ -112,11 +111,6 @@ public final class NameTree {
       }
     }
     return true;
-  }
-
-  /** What a symbolic link leads to in the end, or NONE. */
-  public int follow(int link, MemberTable members) {
-    return new Resolver(this, members, Limits.SYMBOLIC_LINKS).follow(link);
   }
 
   /** The child of that name, or {@link #NONE}. */

@@ -17,19 +17,19 @@ public final class Resolver {
   private int linksLeft;
   private boolean passedLink;
 
-  Resolver(NameTree tree, MemberTable members, int links) {
-    this.tree = tree;
-    this.members = members;
+  private Resolver(Index index, int links) {
+    this.tree = index.tree();
+    this.members = index.members();
     this.linksLeft = links;
   }
 
   public static Resolver followingLinks(Index index) {
-    return new Resolver(index.tree(), index.members(), Limits.SYMBOLIC_LINKS);
+    return new Resolver(index, Limits.SYMBOLIC_LINKS);
   }
 
   /** A lookup to which every link leads nowhere. */
   public static Resolver literal(Index index) {
-    return new Resolver(index.tree(), index.members(), 0);
+    return new Resolver(index, 0);
   }
 
   /** Tells whether a link has led to a directory. */

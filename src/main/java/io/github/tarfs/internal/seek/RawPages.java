@@ -1,11 +1,11 @@
 package io.github.tarfs.internal.seek;
 
 import io.github.tarfs.internal.base.Waits;
+import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.codec.CompressedBytes;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.zip.CRC32C;
 
 /**
  * The compressed bytes, with a checksum for each page of them.
@@ -59,11 +59,9 @@ final class RawPages implements CompressedBytes {
   public int read(long position, byte[] into, int offset, int length) throws IOException {
     int count = (int) Math.max(0, Math.min(length, size - position));
     raw.readFully(position, ByteBuffer.wrap(into, offset, count));
-    CRC32C crc = new CRC32C();
     for (int at = 0; at < count; at += pageSize()) {
-      crc.reset();
-      crc.update(into, offset + at, Math.min(pageSize(), count - at));
-      sums.check((position + at) >> shift, (int) crc.getValue());
+      int sum = Buffers.crc32c(into, offset + at, Math.min(pageSize(), count - at));
+      sums.check((position + at) >> shift, sum);
     }
     return count;
   }

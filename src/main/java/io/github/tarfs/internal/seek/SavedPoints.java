@@ -17,7 +17,6 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReferenceArray;
-import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -60,18 +59,18 @@ final class SavedPoints implements SeekPoints, RawPages.Sums {
     for (SeekPoint point : points) {
       byte[] state = point.state();
       directory.putLong(point.plain()).putLong(point.bit()).putLong(offset);
-      directory.putInt(state.length).putInt(checksum(0, 0, state, 0, state.length));
+      directory.putInt(state.length).putInt(Buffers.crc32c(state, 0, state.length));
       offset += state.length;
     }
     directory.asIntBuffer().put(sums);
-    int identity = checksum(0, 0, directory.array(), 0, directorySize);
+    int identity = Buffers.crc32c(directory.array(), 0, directorySize);
 
     ByteBuffer header = ByteBuffer.allocate(HEADER).putLong(MAGIC).putInt(VERSION);
     header.put(label(stream.format())).putLong(stream.pages().size()).putLong(offset);
     header.putLong(decoded.size()).putLong(decoded.trailerOffset()).putLong(decoded.footprint());
     header.putInt(Integer.numberOfTrailingZeros(stream.pages().pageSize()));
     header.putInt(points.size()).putInt(sums.length).putInt(identity);
-    header.putInt(checksum(0, 0, header.array(), 0, HEADER - 4));
+    header.putInt(Buffers.crc32c(header.array(), 0, HEADER - 4));
 
     OutputStream buffered = new BufferedOutputStream(out, 1 << 16);
     buffered.write(header.array());
@@ -92,7 +91,7 @@ final class SavedPoints implements SeekPoints, RawPages.Sums {
     blobSize = blob.size();
     ByteBuffer header = ByteBuffer.wrap(fetch(0, HEADER));
     require(header.getLong() == MAGIC && header.getInt() == VERSION, "unknown format or version");
-    int sum = checksum(0, 0, header.array(), 0, HEADER - 4);
+    int sum = Buffers.crc32c(header.array(), 0, HEADER - 4);
     require(header.getInt(HEADER - 4) == sum, "the header fails its checksum");
     require(
         Buffers.take(header, LABEL).equals(ByteBuffer.wrap(label(format)))
@@ -148,7 +147,7 @@ final class SavedPoints implements SeekPoints, RawPages.Sums {
     int length = record.getInt();
     require(bit >= 0 && length >= 0 && length <= MOST_STATE, "a point is malformed");
     byte[] state = fetch(offset, length);
-    require(record.getInt() == checksum(0, 0, state, 0, length), "a point fails its checksum");
+    require(record.getInt() == Buffers.crc32c(state, 0, length), "a point fails its checksum");
     return new SeekPoint(plain, bit, state);
   }
 
@@ -215,9 +214,7 @@ final class SavedPoints implements SeekPoints, RawPages.Sums {
 
   /** The identity and the number tie a sheet to its blob and to its place there. */
   private static int checksum(int identity, int number, byte[] bytes, int offset, int length) {
-    CRC32C crc = new CRC32C();
-    crc.update(bytes, offset, length);
-    return (int) crc.getValue() ^ (identity + number);
+    return Buffers.crc32c(bytes, offset, length) ^ (identity + number);
   }
 
   private static void require(boolean condition, String otherwise) throws StaleSeekPointsException {

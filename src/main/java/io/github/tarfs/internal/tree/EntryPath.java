@@ -9,7 +9,9 @@ public interface EntryPath {
   byte[] key();
 
   /** What the {@link Listing} that gave this path knew of it, or 0. It saves a lookup. */
-  long hint();
+  default long hint() {
+    return 0;
+  }
 
   /** The directory that the path starts from. */
   default Node start(Tree tree) throws IOException {
@@ -19,10 +21,6 @@ public interface EntryPath {
   /** A path with no hint. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
   record Plain(byte[] key) implements EntryPath {
-    @Override
-    public long hint() {
-      return 0;
-    }
 
     @Override
     public String toString() {
