@@ -46,8 +46,8 @@ record ArchiveOutput(
   }
 
   static ArchiveOutput of(Path archive, TarOptions options) throws IOException {
-    ResolvedOptions resolved = new ResolvedOptions(options);
-    WriteOptions writing = resolved.writingNew(String.valueOf(archive.getFileName()), archive);
+    WriteOptions writing =
+        new ResolvedOptions(options).writingNew(String.valueOf(archive.getFileName()), archive);
     String name = Errors.shown(archive);
     if (FileLocation.isStream(archive)) {
       // The stream that Files gives would ignore an interrupt.
@@ -59,9 +59,9 @@ record ArchiveOutput(
 
     FileLocation location =
         options.isOn(OptionKey.NEW_ONLY) || !FileLocation.exists(archive)
-            ? FileLocation.missing(archive, resolved.tempSpace())
+            ? FileLocation.missing(archive, options.tempSpace())
             : FileLocation.at(
-                archive, Opener.requireRegularFile(archive, name), resolved.tempSpace());
+                archive, Opener.requireRegularFile(archive, name), options.tempSpace());
     ArchiveDraft draft = new ArchiveDraft(location, writing.durable());
     try {
       return new ArchiveOutput(name, writing, draft.output(), true, draft.ownFiles(), draft);

@@ -44,7 +44,7 @@ final class MergeMounter {
     for (Path archive : archives) {
       String shown = Errors.shown(archive);
       Opener.requireRegularFile(archive, shown);
-      ReadOptions reading = resolved.reading(shown, resolved.tempSpace(), null, null);
+      ReadOptions reading = resolved.reading(shown);
       files.add(new NamedFile(archive, shown, Opener.countParts(archive, reading)));
     }
     return mount(name, files, options.isOn(OptionKey.WHITEOUTS), List.of(), null);
@@ -100,9 +100,10 @@ final class MergeMounter {
       @Nullable TarFileSystem owned)
       throws IOException {
     Origin origin =
-        new Origin(name, files.stream().flatMap(file -> file.files().stream()).toList());
-    ReadOptions reading = resolved.reading(name, resolved.tempSpace(), null, null);
+        new Origin(
+            name, null, null, files.stream().flatMap(file -> file.files().stream()).toList());
+    ReadOptions reading = resolved.reading(name);
     Archive archive = new Merger(files, reading, whiteouts, owned).merge(warnings);
-    return TarFileSystem.start(Volume.of(archive, reading, writing), origin, new Mounter(options));
+    return TarFileSystem.start(Volume.of(archive, reading, writing), origin, options);
   }
 }

@@ -7,7 +7,6 @@ import io.github.tarfs.internal.archive.Opener;
 import io.github.tarfs.internal.archive.ReadOptions;
 import io.github.tarfs.internal.base.Audience;
 import io.github.tarfs.internal.base.Closer;
-import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.base.Option;
 import io.github.tarfs.internal.base.Urls;
 import io.github.tarfs.internal.bytes.TempSpace;
@@ -46,25 +45,8 @@ final class Mounter {
     this.resolved = new ResolvedOptions(options);
   }
 
-  /** Tells whether the failure says that the file is no tar archive at all. */
-  static boolean isNotTar(IOException failure) {
-    return Fault.is(Fault.Kind.NOT_TAR, failure);
-  }
-
-  @Nullable AccessMode accessMode() {
+  private @Nullable AccessMode accessMode() {
     return options.get(OptionKey.ACCESS_MODE);
-  }
-
-  boolean isUnlisted() {
-    return options.isOn(OptionKey.UNLISTED);
-  }
-
-  TempSpace tempSpace() {
-    return resolved.tempSpace();
-  }
-
-  long maxExpandedBytes() {
-    return resolved.maxExpandedBytes();
   }
 
   /** Opens the archive at a path; {@code owned} is a file system to close along with it. */
@@ -75,7 +57,7 @@ final class Mounter {
       requireCreatable();
       if (options.isOn(OptionKey.NEW_ONLY)) {
         resolved.writingNew(String.valueOf(archive.getFileName()), archive);
-        return mountAt(FileLocation.missing(archive, tempSpace()), archive, owned, writing);
+        return mountAt(FileLocation.missing(archive, options.tempSpace()), archive, owned, writing);
       }
       createIfMissing(archive);
     }
@@ -91,7 +73,7 @@ final class Mounter {
   private TarFileSystem mountExisting(
       Path archive, String name, @Nullable TarFileSystem owned, WriteOptions writing)
       throws IOException {
-    FileLocation location = Opener.locate(archive, resolved.reading(name, tempSpace(), null, null));
+    FileLocation location = Opener.locate(archive, resolved.reading(name));
     TarFileSystem system = mountAt(location, archive, owned, writing);
     if (options.isOn(OptionKey.CREATE) && writing.compression() != Compression.NONE) {
       fillIfEmpty(system);
@@ -110,8 +92,14 @@ final class Mounter {
       throw OptionKey.INDEX.bad(index, "a file apart from the archive");
     }
     Volume volume =
-        open(location, Errors.shown(archive), index, publishedIndex(null), tempSpace(), writing);
-    return TarFileSystem.start(volume, new Origin(archive, location, index, owned), this);
+        open(
+            location,
+            Errors.shown(archive),
+            index,
+            publishedIndex(null),
+            options.tempSpace(),
+            writing);
+    return TarFileSystem.start(volume, new Origin(archive, location, index, owned), options);
   }
 
   /** An empty file is an empty tar archive, but to gzip and its like it is no stream. */
@@ -132,7 +120,10 @@ final class Mounter {
     RequestHeaders headers = options.get(OptionKey.HTTP_HEADERS);
     HttpResource archive =
         new HttpResource(
-            url, requireNonNullElse(headers, RequestHeaders.NONE), tempSpace(), maxExpandedBytes());
+            url,
+            requireNonNullElse(headers, RequestHeaders.NONE),
+            options.tempSpace(),
+            options.maxExpandedBytes());
     if (options.isOn(OptionKey.CREATE) || accessMode() == AccessMode.READ_WRITE) {
       throw HttpLocation.readOnly(archive);
     }
@@ -144,9 +135,9 @@ final class Mounter {
             name,
             index,
             publishedIndex(archive),
-            tempSpace(),
+            options.tempSpace(),
             resolved.writing(""));
-    return TarFileSystem.start(volume, new Origin(name, url, index), this);
+    return TarFileSystem.start(volume, new Origin(name, url, index, List.of()), options);
   }
 
   /** Opens an archive that has no path. */
@@ -164,8 +155,8 @@ final class Mounter {
     Path output = options.get(OptionKey.OUTPUT_FILE);
     return TarFileSystem.start(
         open(location, name, index, publishedIndex(null), space, writing),
-        output == null ? new Origin(name, null, index) : new Origin(name, List.of(output)),
-        this);
+        new Origin(name, null, index, output == null ? List.of() : List.of(output)),
+        options);
   }
 
   private Volume open(
@@ -232,7 +223,8 @@ final class Mounter {
     if (options.get(OptionKey.INDEX) instanceof URI url) {
       return archive != null
           ? archive.at(url)
-          : new HttpResource(url, RequestHeaders.NONE, tempSpace(), maxExpandedBytes());
+          : new HttpResource(
+              url, RequestHeaders.NONE, options.tempSpace(), options.maxExpandedBytes());
     }
     return archive != null && options.isOn(OptionKey.INDEX) ? archive.beside(INDEX_SUFFIX) : null;
   }

@@ -41,13 +41,13 @@ record OnePassReader(
 
   static TreeResult unpack(InputStream archive, Path to, TarOptions options, TreeOptions tree)
       throws IOException {
-    Settings settings = settings(options, tree);
+    Settings settings = TreeCopy.settings(tree, false, options.maxExpandedBytes());
     return open(archive, reading(options, STREAM), settings.cancelled(), null).unpack(to, settings);
   }
 
   static TreeResult unpack(Path archive, Path to, TarOptions options, TreeOptions tree)
       throws IOException {
-    Settings settings = settings(options, tree);
+    Settings settings = TreeCopy.settings(tree, false, options.maxExpandedBytes());
     return open(archive, options, options, settings.cancelled()).unpack(to, settings);
   }
 
@@ -65,13 +65,8 @@ record OnePassReader(
     return options.withStopAtEnd(options.get(OptionKey.STOP_AT_END, !looksAhead));
   }
 
-  private static Settings settings(TarOptions options, TreeOptions tree) {
-    return TreeCopy.settings(tree, false, new ResolvedOptions(options).maxExpandedBytes());
-  }
-
   private static ReadOptions reading(TarOptions options, String name) {
-    ResolvedOptions resolved = new ResolvedOptions(options);
-    ReadOptions reading = resolved.reading(name, resolved.tempSpace(), null, null);
+    ReadOptions reading = new ResolvedOptions(options).reading(name);
     if (reading.stopAtEnd() && reading.looksAhead()) {
       throw OptionKey.STOP_AT_END.bad(
           true, "possible with " + Option.IGNORE_ZEROS.bare() + " or " + Option.SALVAGE.bare());

@@ -48,17 +48,11 @@ final class Origin {
     this.index = index;
   }
 
-  /** An archive that is no file; {@code url} is null unless it is on a server. */
-  Origin(String name, @Nullable URI url, @Nullable Path index) {
-    this(name, url, index, List.of());
-  }
-
-  /** One that is no file, but stands for these. */
-  Origin(String name, List<Path> inputs) {
-    this(name, null, null, inputs);
-  }
-
-  private Origin(String name, @Nullable URI url, @Nullable Path index, List<Path> inputs) {
+  /**
+   * An archive that is no file, but may stand for {@code inputs}. {@code url} is null unless it is
+   * on a server.
+   */
+  Origin(String name, @Nullable URI url, @Nullable Path index, List<Path> inputs) {
     this.inputs = inputs;
     this.name = name;
     this.uri = url != null ? TarUri.ofUrl(url) : TarUri.ofNameless(number);

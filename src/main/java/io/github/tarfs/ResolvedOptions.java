@@ -22,22 +22,19 @@ import org.jspecify.annotations.Nullable;
 
 /** Options with their defaults filled in, as the layers below take them. */
 record ResolvedOptions(TarOptions options) {
-  static final long DEFAULT_MAX_EXPANDED_BYTES = 1L << 40;
+
   private static final long DEFAULT_MAX_ENTRIES = 50_000_000;
 
   /** Not 1970, which GNU tar calls implausibly old. */
   private static final Instant DEFAULT_FIXED_TIME = Instant.ofEpochSecond(946_684_800);
 
-  TempSpace tempSpace() {
-    return new TempSpace.Directory(options.get(OptionKey.TEMP_DIRECTORY));
-  }
-
-  long maxExpandedBytes() {
-    return options.get(OptionKey.MAX_EXPANDED_BYTES, DEFAULT_MAX_EXPANDED_BYTES);
-  }
-
   private NameCharset charset() {
     return new NameCharset(options.get(OptionKey.ENCODING, UTF_8));
+  }
+
+  /** For an archive with no index. */
+  ReadOptions reading(String name) {
+    return reading(name, options.tempSpace(), null, null);
   }
 
   ReadOptions reading(
@@ -49,7 +46,7 @@ record ResolvedOptions(TarOptions options) {
         options.isOn(OptionKey.SALVAGE),
         options.isOn(OptionKey.STOP_AT_END),
         Math.min(Integer.MAX_VALUE - 8, options.get(OptionKey.MAX_ENTRIES, DEFAULT_MAX_ENTRIES)),
-        maxExpandedBytes(),
+        options.maxExpandedBytes(),
         space,
         index,
         publishedIndex,

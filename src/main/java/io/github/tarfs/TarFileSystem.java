@@ -46,17 +46,17 @@ public final class TarFileSystem extends FileSystem {
   private final TarPath root = new TarPath(this, new byte[] {'/'});
   private final FileStore store = new TarFileStore(this);
 
-  private TarFileSystem(Volume volume, Origin origin, Mounter mounter) {
-    this.core = new FileSystemCore(volume, mounter.tempSpace(), origin.number);
+  private TarFileSystem(Volume volume, Origin origin, TarOptions options) {
+    this.core = new FileSystemCore(volume, options.tempSpace(), origin.number);
     this.volume = volume;
     this.reader = core.reader;
     this.origin = origin;
-    this.maxExpandedBytes = mounter.maxExpandedBytes();
+    this.maxExpandedBytes = options.maxExpandedBytes();
   }
 
-  static TarFileSystem start(Volume volume, Origin origin, Mounter mounter) {
-    TarFileSystem system = new TarFileSystem(volume, origin, mounter);
-    if (!mounter.isUnlisted()) {
+  static TarFileSystem start(Volume volume, Origin origin, TarOptions options) {
+    TarFileSystem system = new TarFileSystem(volume, origin, options);
+    if (!options.isOn(OptionKey.UNLISTED)) {
       Registry.opened(system);
     }
     if (origin.outer != null) {

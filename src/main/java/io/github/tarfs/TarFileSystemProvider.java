@@ -1,6 +1,7 @@
 package io.github.tarfs;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.base.InternalKeys;
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.base.Urls;
@@ -119,7 +120,7 @@ public final class TarFileSystemProvider extends FileSystemProvider {
       }
       return system;
     } catch (IOException e) {
-      if (Mounter.isNotTar(e)) {
+      if (Fault.is(Fault.Kind.NOT_TAR, e)) {
         throw new UnsupportedOperationException(e.getMessage(), e);
       }
       throw e;

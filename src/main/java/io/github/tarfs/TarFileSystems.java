@@ -183,10 +183,9 @@ public final class TarFileSystems {
    */
   public static TarFileSystem open(SeekableByteChannel channel, TarOptions options)
       throws IOException {
-    Mounter mounter = new Mounter(options);
-    ChannelLocation location =
-        new ChannelLocation(Objects.requireNonNull(channel), mounter.tempSpace());
-    return mounter.mount(location, "(channel)", mounter.tempSpace());
+    TempSpace space = options.tempSpace();
+    ChannelLocation location = new ChannelLocation(Objects.requireNonNull(channel), space);
+    return new Mounter(options).mount(location, "(channel)", space);
   }
 
   /**
@@ -211,11 +210,9 @@ public final class TarFileSystems {
    * @throws IOException if the archive cannot be read
    */
   public static TarFileSystem open(InputStream in, TarOptions options) throws IOException {
-    Mounter mounter = new Mounter(options);
-    return detached(
-        mounter,
-        SpillStore.copyOf(in, mounter.tempSpace(), mounter.maxExpandedBytes(), () -> false),
-        "(stream)");
+    Source copy =
+        SpillStore.copyOf(in, options.tempSpace(), options.maxExpandedBytes(), () -> false);
+    return detached(options, copy, "(stream)");
   }
 
   /**
@@ -240,16 +237,15 @@ public final class TarFileSystems {
    * @throws IOException if the archive cannot be read
    */
   public static TarFileSystem open(byte[] archive, TarOptions options) throws IOException {
-    return detached(
-        new Mounter(options), new ArraySource(Objects.requireNonNull(archive)), "(bytes)");
+    return detached(options, new ArraySource(Objects.requireNonNull(archive)), "(bytes)");
   }
 
-  private static TarFileSystem detached(Mounter mounter, Source bytes, String name)
+  private static TarFileSystem detached(TarOptions options, Source bytes, String name)
       throws IOException {
-    TempSpace space = mounter.tempSpace();
-    boolean writable = mounter.accessMode() == AccessMode.READ_WRITE;
-    return mounter.mount(
-        new DetachedLocation(bytes, () -> new SpillStore(space), writable), name, space);
+    TempSpace space = options.tempSpace();
+    boolean writable = options.get(OptionKey.ACCESS_MODE) == AccessMode.READ_WRITE;
+    return new Mounter(options)
+        .mount(new DetachedLocation(bytes, () -> new SpillStore(space), writable), name, space);
   }
 
   /**

@@ -1,6 +1,7 @@
 package io.github.tarfs;
 
 import io.github.tarfs.internal.base.Urls;
+import io.github.tarfs.internal.bytes.TempSpace;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -123,6 +124,14 @@ public final class TarOptions {
 
   boolean isOn(OptionKey<?> key) {
     return values.getOrDefault(key, false).equals(true);
+  }
+
+  TempSpace tempSpace() {
+    return new TempSpace.Directory(get(OptionKey.TEMP_DIRECTORY));
+  }
+
+  long maxExpandedBytes() {
+    return get(OptionKey.MAX_EXPANDED_BYTES, 1L << 40);
   }
 
   /**

@@ -43,11 +43,7 @@ final class TarPath implements NioPath {
   private @Nullable String text;
 
   TarPath(TarFileSystem system, byte[] bytes) {
-    this(system, bytes, 0);
-  }
-
-  TarPath(TarFileSystem system, byte[] bytes, long hint) {
-    this(system, bytes, hint, null);
+    this(system, bytes, 0, null);
   }
 
   TarPath(TarFileSystem system, byte[] bytes, long hint, @Nullable TarDirectoryStream base) {

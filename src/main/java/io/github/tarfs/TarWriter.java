@@ -200,9 +200,9 @@ public final class TarWriter implements Closeable {
       throw Entries.bad(entry, "the type " + entry.type() + " has no content");
     }
     writer.encode(describe(entry, 0, null));
-    ResolvedOptions resolved = new ResolvedOptions(options);
+
     Store content =
-        new SpillStore(new LimitedSpace(resolved.tempSpace(), resolved.maxExpandedBytes()));
+        new SpillStore(new LimitedSpace(options.tempSpace(), options.maxExpandedBytes()));
     buffered = content;
     state = State.BUSY;
     return new PendingMember(entry, content);

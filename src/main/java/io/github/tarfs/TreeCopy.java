@@ -28,7 +28,7 @@ final class TreeCopy {
     long limit =
         from.getFileSystem() instanceof TarFileSystem tar
             ? tar.maxExpandedBytes
-            : ResolvedOptions.DEFAULT_MAX_EXPANDED_BYTES;
+            : TarOptions.defaults().maxExpandedBytes();
     return new TreeResult(Transfer.copy(end(from), end(to), settings(options, trusted, limit)));
   }
 

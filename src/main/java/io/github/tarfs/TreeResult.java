@@ -36,21 +36,11 @@ public final class TreeResult {
    */
   public record Skipped(Path source, Reason reason, String message) {}
 
-  private final long files;
-  private final long directories;
-  private final long links;
-  private final long specialFiles;
-  private final long bytes;
+  private final Outcome outcome;
   private final List<Skipped> skipped;
-  private final List<String> warnings;
 
   TreeResult(Outcome outcome) {
-    this.files = outcome.files();
-    this.directories = outcome.directories();
-    this.links = outcome.links();
-    this.specialFiles = outcome.specialFiles();
-    this.bytes = outcome.bytes();
-    this.warnings = outcome.warnings();
+    this.outcome = outcome;
     List<Skipped> all = new ArrayList<>();
     for (Outcome.Skipped entry : outcome.skipped()) {
       all.add(new Skipped(entry.source(), Reason.valueOf(entry.reason().name()), entry.message()));
@@ -60,32 +50,32 @@ public final class TreeResult {
 
   /** {@return how many regular files were written, further names of one file not counted} */
   public long files() {
-    return files;
+    return outcome.files();
   }
 
   /** {@return how many directories were created or merged, {@code to} not counted} */
   public long directories() {
-    return directories;
+    return outcome.directories();
   }
 
   /** {@return how many symbolic and hard links were made} */
   public long links() {
-    return links;
+    return outcome.links();
   }
 
   /** {@return how many FIFOs and devices were made} */
   public long specialFiles() {
-    return specialFiles;
+    return outcome.specialFiles();
   }
 
   /** {@return the sum of files, directories, links and special files} */
   public long entries() {
-    return files + directories + links + specialFiles;
+    return files() + directories() + links() + specialFiles();
   }
 
   /** {@return the total size of the regular files written, holes included} */
   public long bytes() {
-    return bytes;
+    return outcome.bytes();
   }
 
   /** {@return what was not copied, other than by choice of a filter or mapper} */
@@ -99,7 +89,7 @@ public final class TreeResult {
    * found odd about the archive}
    */
   public List<String> warnings() {
-    return warnings;
+    return outcome.warnings();
   }
 
   @Override
@@ -107,7 +97,7 @@ public final class TreeResult {
     return "TreeResult[entries="
         + entries()
         + ", bytes="
-        + bytes
+        + bytes()
         + ", skipped="
         + skipped.size()
         + "]";
