@@ -124,7 +124,8 @@ public final class Opener {
         if (next == Compression.NONE) {
           break;
         }
-        stream = new NestedCompression(decompress(next, stream, options, null), stream);
+        Decompressed inner = decompress(next, stream, options, null);
+        stream = new NestedCompression(inner, stream, options.maxExpandedBytes());
       }
       return stream;
     } catch (CorruptStreamException e) {
