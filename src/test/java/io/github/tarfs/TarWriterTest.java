@@ -37,6 +37,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.apache.commons.io.function.IOConsumer;
 import org.apache.commons.io.input.BrokenInputStream;
@@ -162,6 +163,16 @@ class TarWriterTest {
           TarEntry directory = TarEntry.builder("d", DIRECTORY).build();
           assertSays(assertThrows(IOException.class, () -> tar.newOutputStream(directory)), "d:");
         });
+  }
+
+  @Test
+  void aTimeBeyondAnInstantIsRefused() throws IOException {
+    TarEntry far = file("far").lastModifiedTime(FileTime.from(1L << 62, TimeUnit.SECONDS)).build();
+    written(
+        PLAIN,
+        tar ->
+            assertSays(
+                assertThrows(IOException.class, () -> tar.add(far)), "far", "billion years"));
   }
 
   /** Ways to leave a writer without a whole archive. */

@@ -236,7 +236,11 @@ public final class MemberFields {
   /** The modification time, as {@link Times#nanos} gives it. */
   public long modifiedNanos() {
     FileTime recorded = recordTime(Field.MTIME.label());
-    return recorded != null ? Times.nanos(recorded) : Times.nanos(lenient(Field.MTIME));
+    long nanos = recorded != null ? Times.nanos(recorded) : Times.nanos(lenient(Field.MTIME));
+    if (nanos == Times.FAR && Times.isOutOfRange(modified())) {
+      warnings.accept("its mtime is over a billion years away, and is shown as that far");
+    }
+    return nanos;
   }
 
   private FileTime modified() {

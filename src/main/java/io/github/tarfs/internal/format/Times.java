@@ -19,6 +19,12 @@ public final class Times {
     return FileTime.from(Instant.ofEpochSecond(Math.max(least, Math.min(most, seconds)), nanos));
   }
 
+  /** Tells whether the time is at or past either end of the range that {@link #of} holds it in. */
+  static boolean isOutOfRange(FileTime time) {
+    long seconds = time.toInstant().getEpochSecond();
+    return seconds == Instant.MAX.getEpochSecond() || seconds <= Instant.MIN.getEpochSecond() + 1;
+  }
+
   /** The time as it will read back from an archive. */
   public static FileTime storable(FileTime time, boolean precise) {
     Instant instant = time.toInstant();

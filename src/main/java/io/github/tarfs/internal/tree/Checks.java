@@ -11,6 +11,7 @@ import io.github.tarfs.internal.format.Pax;
 import io.github.tarfs.internal.index.NameTree;
 import io.github.tarfs.internal.tree.Lookup.Spot;
 import java.io.IOException;
+import java.nio.file.attribute.FileTime;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -91,6 +92,10 @@ public final class Checks {
   /** The same for one of which no field may be rounded or dropped. */
   public void requireExact(String name, Metadata metadata) throws IOException {
     requireStorable(name, metadata);
+    FileTime modified = metadata.modified();
+    if (!FileTime.from(modified.toInstant()).equals(modified)) {
+      throw Errors.failure(name, "its lastModifiedTime is over a billion years away");
+    }
     format.requireExact(name, metadata);
   }
 

@@ -71,6 +71,18 @@ class DialectTest {
   }
 
   @Test
+  void aTimeBeyondAnInstantBringsAWarning() throws IOException {
+    RawTar archive =
+        new RawTar().member('0', "block", "", b -> put(b, 136, "\200\0\0\0\100" + "\0".repeat(7)));
+    archive.pax('x', "mtime=-" + (1L << 62)).file("record", "");
+    archive.pax('x', "mtime=" + (1L << 50)).file("far", "");
+    try (TarFileSystem tar = archive.end().open()) {
+      assertEquals(2, tar.warnings().size(), tar.warnings()::toString);
+      assertTrue(tar.warnings().stream().allMatch(text -> text.contains("billion years")));
+    }
+  }
+
+  @Test
   void aSignedChecksumPasses() throws IOException {
     byte[] bytes = new RawTar().file("\351\351", "x").end().bytes();
     RawTar.seal(bytes, 0, true);
