@@ -21,6 +21,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import org.apache.commons.io.function.IORunnable;
 
 /** One directory in memory, for one thread, that can fail any change and lose its power. */
 public final class Disk extends FlatProvider {
@@ -54,6 +55,7 @@ public final class Disk extends FlatProvider {
   public static final String FAULT = "injected fault";
 
   public Fate fate = step -> Result.DONE;
+  public IORunnable beforeRead = () -> {};
   public boolean atomicMoves = true;
   public long bytesRead;
   public long bytesWritten;
@@ -169,7 +171,8 @@ public final class Disk extends FlatProvider {
     }
 
     @Override
-    public int read(ByteBuffer into, long position) {
+    public int read(ByteBuffer into, long position) throws IOException {
+      beforeRead.run();
       int count = file.read(position, into);
       bytesRead += Math.max(0, count);
       return count;

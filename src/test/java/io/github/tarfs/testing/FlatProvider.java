@@ -18,6 +18,8 @@ import java.util.Set;
 
 /** The paths and attributes of a file system that has only a root directory. */
 abstract class FlatProvider extends BareProvider {
+  public boolean hasFileKeys = true;
+
   private final FileSystem system = new Flat();
 
   abstract DiskFile file(Path path) throws NoSuchFileException;
@@ -71,7 +73,7 @@ abstract class FlatProvider extends BareProvider {
         type,
         (self, method, arguments) ->
             switch (method.getName()) {
-              case "fileKey" -> file;
+              case "fileKey" -> hasFileKeys ? file : null;
               case "size" -> (long) file.size();
               case "lastModifiedTime" -> FileTime.fromMillis(file.modified);
               default -> method.getName().equals("isRegularFile");

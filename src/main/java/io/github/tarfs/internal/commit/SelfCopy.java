@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.commit;
 
+import io.github.tarfs.internal.base.Scale;
 import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.content.FileContent;
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class SelfCopy {
   /** Smaller files are not worth a look. */
-  private static final long LEAST_SIZE = 1 << 20;
+  private final int leastSize = Scale.of(1 << 20);
 
   private final Source file;
   private final long originalSize;
@@ -31,7 +32,7 @@ final class SelfCopy {
    */
   boolean isLikely(FileContent content, long position, ByteBuffer next) throws IOException {
     // Zeros tell nothing, and before the old end the file may have changed since it was read.
-    if (position < Math.max(LEAST_SIZE, originalSize)
+    if (position < Math.max(leastSize, originalSize)
         || content == cleared
         || Buffers.isZero(next)) {
       return false;

@@ -273,13 +273,10 @@ final class Tail implements StagingArea {
 
   /** Fails unless the archive is as it was opened, but for what has been written here. */
   void verifyAll() throws IOException {
-    verify();
     if (touched) {
       lease.verify(true);
     }
-    if (marker >= 0 && !isMarkerLast()) {
-      throw archive.changed();
-    }
+    verify();
   }
 
   private boolean isMarkerLast() throws IOException {

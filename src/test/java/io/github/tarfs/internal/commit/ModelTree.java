@@ -7,12 +7,14 @@ import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarFiles;
 import io.github.tarfs.TreeOptions;
 import io.github.tarfs.testing.Archives;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -34,6 +36,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.output.TeeOutputStream;
 
 /** Makes random changes in an archive, and the same ones in a map. */
 final class ModelTree {
@@ -51,15 +54,17 @@ final class ModelTree {
   /** Enough to make a sparse member. */
   private static final int HOLE = 30_000;
 
-  private final TarFileSystem tar;
   private final Random random;
   private final int largest;
   private final Map<FileChannel, Entry> channels = new LinkedHashMap<>();
+  private TarFileSystem tar;
   private NavigableMap<String, Entry> entries = new TreeMap<>();
   private NavigableMap<String, Entry> committed = new TreeMap<>();
 
   /** Whether committed names stay, so that the next commit is likely to append. */
   private boolean gentle;
+
+  private String newest = "";
 
   ModelTree(TarFileSystem tar, Random random, int largest) {
     this.tar = tar;
@@ -110,7 +115,7 @@ final class ModelTree {
     if (entries.containsKey(first) || entries.containsKey(second)) {
       return;
     }
-    switch (random.nextInt(3)) {
+    switch (random.nextInt(6)) {
       case 0 -> { // a gap before next to nothing
         write(first, new byte[1]);
         if (random.nextBoolean()) {
@@ -121,13 +126,32 @@ final class ModelTree {
         }
         delete(first);
       }
-      case 1 -> { // a header that grows, and pushes an open file forwards
+      case 1, 2 -> { // a header that grows, and pushes a file forwards
         write(first);
         byte[] data = new byte[largest];
         random.nextBytes(data);
         write(second, data);
-        channels.put(FileChannel.open(tar.getPath(second), READ, WRITE), entries.get(second));
+        if (random.nextBoolean()) {
+          open(second);
+        }
         Files.setAttribute(tar.getPath(first), "user:note", new byte[1200]);
+      }
+      case 3 -> { // a file that is opened again while it waits for its turn
+        try (OutputStream streaming = Files.newOutputStream(tar.getPath(first))) {
+          streaming.write(0);
+          write(second, new byte[1]);
+          open(second);
+        }
+        entries.put(first, new Entry(new byte[1]));
+      }
+      case 4 -> { // a new name for a committed file that is being changed
+        for (Map.Entry<String, Entry> file : List.copyOf(entries.entrySet())) {
+          if (file.getValue().bytes != null && channels.containsValue(file.getValue())) {
+            Files.setAttribute(tar.getPath(file.getKey()), "user:note", new byte[1]);
+            linkOrCopy(file.getKey(), first);
+            break;
+          }
+        }
       }
       default -> { // a sparse member that is cut
         byte[] data = new byte[2 * HOLE + 1];
@@ -144,6 +168,28 @@ final class ModelTree {
         entries.put(first, new Entry(Arrays.copyOf(data, cut)));
       }
     }
+  }
+
+  /** Deletes the file that was written last, whose bytes a commit may have left half moved. */
+  void deleteNewest() throws IOException {
+    if (entries.containsKey(newest)) {
+      delete(newest);
+    }
+  }
+
+  /** Copies a file that may grow meanwhile. */
+  void copyIn(Path file) throws IOException {
+    ByteArrayOutputStream copied = new ByteArrayOutputStream();
+    try (FileChannel in = FileChannel.open(file);
+        OutputStream out =
+            new TeeOutputStream(Files.newOutputStream(tar.getPath("copy")), copied)) {
+      byte[] piece = new byte[2048];
+      for (int count; (count = in.read(ByteBuffer.wrap(piece), copied.size())) > 0; ) {
+        out.write(piece, 0, count);
+      }
+    }
+    assertArrayEquals(copied.toByteArray(), Files.readAllBytes(tar.getPath("copy")));
+    Files.delete(tar.getPath("copy"));
   }
 
   private String anyName() {
@@ -230,6 +276,7 @@ final class ModelTree {
       }
     }
     entries.computeIfAbsent(name, key -> new Entry(data)).bytes = data;
+    newest = name;
   }
 
   private Map<String, Entry> below(String name) {
@@ -314,6 +361,11 @@ final class ModelTree {
     gentle = random.nextInt(4) > 0;
   }
 
+  void reopened(TarFileSystem again) {
+    rolledBack();
+    tar = again;
+  }
+
   void rolledBack() {
     entries = copyOf(committed);
     channels.keySet().forEach(IOUtils::closeQuietly);
@@ -384,10 +436,26 @@ final class ModelTree {
   }
 
   void compareChannels() throws IOException {
-    for (Map.Entry<FileChannel, Entry> open : channels.entrySet()) {
-      ByteBuffer bytes = ByteBuffer.allocate(open.getValue().bytes.length + 1);
-      open.getKey().read(bytes, 0);
-      assertEquals(ByteBuffer.wrap(open.getValue().bytes), bytes.flip());
+    for (FileChannel channel : channels.keySet()) {
+      compare(channel);
     }
+  }
+
+  /** A channel whose bytes are lost must say so, and never give others. */
+  void compareChannelsUnless(String loss) {
+    for (FileChannel channel : channels.keySet()) {
+      try {
+        compare(channel);
+      } catch (IOException e) {
+        assertTrue(e.getMessage().contains(loss), e::toString);
+      }
+    }
+  }
+
+  private void compare(FileChannel channel) throws IOException {
+    byte[] expected = channels.get(channel).bytes;
+    ByteBuffer bytes = ByteBuffer.allocate(expected.length + 1);
+    while (channel.read(bytes, bytes.position()) > 0) {}
+    assertEquals(ByteBuffer.wrap(expected), bytes.flip());
   }
 }

@@ -1,7 +1,9 @@
 package io.github.tarfs.internal.commit;
 
 import static io.github.tarfs.internal.commit.Scenario.ARCHIVE;
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.github.tarfs.TarFileSystem;
@@ -9,6 +11,8 @@ import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarOptions;
 import io.github.tarfs.TarOptions.Sparse;
 import io.github.tarfs.internal.base.Scale;
+import io.github.tarfs.internal.commit.Faults.Kind;
+import io.github.tarfs.internal.format.AppendMarker;
 import io.github.tarfs.testing.Archives;
 import io.github.tarfs.testing.Disk;
 import io.github.tarfs.testing.Disk.Result;
@@ -23,7 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.stream.LongStream;
-import org.apache.commons.io.function.IORunnable;
+import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.output.ProxyOutputStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
@@ -39,7 +43,6 @@ import org.junit.jupiter.params.provider.MethodSource;
 @Isolated
 class StagingModelTest {
   private static final int OPERATIONS = 500;
-  private static final long MARKER_IN_END_BLOCK = 156;
 
   /** A marker that a fault has kept from being cleared can lie in the second end block. */
   private static final String GNU_TAR =
@@ -65,14 +68,20 @@ class StagingModelTest {
   private final List<Expected> commits = new ArrayList<>();
   private Random random;
   private Disk disk;
+  private Path archive;
+  private boolean isLocal;
+  private boolean durable;
+  private TarOptions options;
   private TarFileSystem tar;
   private ModelTree model;
-  private long committedSize;
+  private OtherProgram other;
+
+  /** The file as the last commit or rollback left it. */
+  private byte[] settled;
 
   static LongStream seeds() {
-    return LongStream.concat(
-        LongStream.range(0, Long.getLong("tarfs.model.seeds", 16)),
-        LongStream.of(MARKER_IN_END_BLOCK));
+    return LongStream.range(
+        Long.getLong("tarfs.model.first", 0), Long.getLong("tarfs.model.seeds", 24));
   }
 
   @ParameterizedTest
@@ -83,39 +92,57 @@ class StagingModelTest {
     random = new Random(new Random(seed).nextLong());
     Scale.halvings = 6 + random.nextInt(3);
     byte[] zeros = new byte[1024 + random.nextInt(2) * 777];
-    byte[] empty = seed % 8 == 7 ? Archives.gzip(zeros) : zeros;
-    TarOptions options =
+    settled = seed % 8 == 7 ? Archives.gzip(zeros) : zeros;
+    durable = random.nextInt(8) > 0;
+    options =
         TarOptions.defaults()
-            .withDurable(random.nextInt(8) > 0)
+            .withDurable(durable)
             .withSparse(random.nextInt(4) == 0 ? Sparse.ALWAYS : Sparse.AUTO);
-    committedSize = empty.length;
-    disk = new Disk(Scenario.only(empty));
-    try (TarFileSystem opened = TarFileSystems.open(disk.path(ARCHIVE), options)) {
-      tar = opened;
-      int largest = List.of(64 << 10, 1 << 20, 4 << 20, 16 << 20).get(random.nextInt(4));
-      model = new ModelTree(tar, random, Scale.of(largest));
-      int pace = List.of(8, 25, 100).get((int) (seed % 3));
-      for (int done = 1; done < OPERATIONS; done++) {
-        switch (random.nextInt(4 * pace)) {
-          case 0, 1, 2 -> commit(random.nextInt(3) > 0);
-          case 3 -> changeUnderFaultsOrRollBack();
-          case 4 -> writeOutDuringChanges();
-          case 5 -> {
-            commit(false);
-            model.changeAwkwardly();
-            commit(true);
-          }
-          default -> change();
+    disk = new Disk(Scenario.only(settled));
+    disk.hasFileKeys = seed % 8 != 3;
+    isLocal = seed % 16 == 6; // where no fault is injected
+    archive = isLocal ? Files.write(directory.resolve("local"), settled) : disk.path(ARCHIVE);
+    other = new OtherProgram(archive);
+    tar = TarFileSystems.open(archive, options);
+    int largest = List.of(64 << 10, 1 << 20, 4 << 20, 16 << 20).get(random.nextInt(4));
+    model = new ModelTree(tar, random, Scale.of(largest));
+    int pace = List.of(8, 25, 100).get((int) (seed % 3));
+    for (int done = 1; done < OPERATIONS; done++) {
+      switch (random.nextInt(5 * pace)) {
+        case 0 -> commit();
+        case 1, 2 -> commitUnder(anyFaults(Kind.values()));
+        case 3 -> changeUnderFaults();
+        case 4 -> writeOutDuringChanges();
+        case 5 -> {
+          commit();
+          model.changeAwkwardly();
+          commitUnderEverLaterFaults();
         }
+        case 6 -> doSomethingRare();
+        default -> change();
       }
-      commit(false);
     }
+    commit();
+    tar.close();
     extractAll();
+  }
+
+  private void doSomethingRare() throws IOException {
+    switch (random.nextInt(5)) {
+      case 0 -> copyArchiveIntoItself();
+      case 1 -> commitWithNextWriterClose();
+      case 2 -> {
+        writeFaults().fail(tar::rollback);
+        model.compareChannels();
+        rollBack();
+      }
+      default -> letOtherProgramIn();
+    }
   }
 
   private void change() throws IOException {
     model.change();
-    long staged = Files.size(disk.path(ARCHIVE)) - committedSize;
+    long staged = Files.size(archive) - settled.length;
     assertTrue(staged <= 2 * model.liveBytes() + Scale.of(32 << 20), staged + " bytes are staged");
   }
 
@@ -134,116 +161,227 @@ class StagingModelTest {
     assertHolds(expected, copy.toByteArray());
   }
 
-  /** Runs a step on a disk that soon fails once, or refuses all writes. Returns any failure. */
-  private IOException underFaults(IORunnable action) {
-    int[] left = {random.nextInt(1 + random.nextInt(random.nextBoolean() ? 12 : 150))};
-    boolean staysFull = random.nextBoolean();
-    Result fault = random.nextBoolean() ? Result.FAILED : Result.FAILED_LATE;
-    disk.fate =
-        step -> {
-          boolean fails =
-              staysFull
-                  ? step == Step.WRITE && left[0]-- <= 0
-                  : step != Step.FORCE_DIRECTORY && left[0]-- == 0;
-          return fails ? fault : Result.DONE;
-        };
-    try {
-      action.run();
-      return null;
-    } catch (IOException e) {
-      assertTrue(e.getMessage().contains(Disk.FAULT) || isSpoilt(e), e::toString);
-      return e;
-    } finally {
-      disk.fate = step -> Result.DONE;
-    }
-  }
-
-  private static boolean isSpoilt(IOException failure) {
-    return failure.getMessage().contains("can only be rolled back");
-  }
-
-  private void commit(boolean withFaults) throws IOException {
-    boolean[] forceFailed = {false};
-    if (!withFaults) {
-      tar.commit();
-    } else if (underFaults(() -> watchedCommit(forceFailed)) != null) {
-      assertArchiveIsThatOfLastCommit();
-      if (forceFailed[0]) {
-        rollBack();
-        return;
-      }
-      model.compareTree();
-      model.compareChannels();
-      for (int more = random.nextInt(6); more > 0; more--) {
-        model.change();
-      }
-      if (random.nextInt(8) > 0) {
-        commit(random.nextBoolean());
-      }
-      return;
-    }
-    model.committed();
-    model.compareTree();
-    model.compareChannels();
-    assertArchiveIsThatOfLastCommit();
-    committedSize = stored().length;
-    Files.write(directory.resolve(commits.size() + ".tar"), stored());
-    commits.add(new Expected(model.expected(true), model.expected(false)));
-  }
-
-  /** Notes a failed force, after which the changes can only be rolled back. */
-  private void watchedCommit(boolean[] forceFailed) throws IOException {
-    Disk.Fate faults = disk.fate;
-    int stepsPerLook = random.nextInt(4) == 0 ? 1 : 20;
-    disk.fate =
-        step -> {
-          if (random.nextInt(stepsPerLook) == 0) {
-            model.compareChannels(); // as another thread might, while their bytes move
-          }
-          Result result = faults.of(step);
-          forceFailed[0] |= step == Step.FORCE && result != Result.DONE;
-          return result;
-        };
-    tar.commit();
-  }
-
-  private void changeUnderFaultsOrRollBack() throws IOException {
-    if (random.nextBoolean()) {
-      underFaults(tar::rollback);
-      model.compareChannels();
-      rollBack();
-    } else if (underFaults(this::changeSeveral) != null) {
-      rollBack();
-    }
-  }
-
   private void changeSeveral() throws IOException {
     for (int i = 0; i < 5; i++) {
       model.change();
     }
   }
 
-  /** A rollback drops the changes even when it fails. */
-  private void rollBack() throws IOException {
-    underFaults(tar::rollback);
-    model.rolledBack();
+  private Faults anyFaults(Kind... kinds) {
+    int soundSteps = random.nextInt(1 + random.nextInt(random.nextBoolean() ? 12 : 150));
+    return new Faults(disk, random, kinds[random.nextInt(kinds.length)], soundSteps);
+  }
+
+  private Faults writeFaults() {
+    return anyFaults(Kind.ONCE, Kind.FULL, Kind.FLAKY, Kind.DEAD, Kind.UNCHECKED);
+  }
+
+  private void changeUnderFaults() throws IOException {
+    if (writeFaults().fail(this::changeSeveral)) {
+      if (random.nextInt(3) == 0) {
+        letOtherProgramIn();
+      } else {
+        rollBack();
+      }
+    }
+  }
+
+  private void commit() throws IOException {
+    if (!isLocal) {
+      tar.commit();
+    } else {
+      Path otherName = Files.createLink(directory.resolve("other"), archive);
+      tar.commit();
+      if (!Files.isSameFile(archive, otherName)) {
+        assertArrayEquals(settled, Files.readAllBytes(otherName));
+      }
+      Files.delete(otherName);
+    }
+    committed();
+  }
+
+  private void commitUnderEverLaterFaults() throws IOException {
+    Kind kind = Kind.values()[random.nextInt(Kind.values().length)];
+    int soundSteps = 0;
+    while (!tryCommit(new Faults(disk, random, kind, soundSteps))) {
+      soundSteps += 1 + random.nextInt(1 + soundSteps / 4);
+      if (random.nextInt(6) == 0) {
+        model.deleteNewest();
+      }
+    }
+  }
+
+  private void commitUnder(Faults faults) throws IOException {
+    if (!tryCommit(faults)) {
+      for (int more = random.nextInt(6); more > 0; more--) {
+        model.change();
+      }
+      switch (random.nextInt(8)) {
+        case 0 -> {}
+        case 1, 2, 3 -> commit();
+        default -> commitUnder(anyFaults(Kind.values()));
+      }
+    }
+  }
+
+  /** Returns false if the changes are still pending. */
+  private boolean tryCommit(Faults faults) throws IOException {
+    int stepsPerLook = random.nextInt(4) == 0 ? 1 : 20;
+    faults.bystander =
+        () -> {
+          if (random.nextInt(stepsPerLook) == 0) {
+            model.compareChannels(); // while their bytes move
+          }
+        };
+    if (!faults.fail(tar::commit)) {
+      if (faults.kind == Kind.UNREADABLE && !Files.exists(tar.getPath("/"))) {
+        model.compareChannelsUnless("open it again");
+        model.committed();
+        reopen();
+      }
+      committed();
+      return true;
+    } else if (faults.forceFailed) {
+      afterFailedForce(faults.count > 1);
+      return true;
+    }
+    assertHolds(model.expectedOfLastCommit(), stored());
     model.compareTree();
-    assertArchiveIsThatOfLastCommit();
-    committedSize = stored().length;
+    model.compareChannels();
+    return false;
+  }
+
+  /** A force that failed on a draft can be tried again, and one on the archive cannot. */
+  private void afterFailedForce(boolean undoingFailedToo) throws IOException {
+    if (!undoingFailedToo) {
+      assertHolds(model.expectedOfLastCommit(), stored());
+    }
+    try {
+      tar.commit();
+    } catch (IOException e) {
+      assertTrue(Faults.isSpoilt(e), e::toString);
+      if (!undoingFailedToo) {
+        rollBack();
+      } else if (writeFaults().fail(tar::rollback)) {
+        if (treeOf(stored()).equals(model.expected(true))) {
+          model.committed();
+        }
+        reopen();
+      } else {
+        rolledBack();
+      }
+      return;
+    }
+    committed();
   }
 
   @SuppressWarnings("ByteBufferBackingArray") // It wraps a whole array.
-  private byte[] stored() {
-    return disk.files().get(ARCHIVE).array();
+  private void committed() throws IOException {
+    model.committed();
+    model.compareChannels();
+    settle();
+    if (durable && !isLocal) {
+      assertHolds(model.expected(true), disk.afterPowerCut(random, 0, 0).get(ARCHIVE).array());
+    }
+    Files.write(directory.resolve(commits.size() + ".tar"), settled);
+    commits.add(new Expected(model.expected(true), model.expected(false)));
   }
 
-  private void assertArchiveIsThatOfLastCommit() throws IOException {
-    assertHolds(model.expectedOfLastCommit(), stored());
+  /** A rollback drops the changes even when it fails. */
+  private void rollBack() throws IOException {
+    writeFaults().fail(tar::rollback);
+    rolledBack();
+  }
+
+  private void rolledBack() throws IOException {
+    model.rolledBack();
+    settle();
+  }
+
+  private void reopen() throws IOException {
+    IOUtils.closeQuietly(tar);
+    tar = TarFileSystems.open(archive, options);
+    model.reopened(tar);
+    settle();
+  }
+
+  private void settle() throws IOException {
+    model.compareTree();
+    settled = stored();
+    assertHolds(model.expectedOfLastCommit(), settled);
+  }
+
+  private void copyArchiveIntoItself() throws IOException {
+    try {
+      model.copyIn(archive);
+    } catch (IOException e) {
+      assertTrue(e.getMessage().contains("copied into itself"), e::toString);
+      rollBack();
+    }
+  }
+
+  /** Whatever the other program leaves stays, through a commit, a rollback and closing. */
+  private void letOtherProgramIn() throws IOException {
+    AppendMarker marker = other.marker();
+    byte[] before = stored();
+    switch (marker == null || other.isPublished(marker) ? 0 : random.nextInt(4)) {
+      case 0 -> other.addSignature();
+      case 1 -> other.addMember(marker);
+      case 2 -> other.replaceMarker(marker);
+      default -> other.cut(Math.min(settled.length, marker.position()));
+    }
+    byte[] left = stored();
+    if (left.length < before.length) {
+      model.compareChannelsUnless("cut short");
+    }
+    IOException refusal =
+        assertThrows(
+            IOException.class,
+            () -> {
+              Files.createDirectory(tar.getPath("late"));
+              tar.commit();
+            });
+    assertTrue(
+        refusal.getMessage().matches(".*(has changed|cut short|rolled back).*"), refusal::toString);
+    IOUtils.closeQuietly(tar::rollback);
+    IOUtils.closeQuietly(tar);
+    assertArrayEquals(left, stored());
+    other.restore(settled);
+    reopen();
+  }
+
+  /** A writer that comes between the commit point and the clearing up keeps its marker. */
+  private void commitWithNextWriterClose() throws IOException {
+    byte[][] left = {null};
+    disk.fate =
+        step -> {
+          AppendMarker marker = step == Step.FORCE ? other.marker() : null;
+          if (marker != null && other.isPublished(marker)) {
+            disk.fate = later -> Result.DONE;
+            other.replaceMarker(marker);
+            left[0] = stored();
+          }
+          return Result.DONE;
+        };
+    commit();
+    disk.fate = step -> Result.DONE;
+    if (left[0] != null) {
+      assertArrayEquals(left[0], stored());
+      reopen();
+    }
+  }
+
+  private byte[] stored() throws IOException {
+    return other.read();
   }
 
   private static void assertHolds(Map<String, String> tree, byte[] archive) throws IOException {
+    assertEquals(tree, treeOf(archive));
+  }
+
+  private static Map<String, String> treeOf(byte[] archive) throws IOException {
     try (TarFileSystem again = TarFileSystems.open(archive)) {
-      assertEquals(tree, ModelTree.found(again.getPath("/"), true));
+      return ModelTree.found(again.getPath("/"), true);
     }
   }
 
@@ -260,6 +398,7 @@ class StagingModelTest {
 
   @AfterEach
   void scaleBack() {
+    IOUtils.closeQuietly(tar);
     Scale.halvings = 0;
   }
 }
