@@ -144,9 +144,9 @@ final class ModelTree {
         }
         entries.put(first, new Entry(new byte[1]));
       }
-      case 4 -> { // a new name for a committed file that is being changed
+      case 4 -> { // a new name for a committed file whose attributes have changed
         for (Map.Entry<String, Entry> file : List.copyOf(entries.entrySet())) {
-          if (file.getValue().bytes != null && channels.containsValue(file.getValue())) {
+          if (file.getValue().bytes != null && random.nextInt(3) == 0) {
             Files.setAttribute(tar.getPath(file.getKey()), "user:note", new byte[1]);
             linkOrCopy(file.getKey(), first);
             break;

@@ -80,8 +80,7 @@ class StagingModelTest {
   private byte[] settled;
 
   static LongStream seeds() {
-    return LongStream.range(
-        Long.getLong("tarfs.model.first", 0), Long.getLong("tarfs.model.seeds", 24));
+    return LongStream.range(0, Long.getLong("tarfs.model.seeds", 24));
   }
 
   @ParameterizedTest
