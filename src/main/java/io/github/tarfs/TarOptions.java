@@ -339,8 +339,8 @@ public final class TarOptions {
   }
 
   /**
-   * Limits the bytes decompressed to temporary space, written by one extraction, or held by an
-   * opened archive that is compressed more than once, to other than 1 TiB.
+   * Limits the bytes decompressed to temporary space, or written by one extraction, to other than 1
+   * TiB.
    *
    * @param limit a positive number
    * @return the changed options

@@ -1,8 +1,6 @@
 package io.github.tarfs.internal.archive;
 
 import io.github.tarfs.internal.base.Closer;
-import io.github.tarfs.internal.base.Option;
-import io.github.tarfs.internal.codec.LimitException;
 import io.github.tarfs.internal.seek.Decompressed;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -15,32 +13,19 @@ public final class NestedCompression implements Decompressed {
 
   private final Decompressed inner;
   private final Decompressed outer;
-  private final long limit;
 
-  NestedCompression(Decompressed inner, Decompressed outer, long limit) {
+  NestedCompression(Decompressed inner, Decompressed outer) {
     this.inner = inner;
     this.outer = outer;
-    this.limit = limit;
-  }
-
-  /** The ratios of the layers multiply, so a few bytes could keep a reader busy for days. */
-  private void requireWithinLimit(long position) throws IOException {
-    if (position >= limit && inner.read(limit, ByteBuffer.allocate(1)) > 0) {
-      String shown = Option.MAX_EXPANDED_BYTES.bare() + " = " + limit;
-      throw new LimitException(
-          "the archive is compressed more than once, and expands to more than " + shown);
-    }
   }
 
   @Override
   public long size() throws IOException {
-    requireWithinLimit(Long.MAX_VALUE);
     return inner.size();
   }
 
   @Override
   public int read(long position, ByteBuffer into) throws IOException {
-    requireWithinLimit(position);
     return inner.read(position, into);
   }
 

@@ -124,8 +124,7 @@ public final class Opener {
         if (next == Compression.NONE) {
           break;
         }
-        Decompressed inner = decompress(next, stream, options, null);
-        stream = new NestedCompression(inner, stream, options.maxExpandedBytes());
+        stream = new NestedCompression(decompress(next, stream, options, null), stream);
       }
       return stream;
     } catch (CorruptStreamException e) {

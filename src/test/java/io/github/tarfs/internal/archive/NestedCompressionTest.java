@@ -1,7 +1,6 @@
 package io.github.tarfs.internal.archive;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.github.tarfs.TarFileSystem;
@@ -54,17 +53,6 @@ class NestedCompressionTest {
     Path archive = layered(Compression.GZIP, Compression.GZIP, Compression.GZIP, Compression.GZIP);
     BothReaders.assertRefused(
         "more than 3 times", archive, TarOptions.defaults().withSalvage(salvage), temp);
-  }
-
-  @Test
-  void openingStopsAtTheLimitOfExpandedBytes() throws IOException {
-    byte[] plain = new RawTar().file("zeros", "\0".repeat(1 << 20)).end().bytes();
-    byte[] bomb = BothReaders.compressed(plain, Compression.GZIP, Compression.GZIP);
-    TarOptions tight = TarOptions.defaults().withMaxExpandedBytes(plain.length - 1);
-    IOException e = assertThrows(IOException.class, () -> TarFileSystems.open(bomb, tight));
-    assertTrue(e.toString().contains("maxExpandedBytes"), e::toString);
-    TarFileSystems.open(bomb, tight.withMaxExpandedBytes(plain.length)).close();
-    TarFileSystems.open(BothReaders.compressed(plain, Compression.GZIP), tight).close();
   }
 
   @Test
