@@ -3,9 +3,13 @@ package io.github.tarfs.internal.url;
 import static io.github.tarfs.internal.base.Causes.withCause;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.github.tarfs.TarFileSystemProvider;
+import io.github.tarfs.TarFileSystems;
+import io.github.tarfs.TarOptions;
 import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.Fault;
 import io.github.tarfs.internal.base.Urls;
+import io.github.tarfs.internal.nio.TarUri;
 import java.io.ByteArrayInputStream;
 import java.io.FileNotFoundException;
 import java.io.FilterInputStream;
@@ -15,6 +19,7 @@ import java.net.URI;
 import java.net.URL;
 import java.net.URLConnection;
 import java.nio.file.ClosedFileSystemException;
+import java.nio.file.FileSystem;
 import java.nio.file.FileSystemException;
 import java.nio.file.FileSystemNotFoundException;
 import java.nio.file.Files;
@@ -38,6 +43,12 @@ import org.jspecify.annotations.Nullable;
  */
 final class TarUrlConnection extends URLConnection {
   private static final String ILLEGAL_IN_URI = "\"<>\\^`{|}";
+  private static final TarFileSystemProvider PROVIDER = new TarFileSystemProvider();
+
+  /** Nobody else may find the file system, since it closes with its stream. */
+  private static final TarOptions UNLISTED =
+      TarOptions.from(Map.of(TarUri.UNLISTED, true))
+          .withAccessMode(TarOptions.AccessMode.READ_ONLY);
 
   private @Nullable InputStream stream;
   private long length = -1;
@@ -66,20 +77,7 @@ final class TarUrlConnection extends URLConnection {
   private InputStream open() throws IOException {
     String shown = Urls.redact(url);
     try {
-      Target target = Target.of(uri());
-      try {
-        return new FilterInputStream(read(target.path())) {
-          @Override
-          public void close() throws IOException {
-            try (target) {
-              super.close();
-            }
-          }
-        };
-      } catch (Throwable e) {
-        Closer.closeAfter(e, target);
-        throw e;
-      }
+      return find(uri());
     } catch (FileSystemException e) {
       if (!(e instanceof NoSuchFileException) && !Fault.is(Fault.Kind.NOT_DIRECTORY, e)) {
         throw e;
@@ -90,6 +88,32 @@ final class TarUrlConnection extends URLConnection {
       throw new IOException(shown + ": the file system that holds it is not open", e);
     } catch (IllegalArgumentException e) {
       throw new IOException(shown + ": " + e.getMessage(), e);
+    }
+  }
+
+  /** Reads from the file system that is open for the URI, or else from one of the stream's own. */
+  private InputStream find(URI uri) throws IOException {
+    try {
+      return read(PROVIDER.getPath(uri));
+    } catch (FileSystemNotFoundException e) {
+      return readAlone(uri);
+    }
+  }
+
+  private InputStream readAlone(URI uri) throws IOException {
+    FileSystem system = TarFileSystems.open(uri, UNLISTED);
+    try {
+      return new FilterInputStream(read(system.getPath(TarUri.parse(uri).path()))) {
+        @Override
+        public void close() throws IOException {
+          try (system) {
+            super.close();
+          }
+        }
+      };
+    } catch (Throwable e) {
+      Closer.closeAfter(e, system);
+      throw e;
     }
   }
 
@@ -144,11 +168,6 @@ final class TarUrlConnection extends URLConnection {
     } catch (IOException e) {
       return false;
     }
-  }
-
-  @Override
-  public long getContentLengthLong() {
-    return tryConnect() ? length : -1;
   }
 
   @Override
