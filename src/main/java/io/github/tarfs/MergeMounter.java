@@ -89,7 +89,7 @@ final class MergeMounter {
     }
     List<String> warnings = new ArrayList<>(outer == null ? List.of() : outer.warnings());
     warnings.addAll(image.warnings());
-    return mount(name, image.layers(), true, warnings, outer);
+    return mount(name, image.layerFiles(), true, warnings, outer);
   }
 
   private TarFileSystem mount(

@@ -141,38 +141,20 @@ final class Catalogue {
       List<Json> all = layersOf(document, "layers");
       List<Blob> layers = all.stream().filter(Catalogue::isLayer).map(Blob::described).toList();
       List<String> warnings =
-          all.stream()
-              .filter(layer -> !isLayer(layer))
-              .map(
-                  layer ->
-                      Keys.printable(
-                          "the layer "
-                              + layer.text("digest")
-                              + " has the unknown media type "
-                              + layer.text("mediaType")
-                              + " and is left out"))
-              .toList();
-      add(
-          blob.digest(),
-          tags,
-          platform,
-          new Image(
-              layout,
-              way,
-              Blob.described(document.get("config")),
-              layers,
-              all.stream().map(Blob::described).toList(),
-              warnings));
+          all.stream().filter(layer -> !isLayer(layer)).map(Catalogue::leftOut).toList();
+      List<Blob> listed = all.stream().map(Blob::described).toList();
+      Blob config = Blob.described(document.get("config"));
+      add(blob.digest(), tags, platform, new Image(layout, way, config, layers, listed, warnings));
     } else if (platform.isStated() && document.get("config").text("digest").isEmpty()) {
-      found.add(
-          new Candidate(
-              blob.digest(),
-              tags,
-              platform,
-              null,
-              layout.failure(blob.name() + " is not an image's manifest"),
-              false));
+      IOException failure = layout.failure(blob.name() + " is not an image's manifest");
+      found.add(new Candidate(blob.digest(), tags, platform, null, failure, false));
     }
+  }
+
+  private static String leftOut(Json layer) {
+    return Keys.printable(
+        "the layer %s has the unknown media type %s and is left out"
+            .formatted(layer.text("digest"), layer.text("mediaType")));
   }
 
   /** Signatures, charts and bills of materials are stored under manifests too. */

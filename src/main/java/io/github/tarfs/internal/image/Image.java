@@ -3,12 +3,12 @@ package io.github.tarfs.internal.image;
 import static io.github.tarfs.internal.base.Causes.withCause;
 
 import io.github.tarfs.entry.TarFormatException;
+import io.github.tarfs.internal.archive.Sniffer;
 import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.bytes.SourceStream;
 import io.github.tarfs.internal.codec.Compression;
 import io.github.tarfs.internal.codec.CorruptStreamException;
-import io.github.tarfs.internal.format.Blocks;
 import io.github.tarfs.internal.location.FileLocation;
 import io.github.tarfs.internal.location.NamedFile;
 import java.io.BufferedInputStream;
@@ -23,49 +23,26 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** One image of a layout. */
-public final class Image {
-  private final ImageLayout layout;
-  private final List<Blob> manifests;
-  private final Blob config;
-  private final List<Blob> layers;
-
-  /** The layers, and those of unknown kinds between them. */
-  private final List<Blob> listed;
-
-  private final List<String> warnings;
-
-  /** {@code manifests} holds the image's own and the indexes that lead to it. */
-  Image(
-      ImageLayout layout,
-      List<Blob> manifests,
-      Blob config,
-      List<Blob> layers,
-      List<Blob> listed,
-      List<String> warnings) {
-    this.listed = listed;
-    this.layout = layout;
-    this.manifests = manifests;
-    this.config = config;
-    this.layers = layers;
-    this.warnings = warnings;
-  }
-
-  Blob config() {
-    return config;
-  }
-
+/**
+ * One image of a layout.
+ *
+ * @param manifests the image's own, and the indexes that lead to it
+ * @param listed the layers, and those of unknown kinds between them
+ */
+public record Image(
+    ImageLayout layout,
+    List<Blob> manifests,
+    Blob config,
+    List<Blob> layers,
+    List<Blob> listed,
+    List<String> warnings) {
   /** The layers, lowest first. */
-  public List<NamedFile> layers() throws IOException {
+  public List<NamedFile> layerFiles() throws IOException {
     List<NamedFile> files = new ArrayList<>();
     for (Blob layer : layers) {
       files.add(layout.find(layer));
     }
     return files;
-  }
-
-  public List<String> warnings() {
-    return warnings;
   }
 
   /**
@@ -89,16 +66,15 @@ public final class Image {
     }
     List<Json> diffIds = layout.read(config).get("rootfs").elements("diff_ids");
     List<Blob> counted = diffIds.size() == listed.size() ? listed : layers;
-    if (diffIds.size() == counted.size()) {
-      for (int i = 0; i < counted.size(); i++) {
-        if (layers.contains(counted.get(i))) {
-          requireDigest(layout.find(counted.get(i)), diffIds.get(i).text(), true);
-        }
-      }
-    } else {
+    if (diffIds.size() != counted.size()) {
       throw damaged(
           layout.find(config),
           "it has digests for " + diffIds.size() + " layers, but the image has " + layers.size());
+    }
+    for (int i = 0; i < counted.size(); i++) {
+      if (layers.contains(counted.get(i))) {
+        requireDigest(layout.find(counted.get(i)), diffIds.get(i).text(), true);
+      }
     }
   }
 
@@ -119,8 +95,7 @@ public final class Image {
       throw new IOException(e);
     }
     try (Source bytes = FileLocation.at(file.path()).open();
-        InputStream stored = new BufferedInputStream(new SourceStream(bytes, 0), 1 << 16);
-        InputStream in = decompress ? tarBytes(stored) : stored) {
+        InputStream in = stream(bytes, decompress)) {
       in.transferTo(new DigestOutputStream(OutputStream.nullOutputStream(), hash));
     } catch (CorruptStreamException e) {
       throw withCause(damaged(file, String.valueOf(e.getMessage())), e);
@@ -136,13 +111,9 @@ public final class Image {
     }
   }
 
-  private static InputStream tarBytes(InputStream stored) throws IOException {
-    byte[] block = new byte[Blocks.SIZE];
-    stored.mark(block.length);
-    int length = stored.readNBytes(block, 0, block.length);
-    stored.reset();
-    Compression compression =
-        Blocks.isHeader(block) ? Compression.NONE : Compression.detect(block, length);
+  private static InputStream stream(Source bytes, boolean decompress) throws IOException {
+    Compression compression = decompress ? Sniffer.compression(bytes) : Compression.NONE;
+    InputStream stored = new BufferedInputStream(new SourceStream(bytes, 0), 1 << 16);
     return compression == Compression.NONE ? stored : compression.decompress(stored);
   }
 

@@ -14,19 +14,9 @@ import java.util.TreeMap;
 /**
  * A JSON value. Keys match in either case, and what is absent or of another type reads as empty.
  */
-final class Json {
+record Json(String text, List<Json> elements, Map<String, Json> fields) {
   private static final int MOST_NESTING = 64;
   private static final Json EMPTY = new Json("", List.of(), Map.of());
-
-  private final String text;
-  private final List<Json> elements;
-  private final Map<String, Json> fields;
-
-  private Json(String text, List<Json> elements, Map<String, Json> fields) {
-    this.text = text;
-    this.elements = elements;
-    this.fields = fields;
-  }
 
   /** Fails with a message that says only what is wrong with the bytes. */
   static Json parse(byte[] bytes) throws IOException {
@@ -79,16 +69,8 @@ final class Json {
     return text.isEmpty() && fields.isEmpty();
   }
 
-  String text() {
-    return text;
-  }
-
   String text(String key) {
     return get(key).text;
-  }
-
-  List<Json> elements() {
-    return elements;
   }
 
   List<Json> elements(String key) {

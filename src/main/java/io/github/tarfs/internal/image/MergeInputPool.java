@@ -20,6 +20,7 @@ import java.nio.channels.ClosedChannelException;
 import java.nio.file.ClosedFileSystemException;
 import java.nio.file.ReadOnlyFileSystemException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
@@ -60,17 +61,16 @@ final class MergeInputPool implements ArchiveLocation, Source {
   void opened(MergeInput input) throws IOException {
     MergeInput oldest;
     synchronized (open) {
-      oldest = open.size() < MOST_OPEN ? null : leastRecentlyUsed();
+      oldest =
+          open.size() < MOST_OPEN
+              ? null
+              : Collections.min(open, Comparator.comparingLong(MergeInput::lastUse));
       open.remove(oldest);
       open.add(input);
     }
     if (oldest != null) {
       oldest.suspend();
     }
-  }
-
-  private @Nullable MergeInput leastRecentlyUsed() {
-    return open.stream().min(Comparator.comparingLong(MergeInput::lastUse)).orElse(null);
   }
 
   /** Keeps a stream's seek points, and returns them; null if it is damaged or there is no room. */
@@ -106,11 +106,6 @@ final class MergeInputPool implements ArchiveLocation, Source {
 
   @Override
   public boolean isWritable() {
-    return false;
-  }
-
-  @Override
-  public boolean hasCheapReads() {
     return false;
   }
 
