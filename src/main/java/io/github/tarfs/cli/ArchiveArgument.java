@@ -3,6 +3,7 @@ package io.github.tarfs.cli;
 import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarOptions;
+import io.github.tarfs.internal.base.Closer;
 import io.github.tarfs.internal.base.InternalKeys;
 import java.io.Closeable;
 import java.io.IOException;
@@ -87,7 +88,18 @@ final class ArchiveArgument implements Closeable {
     return divider(address, shell::path) < 0 ? shell.path(address) : null;
   }
 
-  void open(Wanted wanted) throws IOException {
+  /** Opens the chain of archives, and closes it again if that fails. */
+  ArchiveArgument open(Wanted wanted) throws IOException {
+    try {
+      openChain(wanted);
+      return this;
+    } catch (Throwable e) {
+      Closer.closeAfter(e, this);
+      throw e;
+    }
+  }
+
+  private void openChain(Wanted wanted) throws IOException {
     shell.progress.stage("Reading");
     String rest = command.address.replace(SHIELD, "");
     if (rest.isEmpty()) {

@@ -1,17 +1,14 @@
 package io.github.tarfs.cli;
 
 import io.github.tarfs.TarFileSystem;
-import io.github.tarfs.internal.base.Closer;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.ClosedFileSystemException;
-import java.nio.file.DirectoryStream;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
+import org.apache.commons.io.file.PathUtils;
 
 /** One change to an operand. It takes effect by {@link #commit} and in no other way. */
-final class Edit implements Change, Closeable {
+final class Edit implements Closeable {
   final ArchiveArgument operand;
 
   private final Shell shell;
@@ -29,13 +26,8 @@ final class Edit implements Change, Closeable {
       throws IOException {
     Edit edit = new Edit(new ArchiveArgument(command, shell, access), shell);
     shell.interruption.guard(edit);
-    try {
-      edit.operand.open(wanted);
-      return edit;
-    } catch (IOException | RuntimeException | Error e) {
-      Closer.closeAfter(e, edit);
-      throw e;
-    }
+    edit.operand.open(wanted);
+    return edit;
   }
 
   void commit() throws IOException {
@@ -61,7 +53,7 @@ final class Edit implements Change, Closeable {
       // A new archive that got no members has no change to commit, and must still be made.
       if (compact
           ? archive.equals(operand.archive())
-          : level == 0 && operand.isNew() && isEmpty(archive)) {
+          : level == 0 && operand.isNew() && PathUtils.isEmptyDirectory(archive.getPath("/"))) {
         archive.compact();
       }
       if (toStream) {
@@ -72,14 +64,8 @@ final class Edit implements Change, Closeable {
     }
   }
 
-  private static boolean isEmpty(TarFileSystem archive) throws IOException {
-    try (DirectoryStream<Path> children = Files.newDirectoryStream(archive.getPath("/"))) {
-      return !children.iterator().hasNext();
-    }
-  }
-
-  @Override
-  public void abandon() {
+  /** Undoes the change from another thread, while the command is stuck and cannot commit. */
+  void abandon() {
     if (!operand.archives().isEmpty() && !operand.isStream()) {
       try {
         operand.archives().get(0).rollback();

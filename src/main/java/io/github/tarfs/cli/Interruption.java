@@ -41,7 +41,7 @@ final class Interruption extends Thread {
   private volatile boolean requested;
   private volatile boolean noticed;
   private volatile boolean tidiesUp;
-  private volatile @Nullable Change edit;
+  private volatile @Nullable Edit edit;
 
   private volatile int status = Status.FAILED;
   private boolean committing;
@@ -69,7 +69,7 @@ final class Interruption extends Thread {
    * From now on a signal waits for the command to tidy up. The command learns of it from {@link
    * #isRequested}, from a rewrite on this thread, or by an interrupt if it is waiting.
    */
-  synchronized void guard(@Nullable Change running) throws InterruptedIOException {
+  synchronized void guard(@Nullable Edit running) throws InterruptedIOException {
     check();
     edit = running;
     tidiesUp = true;
@@ -149,7 +149,7 @@ final class Interruption extends Thread {
       }
       if (!ended.await(MILLIS_TO_NOTICE, MILLISECONDS)
           && !(noticed && ended.await(MILLIS_TO_TIDY_UP, MILLISECONDS))) {
-        Change running = edit;
+        Edit running = edit;
         if (running != null) {
           running.abandon();
         }

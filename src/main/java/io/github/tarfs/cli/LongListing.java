@@ -1,6 +1,7 @@
 package io.github.tarfs.cli;
 
 import io.github.tarfs.entry.EntryType;
+import io.github.tarfs.entry.TarEntry;
 import java.io.IOException;
 import java.nio.file.attribute.FileTime;
 import java.time.LocalDateTime;
@@ -34,22 +35,23 @@ final class LongListing {
 
   /** Adds a row, between a prefix and its name as that is to be shown. */
   void add(String prefix, Row row, String shownName) throws IOException {
+    TarEntry entry = row.entry();
     String owner = Text.name(row.user() + "/" + row.group());
     String size =
         row.isDevice()
-            ? row.devMajor() + "," + row.devMinor()
-            : humanSizes ? Text.size(row.size()) : Long.toString(row.size());
+            ? entry.devMajor() + "," + entry.devMinor()
+            : humanSizes ? Text.size(entry.size()) : Long.toString(entry.size());
     String link =
-        row.linkName().isEmpty()
+        entry.linkName().isEmpty()
             ? ""
-            : (row.type() == EntryType.HARD_LINK ? " link to " : " -> ")
-                + Text.name(row.linkName());
+            : (entry.type() == EntryType.HARD_LINK ? " link to " : " -> ")
+                + Text.name(entry.linkName());
     batch.add(
         new Line(
             prefix + row.permissions(),
             owner,
             size,
-            time(row.modified()) + " " + shownName + link));
+            time(entry.lastModifiedTime()) + " " + shownName + link));
     ownerWidth = Math.max(ownerWidth, owner.length());
     sizeWidth = Math.max(sizeWidth, size.length());
     if (batch.size() == BATCH) {

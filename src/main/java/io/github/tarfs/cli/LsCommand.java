@@ -202,14 +202,14 @@ final class LsCommand extends ReadingCommand {
               + digits
               + (member.isSuperseded() ? " old " : "     ");
       if (array != null) {
-        Map<String, Object> fields = Row.of(member).fields();
+        Map<String, Object> fields = new Row(member).fields();
         fields.put("member", number);
         fields.put("superseded", member.isSuperseded());
         fields.put("headerOffset", member.headerOffset());
         fields.put("dataOffset", member.dataOffset());
         array.add(fields);
       } else if (table != null) {
-        table.add(prefix, Row.of(member), shown(member.name(), directory));
+        table.add(prefix, new Row(member), shown(member.name(), directory));
       } else {
         plain(prefix, member.name(), directory);
       }

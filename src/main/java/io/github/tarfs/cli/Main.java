@@ -73,6 +73,9 @@ public final class Main {
     if (parser.isUsageHelpRequested()) {
       return Commands.printHelp(parser, shell);
     }
-    return command.execute(shell);
+    if (command.quiet) {
+      shell.progress.stop();
+    }
+    return command.run(shell);
   }
 }

@@ -5,16 +5,16 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import org.apache.commons.io.output.ProxyOutputStream;
 
 /** Standard output: buffered, UTF-8 in any locale, and not silent about a failed write. */
-final class Output extends OutputStream {
-  private final OutputStream buffered;
+final class Output extends ProxyOutputStream {
   private final boolean terminal;
   private final ProgressBar progress;
   private boolean closedPipe;
 
   Output(OutputStream out, boolean terminal, ProgressBar progress) {
-    this.buffered = new BufferedOutputStream(out, 1 << 16);
+    super(new BufferedOutputStream(out, 1 << 16));
     this.terminal = terminal;
     this.progress = progress;
   }
@@ -54,32 +54,10 @@ final class Output extends OutputStream {
   }
 
   @Override
-  public void write(int b) throws IOException {
-    write(new byte[] {(byte) b}, 0, 1);
-  }
-
-  @Override
-  public void write(byte[] bytes, int offset, int length) throws IOException {
-    try {
-      buffered.write(bytes, offset, length);
-    } catch (IOException e) {
-      throw failed(e);
-    }
-  }
-
-  @Override
-  public void flush() throws IOException {
-    try {
-      buffered.flush();
-    } catch (IOException e) {
-      throw failed(e);
-    }
-  }
-
-  private IOException failed(IOException cause) {
+  protected void handleIOException(IOException cause) throws IOException {
     String reason = String.valueOf(cause.getMessage());
     // The message is in the locale's language, but a pipe has no other way to fail.
     closedPipe = reason.contains("pipe") || Host.isOutputPipe();
-    return new IOException("standard output: " + reason, cause);
+    throw new IOException("standard output: " + reason, cause);
   }
 }

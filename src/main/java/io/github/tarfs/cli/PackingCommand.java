@@ -18,6 +18,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
+import org.apache.commons.io.function.IOBiFunction;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -157,12 +158,10 @@ abstract class PackingCommand extends EditingCommand {
     }
   }
 
-  private interface Copier {
-    TreeResult copy(Path from, TreeOptions options) throws IOException;
-  }
-
   /** As a tree of one file, standard input goes by the same rules as any other. */
-  private void copyInput(String name, Copier copier, Shell shell) throws IOException {
+  private void copyInput(
+      String name, IOBiFunction<Path, TreeOptions, TreeResult> copier, Shell shell)
+      throws IOException {
     TarOptions writable = options(shell).withAccessMode(TarOptions.AccessMode.READ_WRITE);
     try (TarFileSystem input = TarFileSystems.open(InputStream.nullInputStream(), writable)) {
       try {
@@ -173,7 +172,7 @@ abstract class PackingCommand extends EditingCommand {
                 .addTo(TreeOptions.defaults())
                 .withMembers(List.of(file))
                 .withOverwrite(transfer.overwrite);
-        transfer.report(copier.copy(input.getPath("/"), only), this, shell);
+        transfer.report(copier.apply(input.getPath("/"), only), this, shell);
       } finally {
         input.rollback();
       }

@@ -169,13 +169,9 @@ final class Selection {
   private static void pushChildren(Path directory, Deque<Path> waiting) throws IOException {
     List<Path> children = new ArrayList<>();
     try (DirectoryStream<Path> stream = Files.newDirectoryStream(directory)) {
-      for (Path child : stream) {
-        children.add(child);
-      }
+      stream.forEach(children::add);
     }
-    Collections.sort(children);
-    for (int i = children.size() - 1; i >= 0; i--) {
-      waiting.push(children.get(i));
-    }
+    children.sort(Collections.reverseOrder());
+    children.forEach(waiting::push);
   }
 }

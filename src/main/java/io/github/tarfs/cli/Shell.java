@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.github.tarfs.TarOptions;
 import io.github.tarfs.internal.base.InternalKeys;
+import io.github.tarfs.internal.base.Keys;
 import io.github.tarfs.internal.base.StandardOutput;
 import java.io.FileDescriptor;
 import java.io.InputStream;
@@ -81,9 +82,9 @@ final class Shell {
         options, InternalKeys.OUTPUT_FILE, StandardOutput.fileBehind(rawOut));
   }
 
-  /** Prints one line on standard error. */
+  /** Prints one line on standard error. Names in it may have been escaped already. */
   void say(String message) {
-    showError("tarfs: " + Text.harmless(message) + "\n");
+    showError("tarfs: " + Keys.printable(message) + "\n");
   }
 
   void showError(String text) {

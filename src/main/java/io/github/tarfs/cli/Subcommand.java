@@ -1,7 +1,7 @@
 package io.github.tarfs.cli;
 
 import io.github.tarfs.TarOptions;
-import io.github.tarfs.internal.base.Closer;
+import io.github.tarfs.internal.base.Keys;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -110,13 +110,6 @@ abstract class Subcommand {
   /** Does the work, and returns the exit status. */
   abstract int run(Shell shell) throws IOException;
 
-  final int execute(Shell shell) throws IOException {
-    if (quiet) {
-      shell.progress.stop();
-    }
-    return run(shell);
-  }
-
   /** The options for every archive on the way to the operand. */
   TarOptions options(Shell shell) {
     Map<String, @Nullable Object> values = new LinkedHashMap<>();
@@ -158,14 +151,7 @@ abstract class Subcommand {
 
   /** Opens the operand read-only. */
   final ArchiveArgument read(Shell shell, ArchiveArgument.Wanted wanted) throws IOException {
-    ArchiveArgument operand = new ArchiveArgument(this, shell, ArchiveArgument.Access.READ);
-    try {
-      operand.open(wanted);
-      return operand;
-    } catch (IOException | RuntimeException e) {
-      Closer.closeAfter(e, operand);
-      throw e;
-    }
+    return new ArchiveArgument(this, shell, ArchiveArgument.Access.READ).open(wanted);
   }
 
   final void warn(Shell shell, String message) {
@@ -177,7 +163,7 @@ abstract class Subcommand {
   final void summarise(Shell shell, String message) throws IOException {
     shell.progress.stop();
     if (!quiet) {
-      shell.out.line(Text.harmless(message));
+      shell.out.line(Keys.printable(message));
     }
   }
 }

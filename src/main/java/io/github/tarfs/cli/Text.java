@@ -9,12 +9,7 @@ final class Text {
 
   /** A name with backslash escapes, which bash reads back inside {@code $'...'}. */
   static String name(String name) {
-    return harmless(name.replace("\\", "\\\\"));
-  }
-
-  /** A message with unsafe characters escaped. Names in it may have been escaped already. */
-  static String harmless(String text) {
-    return Keys.printable(text);
+    return Keys.printable(name.replace("\\", "\\\\"));
   }
 
   static String size(long bytes) {
