@@ -2,13 +2,12 @@ package io.github.tarfs.internal.base;
 
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.Executor;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
 /** Threads that are started on first need and are gone when {@link #stop} returns. */
-final class Workers implements Executor {
+final class Workers {
   private final Queue<Thread> threads = new ConcurrentLinkedQueue<>();
   private final ThreadPoolExecutor pool;
 
@@ -31,8 +30,7 @@ final class Workers implements Executor {
     return thread;
   }
 
-  @Override
-  public void execute(Runnable task) {
+  void execute(Runnable task) {
     pool.execute(task);
   }
 

@@ -16,7 +16,6 @@ import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
-import java.util.Set;
 import org.apache.commons.io.function.IORunnable;
 import org.apache.commons.io.function.IOSupplier;
 
@@ -146,13 +145,6 @@ public enum StorageKind {
     return of(path) == SFTP
         ? Shelter.call(() -> Files.exists(Sshd.unshared(path), options))
         : Files.exists(path, options);
-  }
-
-  /** SSHD asks the server. */
-  public Set<String> viewsOf(FileSystem system) throws IOException {
-    return this == SFTP
-        ? Shelter.call(system::supportedFileAttributeViews)
-        : system.supportedFileAttributeViews();
   }
 
   /** As {@link Files#isDirectory}, but sheltered. */

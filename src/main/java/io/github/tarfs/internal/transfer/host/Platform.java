@@ -52,7 +52,7 @@ public final class Platform {
   public Platform(Path path) throws IOException {
     system = path.getFileSystem();
     kind = StorageKind.of(path);
-    Set<String> views = kind.viewsOf(system);
+    Set<String> views = kind.shelter(system::supportedFileAttributeViews); // SSHD asks the server
     remote = kind.isRemote();
     local = kind.isLocal();
     unix = local && views.contains("unix");
