@@ -433,6 +433,52 @@
       </build>
     </profile>
 
+    <!-- Reports the branches that the tests reach, in target/site/jacoco. -->
+    <profile>
+      <id>coverage</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.jacoco</groupId>
+            <artifactId>jacoco-maven-plugin</artifactId>
+            <version>0.8.16</version>
+            <configuration>
+              <propertyName>tarfs.coverageAgent</propertyName>
+              <append>false</append>
+              <includes>
+                <include>io/github/tarfs/internal/**</include>
+              </includes>
+              <excludes>
+                <exclude>META-INF/**</exclude>
+              </excludes>
+            </configuration>
+            <executions>
+              <execution>
+                <id>agent</id>
+                <goals>
+                  <goal>prepare-agent</goal>
+                </goals>
+              </execution>
+              <execution>
+                <id>report</id>
+                <phase>test</phase>
+                <goals>
+                  <goal>report</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <forkCount>1</forkCount>
+              <argLine>@{tarfs.coverageAgent}</argLine>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
     <!-- Apache Spark executors reading archives. It downloads a few hundred megabytes. -->
     <profile>
       <id>spark</id>
