@@ -20,7 +20,8 @@ final class SelfCopy {
 
   private final Source file;
   private final long originalSize;
-  private @Nullable FileContent cleared;
+  private @Nullable FileContent judged;
+  private boolean verdict;
 
   SelfCopy(Source file, long originalSize) {
     this.file = file;
@@ -31,16 +32,18 @@ final class SelfCopy {
    * Tells whether {@code content}, about to get {@code next}, seems to be read from the archive.
    */
   boolean isLikely(FileContent content, long position, ByteBuffer next) throws IOException {
+    if (content == judged) {
+      return verdict;
+    }
     // Zeros tell nothing, and before the old end the file may have changed since it was read.
-    if (position < Math.max(leastSize, originalSize)
-        || content == cleared
-        || Buffers.isZero(next)) {
+    if (position < Math.max(leastSize, originalSize) || Buffers.isZero(next)) {
       return false;
     }
-    cleared = content;
     ByteBuffer head = ByteBuffer.allocate(Blocks.END_SIZE);
     content.readUpTo(0, head);
-    return fileHolds(0, head.flip()) && fileHolds(position, next);
+    judged = content;
+    verdict = fileHolds(0, head.flip()) && fileHolds(position, next);
+    return verdict;
   }
 
   private boolean fileHolds(long position, ByteBuffer bytes) throws IOException {

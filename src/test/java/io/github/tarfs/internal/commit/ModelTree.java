@@ -13,6 +13,7 @@ import io.github.tarfs.TarFileSystem;
 import io.github.tarfs.TarFileSystems;
 import io.github.tarfs.TarFiles;
 import io.github.tarfs.TreeOptions;
+import io.github.tarfs.internal.base.Scale;
 import io.github.tarfs.testing.Archives;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -180,12 +181,14 @@ final class ModelTree {
   /** Copies a file that may grow meanwhile. */
   void copyIn(Path file) throws IOException {
     ByteArrayOutputStream copied = new ByteArrayOutputStream();
+    long most = 8 * Files.size(file) + Scale.of(32 << 20);
     try (FileChannel in = FileChannel.open(file);
         OutputStream out =
             new TeeOutputStream(Files.newOutputStream(tar.getPath("copy")), copied)) {
       byte[] piece = new byte[2048];
       for (int count; (count = in.read(ByteBuffer.wrap(piece), copied.size())) > 0; ) {
         out.write(piece, 0, count);
+        assertTrue(copied.size() < most, "the copy chases the file");
       }
     }
     assertArrayEquals(copied.toByteArray(), Files.readAllBytes(tar.getPath("copy")));

@@ -212,6 +212,18 @@ class HostFileTest {
   }
 
   @Test
+  void copyingTheArchiveIntoItselfIsRefusedBesideAnotherOpenFile() throws IOException {
+    try (TarFileSystem tar = TarFileSystems.open(Files.write(archive, Archives.tar(0)));
+        OutputStream other = Files.newOutputStream(tar.getPath("other"));
+        var in = BoundedInputStream.builder().setPath(archive).setMaxCount(64 << 20).get()) {
+      other.write(Archives.content("other", 20 << 20));
+      IOException refusal = assertThrows(IOException.class, () -> Files.copy(in, tar.getPath("a")));
+      assertTrue(refusal.getMessage().contains("copied into itself"), refusal::toString);
+      tar.rollback();
+    }
+  }
+
+  @Test
   void aFileThatOnlyLooksLikeTheArchiveIsStored() throws IOException {
     byte[] same = new byte[3 << 20];
     Arrays.fill(same, 1024, same.length, (byte) 'x');
