@@ -128,7 +128,8 @@ final class Tail implements StagingArea {
     if (end > marker) {
       moveMarker(end, end + slack(end));
     }
-    if (at >= written && Buffers.isZero(from)) {
+    // After a failed force, the old padding may be zeros only in memory.
+    if (at >= Math.max(written, originalSize) && Buffers.isZero(from)) {
       from.position(from.limit()); // a hole in the host file reads the same and costs nothing
       return;
     }

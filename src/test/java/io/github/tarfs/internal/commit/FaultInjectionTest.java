@@ -26,6 +26,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.commons.compress.utils.SeekableInMemoryByteChannel;
@@ -58,6 +59,31 @@ class FaultInjectionTest {
   @MethodSource("all")
   void everyStepFailsUnderMorePowerCuts(Scenario scenario) throws IOException {
     failEveryStep(new Trial(scenario, 4));
+  }
+
+  @Test
+  void zerosThatAFailedForceHasDroppedAreWrittenAgain() throws IOException {
+    Disk disk = new Disk(Scenario.only(new byte[10240]));
+    try (TarFileSystem tar = TarFileSystems.open(disk.path(ARCHIVE))) {
+      Archives.put(tar, "stale", 5000);
+      disk.fate = failing(Step.WRITE, 4); // the commit point, when the data is on disk
+      assertThrows(IOException.class, tar::commit);
+      Files.delete(tar.getPath("stale"));
+      Archives.put(tar, "short", 1);
+      disk.fate = failing(Step.FORCE, 1);
+      assertThrows(IOException.class, tar::commit);
+      disk.fate = failing(Step.WRITE, 1);
+      tar.rollback();
+      Archives.put(tar, "last", 1);
+    }
+    assertEquals(
+        disk.files().get(ARCHIVE).slice(0, 2048),
+        disk.afterPowerCut(new Random(0), 0, 0).get(ARCHIVE).slice(0, 2048));
+  }
+
+  private static Disk.Fate failing(Step kind, int nth) {
+    int[] seen = {0};
+    return step -> step == kind && ++seen[0] == nth ? Result.FAILED : Result.DONE;
   }
 
   private static void failEveryStep(Trial trial) throws IOException {
