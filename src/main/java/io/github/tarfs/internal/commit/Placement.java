@@ -106,11 +106,10 @@ public final class Placement {
 
   public void write(Inode inode, FileContent content, long position, ByteBuffer from)
       throws IOException {
-    staging.area.refuseSelfCopy(position, from);
     long oldSize = content.size();
     long newSize = Math.max(oldSize, position + from.remaining());
     boolean dense =
-        position - oldSize <= mostFilledGap && staging.area.accepts(content, position, from);
+        staging.area.accepts(content, position, from) && position - oldSize <= mostFilledGap;
     if (streaming != null) {
       heldUp =
           streaming.content == content

@@ -4,9 +4,12 @@ import io.github.tarfs.internal.base.Scale;
 import io.github.tarfs.internal.bytes.Buffers;
 import io.github.tarfs.internal.bytes.Source;
 import io.github.tarfs.internal.content.FileContent;
+import io.github.tarfs.internal.format.AppendMarker;
 import io.github.tarfs.internal.format.Blocks;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +23,10 @@ final class SelfCopy {
 
   private final Source file;
   private final long originalSize;
+
+  /** Every marker so far. A copy that reads ahead brings one that has moved on since. */
+  private final NavigableMap<Long, AppendMarker> markers = new TreeMap<>();
+
   private @Nullable FileContent judged;
   private boolean verdict;
 
@@ -28,10 +35,28 @@ final class SelfCopy {
     this.originalSize = originalSize;
   }
 
+  void marked(AppendMarker marker) {
+    markers.put(marker.position(), marker);
+  }
+
   /**
    * Tells whether {@code content}, about to get {@code next}, seems to be read from the archive.
+   * Fails if it brings the marker that now lies at {@code current}.
    */
-  boolean isLikely(FileContent content, long position, ByteBuffer next) throws IOException {
+  boolean isLikely(FileContent content, long position, ByteBuffer next, long current)
+      throws IOException {
+    long from = position - Blocks.SIZE;
+    for (AppendMarker marker :
+        markers.subMap(from, false, from + next.remaining(), true).values()) {
+      if (completes(marker, content, position, next)) {
+        if (marker.position() == current) {
+          throw new IOException(
+              "the archive is being copied into itself; leave it out of the copy");
+        }
+        judged = content;
+        verdict = true;
+      }
+    }
     if (content == judged) {
       return verdict;
     }
@@ -44,6 +69,17 @@ final class SelfCopy {
     judged = content;
     verdict = fileHolds(0, head.flip()) && fileHolds(position, next);
     return verdict;
+  }
+
+  /** Earlier writes may have brought the first part of the marker. */
+  private static boolean completes(
+      AppendMarker marker, FileContent content, long position, ByteBuffer next) throws IOException {
+    int earlier = (int) Math.max(0, position - marker.position());
+    int offset = (int) Math.max(0, marker.position() - position);
+    ByteBuffer block = ByteBuffer.allocate(Blocks.SIZE);
+    content.readUpTo(marker.position(), block.slice(0, earlier));
+    block.put(earlier, next, next.position() + offset, Blocks.SIZE - earlier);
+    return block.equals(marker.encode());
   }
 
   private boolean fileHolds(long position, ByteBuffer bytes) throws IOException {

@@ -16,11 +16,11 @@ interface StagingArea {
   /** Drops what was not committed by a transaction that ended in {@code last}. */
   void clearUp(Transaction.State last) throws IOException;
 
-  /** Tells whether a file's next bytes may go straight into place. See {@link SelfCopy}. */
+  /**
+   * Tells whether a file's next bytes may go straight into place, and fails if they can only have
+   * been read from this very area. See {@link SelfCopy}.
+   */
   default boolean accepts(FileContent content, long position, ByteBuffer next) throws IOException {
     return true;
   }
-
-  /** Fails if a file's next bytes can only have been read from this very area. */
-  default void refuseSelfCopy(long position, ByteBuffer next) throws IOException {}
 }

@@ -143,17 +143,7 @@ final class Tail implements StagingArea {
 
   @Override
   public boolean accepts(FileContent content, long position, ByteBuffer next) throws IOException {
-    return marker < 0 || !selfCopy.isLikely(content, position, next);
-  }
-
-  @Override
-  public void refuseSelfCopy(long position, ByteBuffer next) throws IOException {
-    if (marker >= position
-        && marker - position <= next.remaining() - Blocks.SIZE
-        && next.slice(next.position() + (int) (marker - position), Blocks.SIZE)
-            .equals(markerAt(marker).encode())) {
-      throw new IOException("the archive is being copied into itself; leave it out of the copy");
-    }
+    return marker < 0 || !selfCopy.isLikely(content, position, next, marker);
   }
 
   /** Each move of the marker costs a force, so the room doubles. Dead bytes count against it. */
@@ -195,6 +185,7 @@ final class Tail implements StagingArea {
 
   private void writeMarker(long position) throws IOException {
     file.write(position, markerAt(position).encode());
+    selfCopy.marked(markerAt(position));
   }
 
   /** Puts the marker at {@code wanted} or, if the file cannot grow so far, nearer {@code least}. */

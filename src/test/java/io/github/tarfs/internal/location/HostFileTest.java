@@ -14,6 +14,7 @@ import io.github.tarfs.TarFiles;
 import io.github.tarfs.testing.Archives;
 import io.github.tarfs.testing.Child;
 import io.github.tarfs.testing.Tools;
+import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -23,6 +24,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.apache.commons.io.IOUtils;
 import org.apache.commons.io.input.BoundedInputStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -220,6 +222,22 @@ class HostFileTest {
       IOException refusal = assertThrows(IOException.class, () -> Files.copy(in, tar.getPath("a")));
       assertTrue(refusal.getMessage().contains("copied into itself"), refusal::toString);
       tar.rollback();
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"4194304, 8192", "4194304, 500", "500, 500"})
+  void copyingTheArchiveIntoItselfIsRefusedWhateverTheBuffers(int ahead, int piece)
+      throws IOException {
+    try (TarFileSystem tar = TarFileSystems.open(Files.write(archive, Archives.tar(0)))) {
+      put(tar, "pending", 300_000);
+      try (var file = BoundedInputStream.builder().setPath(archive).setMaxCount(64 << 20).get();
+          var in = new BufferedInputStream(file, ahead);
+          OutputStream out = Files.newOutputStream(tar.getPath("a"))) {
+        IOException refusal = assertThrows(IOException.class, () -> IOUtils.copy(in, out, piece));
+        assertTrue(refusal.getMessage().contains("copied into itself"), refusal::toString);
+        tar.rollback();
+      }
     }
   }
 
