@@ -8,6 +8,7 @@ import io.github.tarfs.internal.format.AppendMarker;
 import io.github.tarfs.internal.format.Blocks;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -45,11 +46,12 @@ final class SelfCopy {
    */
   boolean isLikely(FileContent content, long position, ByteBuffer next, long current)
       throws IOException {
-    long from = position - Blocks.SIZE;
-    for (AppendMarker marker :
-        markers.subMap(from, false, from + next.remaining(), true).values()) {
-      if (completes(marker, content, position, next)) {
-        if (marker.position() == current) {
+    long last = position + next.remaining() - Blocks.SIZE;
+    for (Map.Entry<Long, AppendMarker> each = markers.higherEntry(position - Blocks.SIZE);
+        each != null && each.getKey() <= last;
+        each = markers.higherEntry(each.getKey())) {
+      if (completes(each.getValue(), content, position, next)) {
+        if (each.getKey() == current) {
           throw new IOException(
               "the archive is being copied into itself; leave it out of the copy");
         }

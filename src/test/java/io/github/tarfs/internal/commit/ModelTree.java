@@ -185,9 +185,11 @@ final class ModelTree {
     try (FileChannel in = FileChannel.open(file);
         OutputStream out =
             new TeeOutputStream(Files.newOutputStream(tar.getPath("copy")), copied)) {
-      byte[] piece = new byte[2048];
-      for (int count; (count = in.read(ByteBuffer.wrap(piece), copied.size())) > 0; ) {
-        out.write(piece, 0, count);
+      byte[] ahead = new byte[List.of(300, 2048, 40_000).get(random.nextInt(3))];
+      for (int count; (count = in.read(ByteBuffer.wrap(ahead), copied.size())) > 0; ) {
+        for (int at = 0; at < count; at += 2048) {
+          out.write(ahead, at, Math.min(2048, count - at));
+        }
         assertTrue(copied.size() < most, "the copy chases the file");
       }
     }
