@@ -97,7 +97,14 @@ final class Tail implements StagingArea {
   /** Clears what an earlier writer's crash left, and gives up the lease. */
   void recover(AppendMarker left) throws IOException {
     originalSize = Math.min(Blocks.archiveSize(start), left.position());
-    undoing(() -> clear(originalSize));
+    undoing(
+        () -> {
+          if (left.start() < start) {
+            // If its last force failed, the block that shows its members is only in memory.
+            file.write(left.start(), ByteBuffer.wrap(file.readBytes(left.start(), Blocks.SIZE)));
+          }
+          clear(originalSize);
+        });
     lease.closeWritten(false);
   }
 

@@ -73,6 +73,6 @@ public record AppendMarker(long start, long position, long file, long pid, long 
     ByteBuffer in = ByteBuffer.wrap(block).position(MAGIC.length);
     AppendMarker marker =
         new AppendMarker(in.getLong(), in.getLong(), in.getLong(), in.getLong(), in.getLong());
-    return marker.encode().equals(in.clear()) ? marker : null;
+    return marker.start >= 0 && marker.encode().equals(in.clear()) ? marker : null;
   }
 }

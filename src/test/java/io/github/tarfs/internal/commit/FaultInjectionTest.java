@@ -81,6 +81,26 @@ class FaultInjectionTest {
         disk.afterPowerCut(new Random(0), 0, 0).get(ARCHIVE).slice(0, 2048));
   }
 
+  @Test
+  @SuppressWarnings("ByteBufferBackingArray") // It wraps a whole array.
+  void aCommitStaysBehindOneThatCouldNeitherBeForcedNorUndone() throws IOException {
+    Disk disk = new Disk(Scenario.only(new byte[10240]));
+    try (TarFileSystem tar = TarFileSystems.open(disk.path(ARCHIVE))) {
+      Archives.put(tar, "in doubt", 5000);
+      int[] forces = {0};
+      disk.fate =
+          step -> (forces[0] += step == Step.FORCE ? 1 : 0) >= 3 ? Result.FAILED : Result.DONE;
+      assertThrows(IOException.class, tar::commit);
+      assertThrows(IOException.class, tar::rollback);
+    }
+    disk.fate = step -> Result.DONE;
+    try (TarFileSystem tar = TarFileSystems.open(disk.path(ARCHIVE))) {
+      Archives.put(tar, "next", 1);
+    }
+    byte[] stored = disk.afterPowerCut(new Random(0), 0, 0).get(ARCHIVE).array();
+    assertEquals(Set.of("in doubt", "next"), Archives.tree(stored).keySet());
+  }
+
   private static Disk.Fate failing(Step kind, int nth) {
     int[] seen = {0};
     return step -> step == kind && ++seen[0] == nth ? Result.FAILED : Result.DONE;
