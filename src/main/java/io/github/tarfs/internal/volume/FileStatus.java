@@ -52,12 +52,16 @@ public final class FileStatus {
 
   FileStatus(Tree tree, Node node, Detail detail) {
     archive = tree.archive;
-    type = tree.type(node);
-    key = tree.key(node);
     Inode inode = tree.inode(node);
-    int holder = inode == null ? tree.holder(node) : inode.member;
-    member = inode != null && inode.dirty ? NameTree.IMPLIED : holder;
     namingMember = node.isNew() ? NameTree.IMPLIED : tree.names.member(node.base);
+    boolean indexed = inode == null && namingMember != NameTree.IMPLIED;
+    int holder =
+        indexed
+            ? tree.members.holder(namingMember)
+            : inode != null ? inode.member : NameTree.IMPLIED;
+    type = indexed ? tree.members.type(holder) : tree.type(node);
+    key = indexed ? tree.members.fileKey(holder) : tree.key(node);
+    member = inode != null && inode.dirty ? NameTree.IMPLIED : holder;
     implied = holder == NameTree.IMPLIED && (inode == null || !inode.dirty);
     metadata = inode != null ? inode.metadata : holder == NameTree.IMPLIED ? tree.implied : null;
     FileContent content = inode == null ? null : inode.content;

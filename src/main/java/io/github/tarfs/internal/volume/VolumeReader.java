@@ -46,13 +46,10 @@ public final class VolumeReader {
 
   /** A number that changes when earlier answers may have come from another archive's index. */
   public int indexEpoch() throws IOException {
-    return volume.retrying(
-        () ->
-            volume.query(
-                tree -> {
-                  trusted(tree);
-                  return volume.doubtfulIndexes();
-                }));
+    if (!volume.tree().archive.isTrusted()) {
+      volume.retrying(() -> trusted(volume.tree()));
+    }
+    return volume.doubtfulIndexes();
   }
 
   public FileStatus stat(EntryPath path, boolean follow, FileStatus.Detail detail)
