@@ -148,7 +148,7 @@ public final class TarFileSystem extends FileSystem {
    * @throws IllegalArgumentException if the member is from another file system
    */
   public InputStream newInputStream(TarEntry member) throws IOException {
-    return OpenFiles.inputStream(MemberList.open(this, member));
+    return OpenFiles.inputStream(core, MemberList.open(this, member));
   }
 
   /**

@@ -216,6 +216,16 @@ final class TarPath implements NioPath {
   }
 
   /** The names, with "." and, where a name or the root precedes it, ".." taken out. */
+  private boolean hasDotName() {
+    for (int at = 0, end; at < bytes.length; at = end + 1) {
+      end = Keys.indexOf(bytes, at, '/');
+      if (Keys.isDot(bytes, at, end) || Keys.isDotDot(bytes, at, end)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   private List<String> normalNames() {
     List<String> names = new ArrayList<>();
     for (String name : toString().split("/", -1)) {
@@ -254,6 +264,13 @@ final class TarPath implements NioPath {
     }
     if (bytes.length == 0) {
       return new TarPath(system, target.bytes);
+    }
+    int below = isRoot() ? 1 : bytes.length + 1;
+    if (target.bytes.length > below && target.startsWith(this) && !target.hasDotName()) {
+      return new TarPath(
+          system,
+          Arrays.copyOfRange(
+              target.bytes, below, target.bytes.length)); // what a walk asks for each file
     }
     List<String> from = normalNames();
     List<String> to = target.normalNames();

@@ -10,6 +10,8 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 
 /** What the channels, streams, watches and attributes of one file system share. */
 public final class FileSystemCore implements Closeable {
@@ -26,6 +28,9 @@ public final class FileSystemCore implements Closeable {
    * open.
    */
   final Set<Closeable> channels = ConcurrentHashMap.newKeySet();
+
+  /** Without it, copying a tree out makes as much garbage as the tree has bytes. */
+  final AtomicReference<byte @Nullable []> spareBuffer = new AtomicReference<>();
 
   public FileSystemCore(Volume volume, TempSpace tempSpace, long number) {
     this.volume = volume;

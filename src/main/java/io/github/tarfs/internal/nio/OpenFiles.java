@@ -22,20 +22,20 @@ import org.jspecify.annotations.Nullable;
 public final class OpenFiles {
   private OpenFiles() {}
 
-  public static InputStream inputStream(OpenFile file) {
-    return new TarInputStream(file);
+  public static InputStream inputStream(FileSystemCore core, OpenFile file) {
+    return new TarInputStream(core, file);
   }
 
   public static InputStream inputStream(NioPath path, OpenOption... options) throws IOException {
     if (options.length == 0) {
-      return new TarInputStream(path.core().reader.open(path, true));
+      return new TarInputStream(path.core(), path.core().reader.open(path, true));
     }
     OpenMode mode = new OpenMode(Arrays.asList(options));
     if (mode.writes()) {
       throw new UnsupportedOperationException(
           "WRITE and APPEND are not allowed for an input stream");
     }
-    return new TarInputStream(mode.open(path));
+    return new TarInputStream(path.core(), mode.open(path));
   }
 
   public static OutputStream outputStream(NioPath path, OpenOption... options) throws IOException {

@@ -12,10 +12,12 @@ final class TarInputStream extends SourceStream {
   private static final int TRANSFER_BUFFER = 128 << 10;
   private static final int LONGEST_ARRAY = Integer.MAX_VALUE - 8;
 
+  private final FileSystemCore core;
   private final OpenFile file;
 
-  TarInputStream(OpenFile file) {
+  TarInputStream(FileSystemCore core, OpenFile file) {
     super(file, 0);
+    this.core = core;
     this.file = file;
   }
 
@@ -40,11 +42,14 @@ final class TarInputStream extends SourceStream {
   @Override
   public long transferTo(OutputStream out) throws IOException {
     Objects.requireNonNull(out);
-    byte[] buffer = new byte[Math.max(1, Math.min(TRANSFER_BUFFER, available()))];
+    int wanted = Math.max(1, Math.min(TRANSFER_BUFFER, available()));
+    byte[] spare = core.spareBuffer.getAndSet(null);
+    byte[] buffer = spare != null && spare.length >= wanted ? spare : new byte[wanted];
     long total = 0;
     for (int count; (count = read(buffer, 0, buffer.length)) >= 0; total += count) {
       out.write(buffer, 0, count);
     }
+    core.spareBuffer.set(buffer);
     return total;
   }
 
