@@ -215,7 +215,6 @@ final class TarPath implements NioPath {
         && (from == 0 || (end.bytes.length > 0 && !end.isAbsolute() && bytes[from - 1] == '/'));
   }
 
-  /** The names, with "." and, where a name or the root precedes it, ".." taken out. */
   private boolean hasDotName() {
     for (int at = 0, end; at < bytes.length; at = end + 1) {
       end = Keys.indexOf(bytes, at, '/');
@@ -226,6 +225,7 @@ final class TarPath implements NioPath {
     return false;
   }
 
+  /** The names, with "." and, where a name or the root precedes it, ".." taken out. */
   private List<String> normalNames() {
     List<String> names = new ArrayList<>();
     for (String name : toString().split("/", -1)) {
@@ -267,10 +267,8 @@ final class TarPath implements NioPath {
     }
     int below = isRoot() ? 1 : bytes.length + 1;
     if (target.bytes.length > below && target.startsWith(this) && !target.hasDotName()) {
-      return new TarPath(
-          system,
-          Arrays.copyOfRange(
-              target.bytes, below, target.bytes.length)); // what a walk asks for each file
+      // What a walk asks for each file.
+      return new TarPath(system, Arrays.copyOfRange(target.bytes, below, target.bytes.length));
     }
     List<String> from = normalNames();
     List<String> to = target.normalNames();

@@ -7,6 +7,7 @@ import io.github.tarfs.internal.volume.VolumeEditor;
 import io.github.tarfs.internal.volume.VolumeReader;
 import java.io.Closeable;
 import java.io.IOException;
+import java.lang.ref.SoftReference;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -29,8 +30,11 @@ public final class FileSystemCore implements Closeable {
    */
   final Set<Closeable> channels = ConcurrentHashMap.newKeySet();
 
-  /** Without it, copying a tree out makes as much garbage as the tree has bytes. */
-  final AtomicReference<byte @Nullable []> spareBuffer = new AtomicReference<>();
+  /**
+   * Without it, copying a tree out makes as much garbage as the tree has bytes. It is softly held,
+   * so that many open archives cannot fill the heap.
+   */
+  final AtomicReference<@Nullable SoftReference<byte[]>> spareBuffer = new AtomicReference<>();
 
   public FileSystemCore(Volume volume, TempSpace tempSpace, long number) {
     this.volume = volume;

@@ -4,6 +4,7 @@ import io.github.tarfs.internal.bytes.SourceStream;
 import io.github.tarfs.internal.volume.OpenFile;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.lang.ref.SoftReference;
 import java.util.Arrays;
 import java.util.Objects;
 
@@ -43,13 +44,14 @@ final class TarInputStream extends SourceStream {
   public long transferTo(OutputStream out) throws IOException {
     Objects.requireNonNull(out);
     int wanted = Math.max(1, Math.min(TRANSFER_BUFFER, available()));
-    byte[] spare = core.spareBuffer.getAndSet(null);
+    SoftReference<byte[]> kept = core.spareBuffer.getAndSet(null);
+    byte[] spare = kept == null ? null : kept.get();
     byte[] buffer = spare != null && spare.length >= wanted ? spare : new byte[wanted];
     long total = 0;
     for (int count; (count = read(buffer, 0, buffer.length)) >= 0; total += count) {
       out.write(buffer, 0, count);
     }
-    core.spareBuffer.set(buffer);
+    core.spareBuffer.set(new SoftReference<>(buffer));
     return total;
   }
 
