@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.commit;
 
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
@@ -66,6 +67,8 @@ final class ModelTree {
   private boolean gentle;
 
   private String newest = "";
+  private boolean hasSymbolicLink;
+  private boolean committedSymbolicLink;
 
   ModelTree(TarFileSystem tar, Random random, int largest) {
     this.tar = tar;
@@ -116,7 +119,7 @@ final class ModelTree {
     if (entries.containsKey(first) || entries.containsKey(second)) {
       return;
     }
-    switch (random.nextInt(6)) {
+    switch (random.nextInt(7)) {
       case 0 -> { // a gap before next to nothing
         write(first, new byte[1]);
         if (random.nextBoolean()) {
@@ -152,6 +155,13 @@ final class ModelTree {
             linkOrCopy(file.getKey(), first);
             break;
           }
+        }
+      }
+      case 5 -> { // two names for a new entry that has no content
+        if (!hasSymbolicLink) {
+          Path link = Files.createSymbolicLink(tar.getPath("s1"), tar.getPath("."));
+          Files.createLink(tar.getPath("s2"), link);
+          hasSymbolicLink = true;
         }
       }
       default -> { // a sparse member that is cut
@@ -363,6 +373,7 @@ final class ModelTree {
 
   void committed() {
     committed = copyOf(entries);
+    committedSymbolicLink = hasSymbolicLink;
     gentle = random.nextInt(4) > 0;
   }
 
@@ -373,6 +384,7 @@ final class ModelTree {
 
   void rolledBack() {
     entries = copyOf(committed);
+    hasSymbolicLink = committedSymbolicLink;
     channels.keySet().forEach(IOUtils::closeQuietly);
     channels.clear();
   }
@@ -398,15 +410,19 @@ final class ModelTree {
   }
 
   Map<String, String> expected(boolean withLinks) {
-    return describe(entries, withLinks);
+    return describe(entries, hasSymbolicLink, withLinks);
   }
 
   Map<String, String> expectedOfLastCommit() {
-    return describe(committed, true);
+    return describe(committed, committedSymbolicLink, true);
   }
 
-  private static Map<String, String> describe(Map<String, Entry> tree, boolean withLinks) {
+  private static Map<String, String> describe(
+      Map<String, Entry> tree, boolean symbolicLink, boolean withLinks) {
     Map<String, String> described = new TreeMap<>();
+    for (String name : symbolicLink ? List.of("s1", "s2") : List.<String>of()) {
+      described.put(name, ". " + (withLinks ? 2 : 0));
+    }
     tree.forEach(
         (name, entry) ->
             described.put(
@@ -426,11 +442,12 @@ final class ModelTree {
     String links = root.getFileSystem() instanceof TarFileSystem ? "tar:nlink" : "unix:nlink";
     try (Stream<Path> paths = Files.walk(root)) {
       for (Path path : paths.skip(1).toList()) {
+        Object count = withLinks ? Files.getAttribute(path, links, NOFOLLOW_LINKS) : 0;
         tree.put(
             root.relativize(path).toString(),
-            describe(
-                Files.isDirectory(path) ? null : Files.readAllBytes(path),
-                withLinks ? Files.getAttribute(path, links) : 0));
+            Files.isSymbolicLink(path)
+                ? Files.readSymbolicLink(path) + " " + count
+                : describe(Files.isDirectory(path) ? null : Files.readAllBytes(path), count));
       }
     }
     return tree;
