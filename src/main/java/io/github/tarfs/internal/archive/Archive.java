@@ -118,6 +118,14 @@ public class Archive {
     return users;
   }
 
+  /** Tells whether the member's name starts with {@code ./}, which an older index does not know. */
+  public boolean isDotted(int member) throws IOException {
+    MemberTable members = index.members();
+    return members.is(member, MemberTable.DOTTED | MemberTable.UNDOTTED)
+        ? members.is(member, MemberTable.DOTTED)
+        : header(member).name().startsWith("./");
+  }
+
   /** Tells whether decoding a header costs next to nothing. */
   public boolean hasCheapReads() {
     return compression == Compression.NONE && location.hasCheapReads();

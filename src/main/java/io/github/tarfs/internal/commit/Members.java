@@ -8,7 +8,9 @@ import io.github.tarfs.internal.content.FileContent;
 import io.github.tarfs.internal.format.HeaderWriter;
 import io.github.tarfs.internal.format.Metadata;
 import io.github.tarfs.internal.format.SparseMap;
+import io.github.tarfs.internal.index.CleanName;
 import io.github.tarfs.internal.index.NameTree;
+import io.github.tarfs.internal.index.Resolver;
 import io.github.tarfs.internal.tree.Inode;
 import io.github.tarfs.internal.tree.Node;
 import io.github.tarfs.internal.tree.PathLimits;
@@ -75,31 +77,29 @@ final class Members {
       Metadata metadata,
       @Nullable Node target,
       long size,
-      @Nullable SparseMap sparse)
+      @Nullable SparseMap sparse,
+      boolean keepsDots)
       throws IOException {
-    byte[] path = tree.path(node);
-    PathLimits.require(path);
     return new HeaderWriter.Description(
-        Keys.text(path),
-        target == null ? metadata : metadata.asHardLinkTo(Keys.text(tree.path(target))),
+        nameOf(tree, node, keepsDots),
+        target == null ? metadata : metadata.asHardLinkTo(nameOf(tree, target, keepsDots)),
         size,
         sparse);
   }
 
   /**
-   * The member named "./name" if it repeats a directory that the archive spells so. Extractors set
-   * a directory's mode last, and let the later of two members win only if they are spelt alike.
+   * A name that the archive spells "./name" stays so. To an extractor that chooses members, strips
+   * names or sets a directory's mode, the later of two members wins only if they are spelt alike.
    */
-  static HeaderWriter.Description speltAsBefore(
-      Tree tree, Node node, HeaderWriter.Description member) throws IOException {
-    if (node.parent == null || !tree.isDirectory(node)) {
-      return member;
-    }
-    int old = tree.committedChild(node.parent, tree.name(node));
+  private static String nameOf(Tree tree, Node node, boolean keepsDots) throws IOException {
+    byte[] path = tree.path(node);
+    PathLimits.require(path);
+    int old =
+        keepsDots && path.length > 0 && tree.members.count() > 0
+            ? Resolver.literal(tree.archive.index()).find(CleanName.of(path))
+            : NameTree.NONE;
     int earlier = old == NameTree.NONE ? NameTree.IMPLIED : tree.names.member(old);
-    String dotted = "./" + member.name();
-    return earlier != NameTree.IMPLIED && tree.archive.header(earlier).name().equals(dotted + "/")
-        ? new HeaderWriter.Description(dotted, member.metadata(), 0, null)
-        : member;
+    String name = Keys.text(path);
+    return earlier != NameTree.IMPLIED && tree.archive.isDotted(earlier) ? "./" + name : name;
   }
 }

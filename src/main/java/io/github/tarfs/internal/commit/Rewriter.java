@@ -337,7 +337,8 @@ public final class Rewriter {
             metadata,
             holder,
             data == null ? 0 : data.size(),
-            data == null ? null : data.sparse());
+            data == null ? null : data.sparse(),
+            writing.fixedTime() == null && !archive.index().merged);
     out.accept(ArchiveWriter.member(member, globals, data));
     result.wrote(tree, node);
   }

@@ -20,7 +20,8 @@ record SlotHeaders(Tree tree, WriteOptions writing, Map<String, String> globals)
   byte[] encode(
       Node node, Metadata metadata, @Nullable Node target, long size, @Nullable SparseMap sparse)
       throws IOException {
-    HeaderWriter.Description member = Members.describe(tree, node, metadata, target, size, sparse);
-    return writing.format().encodeForAnySize(Members.speltAsBefore(tree, node, member), globals);
+    HeaderWriter.Description member =
+        Members.describe(tree, node, metadata, target, size, sparse, true);
+    return writing.format().encodeForAnySize(member, globals);
   }
 }

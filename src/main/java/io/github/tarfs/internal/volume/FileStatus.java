@@ -176,9 +176,7 @@ public final class FileStatus {
 
   /** Tells whether that member's name starts with {@code ./}. */
   public boolean isDotted() throws IOException {
-    return members().is(namingMember, MemberTable.DOTTED | MemberTable.UNDOTTED)
-        ? members().is(namingMember, MemberTable.DOTTED)
-        : Volume.using(archive, () -> archive.header(namingMember)).name().startsWith("./");
+    return Volume.using(archive, () -> archive.isDotted(namingMember));
   }
 
   /** The archive that stores the file as it is now; empty if none does. */

@@ -160,4 +160,26 @@ class PreservationTest extends OnArchive {
     assertEquals(List.of("b"), Trees.memberNames(real));
     assertEquals(mode, Files.getPosixFilePermissions(real));
   }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"dotted.tar", "dotted.tar.gz"})
+  void aReplacedMemberKeepsItsStoredDot(String name) throws IOException {
+    Path source = Files.createDirectory(work.resolve("source"));
+    Trees.write(source, "d/f", "old");
+    Trees.write(source, "one", "old");
+    Files.createLink(source.resolve("two"), source.resolve("one"));
+    archive = work.resolve(name);
+    Tools.run(work, "tar", "-caf", archive, "-C", source, ".");
+    edit(
+        root -> {
+          Files.writeString(root.resolve("d/f"), "new f");
+          Files.writeString(root.resolve("one"), "new one");
+        });
+    assertEquals("new f", Tools.run(work, "sh", "-c", "tar -xf " + name + " ./d/f && cat d/f"));
+    Path stripped = Files.createDirectory(work.resolve("stripped"));
+    Tools.run(stripped, "tar", "-xf", archive, "--strip-components=1");
+    assertEquals("new f", Files.readString(stripped.resolve("d/f")));
+    assertEquals("new one", Files.readString(stripped.resolve("two")));
+    assertTrue(Files.isSameFile(stripped.resolve("one"), stripped.resolve("two")));
+  }
 }
