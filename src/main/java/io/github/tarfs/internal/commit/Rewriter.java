@@ -339,7 +339,7 @@ public final class Rewriter {
             data == null ? 0 : data.size(),
             data == null ? null : data.sparse(),
             writing.fixedTime() == null && !archive.index().merged);
-    out.accept(ArchiveWriter.member(member, globals, data));
+    out.accept(ArchiveWriter.member(writing.format().withDotsThatFit(member), globals, data));
     result.wrote(tree, node);
   }
 

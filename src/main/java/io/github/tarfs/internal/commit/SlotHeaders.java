@@ -22,6 +22,6 @@ record SlotHeaders(Tree tree, WriteOptions writing, Map<String, String> globals)
       throws IOException {
     HeaderWriter.Description member =
         Members.describe(tree, node, metadata, target, size, sparse, true);
-    return writing.format().encodeForAnySize(member, globals);
+    return writing.format().encodeForAnySize(writing.format().withDotsThatFit(member), globals);
   }
 }

@@ -1,5 +1,6 @@
 package io.github.tarfs.internal.format;
 
+import io.github.tarfs.entry.EntryType;
 import io.github.tarfs.internal.base.NameCharset;
 import java.io.IOException;
 import java.util.Map;
@@ -20,6 +21,29 @@ public record HeaderFormat(Dialect dialect, NameCharset charset) {
     return dialect == Dialect.PAX
         ? new HeaderWriter(charset, globals).write(member, /* sizeInField= */ true)
         : encode(member, globals);
+  }
+
+  /** The member without a "./" for which ustar has no room, in its name or hard link target. */
+  public HeaderWriter.Description withDotsThatFit(HeaderWriter.Description member) {
+    if (dialect != Dialect.USTAR) {
+      return member;
+    }
+    String name = member.name();
+    byte[] bytes = charset.encode(member.storedName());
+    if (name.startsWith("./")
+        && bytes != null
+        && bytes.length > Field.NAME.width()
+        && !HeaderWriter.putSplit(new byte[Blocks.SIZE], bytes)) {
+      name = name.substring(2);
+    }
+    Metadata metadata = member.metadata();
+    if (metadata.type() == EntryType.HARD_LINK && metadata.linkName().startsWith("./")) {
+      byte[] target = charset.encode(metadata.linkName());
+      if (target != null && target.length > Field.LINK_NAME.width()) {
+        metadata = metadata.asHardLinkTo(metadata.linkName().substring(2));
+      }
+    }
+    return new HeaderWriter.Description(name, metadata, member.size(), member.sparse());
   }
 
   /** Fails if the dialect cannot hold the member. */

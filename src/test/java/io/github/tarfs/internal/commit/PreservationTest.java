@@ -8,6 +8,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.github.tarfs.TarFileAttributes;
 import io.github.tarfs.TarFileSystem;
+import io.github.tarfs.TarFileSystems;
+import io.github.tarfs.TarOptions;
 import io.github.tarfs.entry.TarEntry;
 import io.github.tarfs.testing.OnArchive;
 import io.github.tarfs.testing.Tools;
@@ -181,5 +183,28 @@ class PreservationTest extends OnArchive {
     assertEquals("new f", Files.readString(stripped.resolve("d/f")));
     assertEquals("new one", Files.readString(stripped.resolve("two")));
     assertTrue(Files.isSameFile(stripped.resolve("one"), stripped.resolve("two")));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"dotted.tar", "dotted.tar.gz"})
+  void ustarDropsADotThatDoesNotFit(String name) throws IOException {
+    String deep = "p".repeat(154) + "/" + "q".repeat(100);
+    String wide = "w".repeat(100);
+    Path source = Files.createDirectory(work.resolve("source"));
+    Trees.write(source, deep, "old");
+    Trees.write(source, wide, "old");
+    archive = work.resolve(name);
+    Tools.run(work, "tar", "-caf", archive, "-C", source, ".");
+    TarFileSystems.edit(
+        archive,
+        tar -> {
+          Files.writeString(tar.getPath(deep), "new");
+          Files.createLink(tar.getPath("x"), tar.getPath(wide));
+        },
+        TarOptions.defaults().withFormat(TarOptions.Format.USTAR));
+    Path out = Files.createDirectory(work.resolve("out"));
+    Tools.run(out, "tar", "-xf", archive);
+    assertEquals("new", Files.readString(out.resolve(deep)));
+    assertTrue(Files.isSameFile(out.resolve("x"), out.resolve(wide)));
   }
 }
