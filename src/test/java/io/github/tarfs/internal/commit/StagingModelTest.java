@@ -200,7 +200,7 @@ class StagingModelTest {
   }
 
   private void commitUnderEverLaterFaults() throws IOException {
-    Kind kind = Kind.values()[random.nextInt(Kind.values().length)];
+    Kind kind = anyFaults(Kind.values()).kind;
     int soundSteps = 0;
     while (!tryCommit(new Faults(disk, random, kind, soundSteps))) {
       soundSteps += 1 + random.nextInt(1 + soundSteps / 4);
