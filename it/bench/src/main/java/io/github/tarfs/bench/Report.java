@@ -10,7 +10,6 @@ import java.net.URISyntaxException;
 import java.nio.file.FileSystem;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -42,7 +41,6 @@ public final class Report {
 
   private final Pattern wanted;
   private final Map<String, Double> measured = new HashMap<>();
-  private final List<String> againstBaseline = new ArrayList<>();
 
   /** One measurement, made when first needed. */
   private record Figure(String unit, Callable<Double> value) {
@@ -69,10 +67,6 @@ public final class Report {
     report.growth();
     report.crowd("readers", Crowd::read);
     report.crowd("listers", Crowd::list);
-    if (!BASELINE.isEmpty()) {
-      System.out.println("\n| Benchmark | ms (range) | Baseline | Ratio |\n|---|---|---|---|");
-      report.againstBaseline.forEach(System.out::println);
-    }
     Data.scratch("");
   }
 
@@ -340,13 +334,12 @@ public final class Report {
           Statistics now = run(benchmark, CLASS_PATH);
           if (!BASELINE.isEmpty()) {
             Statistics then = run(benchmark, withBaseline());
-            againstBaseline.add(
-                "| %s | %s | %s | %s |"
-                    .formatted(
-                        benchmark,
-                        withRange(now),
-                        withRange(then),
-                        rounded(now.getPercentile(50) / then.getPercentile(50))));
+            System.out.printf(
+                "| %s / baseline | %s ms | %s ms | %s | | |%n",
+                benchmark,
+                withRange(now),
+                withRange(then),
+                rounded(now.getPercentile(50) / then.getPercentile(50)));
           }
           return now.getPercentile(50);
         });
