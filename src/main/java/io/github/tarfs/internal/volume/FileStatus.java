@@ -176,7 +176,10 @@ public final class FileStatus {
 
   /** Tells whether that member's name starts with {@code ./}. */
   public boolean isDotted() throws IOException {
-    return Volume.using(archive, () -> archive.isDotted(namingMember));
+    // What the index knows outlasts a rewrite, which closes the archive.
+    return members().is(namingMember, MemberTable.DOTTED | MemberTable.UNDOTTED)
+        ? archive.isDotted(namingMember)
+        : Volume.using(archive, () -> archive.isDotted(namingMember));
   }
 
   /** The archive that stores the file as it is now; empty if none does. */
